@@ -1,0 +1,107 @@
+package core
+
+// Filter computes a state-space system's likelihood and states on a panel.
+type Filter interface {
+	// Prepare does the work that depends on the data alone.
+	Prepare(panel *Panel) (FilterPass, error)
+}
+
+// FilterPass is a filter bound to a panel. It reuses its buffers, so each goroutine needs its
+// own, and a result lasts until the next Run.
+type FilterPass interface {
+	Run(system *System, want Want) (*Filtered, error)
+}
+
+// Want says what a filter should compute besides the log-likelihood.
+type Want struct {
+	// ByDate asks for each date's term of the log-likelihood. Its differences are the scores.
+	ByDate bool
+	// Gradient asks for the analytic gradient. A filter without one leaves it nil.
+	Gradient bool
+	// States asks for the predicted, filtered and smoothed states.
+	States bool
+}
+
+// Filtered is the outcome of a filter. Its matrices have a row for each date.
+type Filtered struct {
+	LogLik float64
+	ByDate []float64
+	// Gradient holds the derivative of LogLik with respect to each number of the system, in that
+	// number's place. The entries of a symmetric matrix count separately.
+	Gradient *System
+
+	Predicted Matrix // given earlier dates
+	States    Matrix // given that date too
+	StateCov  Matrix // of States, each row a flat matrix
+	Smoothed  Matrix // given all dates
+}
+
+// System is a model in state-space form, for one panel. Its matrices are flat.
+type System struct {
+	InitialMean []float64
+	InitialCov  []float64
+	// Transitions has an entry for each of [Panel.DistinctSteps].
+	Transitions []Transition
+	// NonNegative marks the states to floor at zero after each update. It may be nil.
+	NonNegative []bool
+
+	// The yields are Intercept + Design·x plus independent errors of variance NoiseVar.
+	Intercept []float64
+	Design    []float64
+	NoiseVar  []float64
+	// Curve, if set, takes the place of Intercept + Design·x in a non-linear model.
+	Curve Curve
+	// Coefficients are the numbers that Curve is made of, if it is an [AdjointCurve].
+	Coefficients []float64
+}
+
+// Curve gives yields as a function of the state.
+type Curve interface {
+	// At writes each maturity's yield and, unless jacobian is nil, the flat matrix of its
+	// derivatives in the states.
+	At(state, yields, jacobian []float64) error
+}
+
+// AdjointCurve is a curve that lets a filter compute an analytic gradient.
+type AdjointCurve interface {
+	Curve
+	// Adjoint takes a function's derivatives in the yields and in the Jacobian at a state. It adds
+	// the derivatives in [System.Coefficients] to dCoefficients, and those in the state that
+	// come through the Jacobian to dState.
+	Adjoint(state, dYields, dJacobian, dCoefficients, dState []float64)
+}
+
+// Yields is [Curve.At] for any system.
+func (s *System) Yields(state, yields, jacobian []float64) error {
+	if s.Curve != nil {
+		return s.Curve.At(state, yields, jacobian)
+	}
+	for i, y := range s.Intercept {
+		for k, x := range state {
+			y += s.Design[i*len(state)+k] * x
+		}
+		yields[i] = y
+	}
+	copy(jacobian, s.Design)
+	return nil
+}
+
+// Transition gives the first two moments of the state one step after it was x: the mean is
+// Intercept + Matrix·x, and the covariance Cov + Σₖ x[k]·CovSlope[k].
+type Transition struct {
+	Intercept []float64
+	Matrix    []float64
+	Cov       []float64
+	CovSlope  []float64 // one matrix after another; nil if the covariance is constant
+}
+
+// Numbers lists every slice of numbers in the system, in a fixed order. The slices are shared.
+func (s *System) Numbers() [][]float64 {
+	parts := make([][]float64, 0, 8+4*len(s.Transitions))
+	parts = append(parts, s.InitialMean, s.InitialCov, s.Intercept, s.Design, s.NoiseVar, s.Coefficients)
+	for i := range s.Transitions {
+		t := &s.Transitions[i]
+		parts = append(parts, t.Intercept, t.Matrix, t.Cov, t.CovSlope)
+	}
+	return parts
+}

@@ -1,0 +1,103 @@
+package core
+
+// Spec says what a model is at one parameter vector.
+type Spec struct {
+	// Period is the time step of a discrete-time model, and 0 in continuous time.
+	Period float64
+	P, Q   Dynamics
+	Rate   ShortRate
+	// OwnYields says that the model is a [YieldFunction].
+	OwnYields bool
+	// RiskPrice, in a discrete model whose variances can turn negative, makes a simulation under
+	// Q use the P drift less Volatility·(max(v, 0) ∘ RiskPrice). Prices still come from Q.
+	RiskPrice []float64
+	// Observations tie series other than yields to the state.
+	Observations []Observation
+	// YieldNoise, if set, is the error of every yield, in place of those that a fit estimates.
+	YieldNoise *Noise
+}
+
+// Dynamics are affine. With v = VarianceBase + VarianceSlope·x, in continuous time
+//
+//	dx = (Drift − Reversion·x) dt + Volatility·√diag(v) dW
+//
+// where the shocks W are independent. In discrete time the same equation holds exactly with
+// dt = [Spec.Period], normal shocks, and v floored at zero.
+type Dynamics struct {
+	Drift         []float64
+	Reversion     Matrix
+	Volatility    Matrix    // a row for each state, a column for each shock
+	VarianceBase  []float64 // by shock; nil means ones
+	VarianceSlope Matrix    // a row for each shock; nil means zeros
+	Jumps         []Jump
+}
+
+// Jump adds a normal jump of mean zero to one state of a discrete model. It happens at most once
+// a period, with probability 1 − exp(−Rate·Period).
+type Jump struct {
+	State int
+	Rate  float64
+	SD    float64
+}
+
+// ShortRate is Constant + Linear·x + x'·Quadratic·x, plus one term for each block. Nil parts
+// are zero.
+type ShortRate struct {
+	Constant  float64
+	Linear    []float64
+	Quadratic Matrix
+	Blocks    []Block
+}
+
+// Block is a group of one or two states that move independently of all others under Q. Its term
+// of the short rate is any function of them, which the model gives as a [RateFunction].
+type Block struct {
+	States []int
+	// Kinks lists, for each of States, the values at which the term is not smooth. It may be nil.
+	Kinks [][]float64
+}
+
+// Observation says that a data series is Intercept + Loading·x plus an error.
+type Observation struct {
+	Series    string
+	Intercept float64
+	Loading   []float64
+	Noise     Noise
+	// Lead is the number of dates by which the series comes after the state that it measures.
+	Lead int
+	// Burn is the number of first observations that inform the state but stay out of the
+	// likelihood, as a diffuse start needs.
+	Burn int
+}
+
+// Noise is an error's standard deviation, Constant + Weights·√max(v, 0), with v the shocks'
+// variances under P. The zero value is an exact observation.
+type Noise struct {
+	Constant float64
+	Weights  []float64
+	// Lagged takes v at the previous date's state.
+	Lagged bool
+}
+
+// Shocks is the number of independent shocks.
+func (d Dynamics) Shocks() int { return len(d.Volatility[0]) }
+
+// Base is the constant part of a shock's variance.
+func (d Dynamics) Base(shock int) float64 {
+	if d.VarianceBase == nil {
+		return 1
+	}
+	return d.VarianceBase[shock]
+}
+
+// Gaussian reports whether the variances are the same in every state.
+func (d Dynamics) Gaussian() bool {
+	for _, row := range d.VarianceSlope {
+		for _, v := range row {
+			if v != 0 {
+				return false
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,151 @@
+package core
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Validate checks that every part of the Spec fits a model with the given number of states. A
+// part of the wrong size is the model's fault. A number that is not finite may come of extreme
+// parameters, so that error matches [ErrInvalid].
+func (s *Spec) Validate(states int) error {
+	var c checker
+	c.nonNegative("Period", s.Period)
+	c.dynamics("P.", &s.P, states)
+	c.dynamics("Q.", &s.Q, states)
+	if c.err != nil {
+		return c.err
+	}
+	c.prefix = ""
+	if s.Period == 0 && len(s.P.Jumps)+len(s.Q.Jumps) > 0 {
+		c.failf("Jumps need a Period")
+	}
+	c.finite("Rate.Constant", s.Rate.Constant)
+	c.optionalVector("Rate.Linear", s.Rate.Linear, states)
+	if s.Rate.Quadratic != nil {
+		c.matrix("Rate.Quadratic", s.Rate.Quadratic, states, states)
+	}
+	c.blocks(s.Rate.Blocks, states)
+	c.optionalVector("RiskPrice", s.RiskPrice, s.P.Shocks())
+	for _, o := range s.Observations {
+		c.finite("Observation.Intercept", o.Intercept)
+		c.vector("Observation.Loading", o.Loading, states)
+		c.noise("Observation.Noise", o.Noise, s.P.Shocks())
+	}
+	if s.YieldNoise != nil {
+		c.noise("YieldNoise", *s.YieldNoise, s.P.Shocks())
+	}
+	return c.err
+}
+
+// Validate is [Spec.Validate] for loadings.
+func (l *Loadings) Validate(maturities, states int) error {
+	var c checker
+	c.vector("Loadings.Intercept", l.Intercept, maturities)
+	c.matrix("Loadings.Slope", l.Slope, maturities, states)
+	if l.Quadratic != nil && len(l.Quadratic) != maturities {
+		c.failf("Loadings.Quadratic has %d matrices, want %d", len(l.Quadratic), maturities)
+	}
+	for _, m := range l.Quadratic {
+		c.matrix("Loadings.Quadratic", m, states, states)
+	}
+	return c.err
+}
+
+// checker keeps the first fault.
+type checker struct {
+	prefix string
+	err    error
+}
+
+func (c *checker) failf(format string, args ...any) {
+	if c.err == nil {
+		c.err = fmt.Errorf("the model is at fault: %s%s", c.prefix, fmt.Sprintf(format, args...))
+	}
+}
+
+func (c *checker) finite(name string, v float64) {
+	if !(math.Abs(v) <= math.MaxFloat64) && c.err == nil {
+		c.err = Invalidf("the model gives %v in %s%s at these parameters", v, c.prefix, name)
+	}
+}
+
+func (c *checker) nonNegative(name string, v float64) {
+	c.finite(name, v)
+	if v < 0 {
+		c.failf("%s is negative", name)
+	}
+}
+
+func (c *checker) vector(name string, v []float64, n int) {
+	if len(v) != n {
+		c.failf("%s has %d entries, want %d", name, len(v), n)
+	}
+	for _, x := range v {
+		c.finite(name, x)
+	}
+}
+
+func (c *checker) optionalVector(name string, v []float64, n int) {
+	if v != nil {
+		c.vector(name, v, n)
+	}
+}
+
+func (c *checker) matrix(name string, m Matrix, rows, cols int) {
+	if len(m) != rows {
+		c.failf("%s has %d rows, want %d", name, len(m), rows)
+	}
+	for _, row := range m {
+		if len(row) != cols {
+			c.failf("%s has a row of %d entries, want %d", name, len(row), cols)
+		}
+		c.vector(name, row, cols)
+	}
+}
+
+func (c *checker) noise(name string, n Noise, shocks int) {
+	c.nonNegative(name, n.Constant)
+	c.optionalVector(name, n.Weights, shocks)
+}
+
+func (c *checker) dynamics(prefix string, d *Dynamics, states int) {
+	c.prefix = prefix
+	c.vector("Drift", d.Drift, states)
+	c.matrix("Reversion", d.Reversion, states, states)
+	if len(d.Volatility) == 0 {
+		c.failf("Volatility is empty")
+		return
+	}
+	c.matrix("Volatility", d.Volatility, states, d.Shocks())
+	c.optionalVector("VarianceBase", d.VarianceBase, d.Shocks())
+	if d.VarianceSlope != nil {
+		c.matrix("VarianceSlope", d.VarianceSlope, d.Shocks(), states)
+	}
+	for _, j := range d.Jumps {
+		if j.State < 0 || j.State >= states {
+			c.failf("Jumps name state %d of %d", j.State, states)
+		}
+		c.nonNegative("Jump.Rate", j.Rate)
+		c.nonNegative("Jump.SD", j.SD)
+	}
+}
+
+func (c *checker) blocks(blocks []Block, states int) {
+	var seen []int
+	for _, b := range blocks {
+		if len(b.States) < 1 || len(b.States) > 2 {
+			c.failf("a block has %d states, want 1 or 2", len(b.States))
+		}
+		if b.Kinks != nil && len(b.Kinks) != len(b.States) {
+			c.failf("a block has %d lists of kinks for %d states", len(b.Kinks), len(b.States))
+		}
+		for _, i := range b.States {
+			if i < 0 || i >= states || slices.Contains(seen, i) {
+				c.failf("a block names state %d, which is out of range or in two blocks", i)
+			}
+			seen = append(seen, i)
+		}
+	}
+}
