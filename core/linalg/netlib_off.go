@@ -1,0 +1,5 @@
+//go:build !netlib
+
+package linalg
+
+var native kernels
