@@ -1,0 +1,205 @@
+package filter
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/linalg"
+)
+
+// general is the filter for any number of states and any curve. With the predicted state a + L·ξ
+// for standard normal ξ, an update is the least-squares problem
+//
+//	[H^(-1/2)·Z·L; I]·ξ ≈ [H^(-1/2)·(y − ŷ); 0],
+//
+// solved by orthogonalising the columns. The basis's lower block T gives the new covariance as
+// L·T·T'·L', and the residual's lower block is −ξ.
+type general struct {
+	*data
+	update updateRule
+
+	system    *core.System
+	n         int
+	observed  []int     // this date's maturities
+	precision []float64 // by maturity, 1/SD
+	// This date's prediction, its covariance's factor L, and the result of the update.
+	mean, cov, root, updated, updatedCov []float64
+	// The curve where it was last evaluated.
+	fitted, jacobian []float64
+	// The least-squares problem, solved in place.
+	columns  [][]float64
+	residual []float64
+	storage  []float64
+	shrink   []float64 // T·T'
+	work     []float64
+
+	tape   *tape
+	byDate []float64
+}
+
+// updateRule takes in one date's yields. It sets updated and shrink, and returns the date's
+// −2·log-likelihood less the terms in H alone.
+type updateRule struct {
+	apply      func(g *general, yields []float64) (float64, error)
+	hasAdjoint bool
+}
+
+var tangent = updateRule{hasAdjoint: true, apply: func(g *general, yields []float64) (float64, error) {
+	return g.updateAround(g.mean, yields)
+}}
+
+func newGeneral(d *data, rule updateRule) *general { return &general{data: d, update: rule} }
+
+func (g *general) resize(n int) {
+	if n == g.n {
+		return
+	}
+	m, v := core.NewMatrix(5, n*n), core.NewMatrix(2, n)
+	g.n, g.tape = n, nil
+	g.cov, g.root, g.updatedCov, g.shrink, g.work, g.mean, g.updated = m[0], m[1], m[2], m[3], m[4], v[0], v[1]
+	g.precision, g.fitted, g.jacobian = make([]float64, g.width), make([]float64, g.width), make([]float64, g.width*n)
+	g.byDate = make([]float64, g.dates)
+}
+
+func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
+	if err := g.check(s); err != nil {
+		return nil, err
+	}
+	n := len(s.InitialMean)
+	g.resize(n)
+	g.system = s
+	_, adjointCurve := s.Curve.(core.AdjointCurve)
+	taping := want.Gradient && g.update.hasAdjoint && (s.Curve == nil || adjointCurve)
+	if taping && g.tape == nil {
+		g.tape = newTape(g.dates, g.width, n)
+	}
+	out := &core.Filtered{}
+	if want.States {
+		out.States, out.StateCov = core.NewMatrix(g.dates, n), core.NewMatrix(g.dates, n*n)
+	}
+	constants := g.noiseConstants()
+	copy(g.mean, s.InitialMean)
+	copy(g.cov, s.InitialCov)
+	for t := range g.dates {
+		deviance, err := g.takeIn(t)
+		if err != nil {
+			return nil, err
+		}
+		g.byDate[t] = -(deviance + constants[g.pattern[t]]) / 2
+		if taping {
+			g.record(t)
+		}
+		applyFloor(s, g.updated)
+		if want.States {
+			copy(out.States[t], g.updated)
+			copy(out.StateCov[t], g.updatedCov)
+		}
+		if t < g.dates-1 {
+			predict(&s.Transitions[g.step[t]], g.updated, g.updatedCov, g.mean, g.cov, g.work)
+		}
+	}
+	out.LogLik = floats.SumCompensated(g.byDate)
+	if want.ByDate {
+		out.ByDate = g.byDate
+	}
+	if taping {
+		out.Gradient = g.backward()
+	}
+	if want.States {
+		g.smooth(s, out)
+	}
+	return out, nil
+}
+
+// noiseConstants sets precision, and returns each pattern's terms of −2·log-likelihood in H alone.
+func (g *general) noiseConstants() []float64 {
+	for i, v := range g.system.NoiseVar {
+		g.precision[i] = 1 / math.Sqrt(v)
+	}
+	constants := make([]float64, len(g.data.observed))
+	for p, observed := range g.data.observed {
+		for _, i := range observed {
+			constants[p] += log2Pi + math.Log(g.system.NoiseVar[i])
+		}
+	}
+	return constants
+}
+
+func (g *general) takeIn(t int) (float64, error) {
+	g.observed = g.data.observed[g.pattern[t]]
+	if !linalg.Cholesky(g.root, g.cov, g.n) {
+		for k := range g.n {
+			if !(g.cov[k*g.n+k] >= 0) {
+				return 0, g.breakdown(t)
+			}
+		}
+	}
+	deviance, err := g.update.apply(g, g.panel.Yields[t])
+	if err != nil {
+		return 0, fmt.Errorf("on %s: %w", g.panel.Date(t), err)
+	}
+	if !core.Real.Contains(deviance) {
+		return 0, g.breakdown(t)
+	}
+	mul(g.work, g.root, g.shrink, g.n)
+	mulT(g.updatedCov, g.work, g.root, g.n)
+	return deviance, nil
+}
+
+// pose lays out a least-squares problem in the given number of unknowns, of which the first n are ξ.
+func (g *general) pose(unknowns int) {
+	m := len(g.observed)
+	rows := m + unknowns
+	g.storage = grown(g.storage, rows*(unknowns+1))
+	clear(g.storage)
+	g.columns = g.columns[:0]
+	for k := range unknowns {
+		g.columns = append(g.columns, g.storage[k*rows:][:rows])
+		g.columns[k][m+k] = 1
+	}
+	g.residual = g.storage[unknowns*rows:]
+}
+
+// updateAround updates with the curve's tangent at point.
+func (g *general) updateAround(point, yields []float64) (float64, error) {
+	if err := g.system.Yields(point, g.fitted, g.jacobian); err != nil {
+		return 0, err
+	}
+	n := g.n
+	g.pose(n)
+	shift := g.work[:n]
+	floats.SubTo(shift, g.mean, point)
+	for j, i := range g.observed {
+		z, gap := g.jacobian[i*n:][:n], yields[i]-g.fitted[i]
+		for k, column := range g.columns {
+			var sum float64
+			for l := k; l < n; l++ {
+				sum += z[l] * g.root[l*n+k]
+			}
+			column[j] = sum * g.precision[i]
+			gap -= z[k] * shift[k]
+		}
+		g.residual[j] = gap * g.precision[i]
+	}
+	return g.solve(), nil
+}
+
+func (g *general) solve() (deviance float64) {
+	n, m := g.n, len(g.observed)
+	det := orthonormalize(g.columns, false)
+	reject(g.residual, g.columns)
+	copy(g.updated, g.mean)
+	for i := range n {
+		for k := 0; k <= i; k++ {
+			g.updated[i] -= g.root[i*n+k] * g.residual[m+k]
+		}
+	}
+	clear(g.shrink)
+	for _, q := range g.columns {
+		addOuter(g.shrink, 1, q[m:m+n], q[m:m+n])
+	}
+	return math.Log(det) + floats.Dot(g.residual, g.residual)
+}

@@ -1,0 +1,172 @@
+package filter
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+)
+
+// pattern serves the dates that observe the same maturities. It collapses their yields to as many
+// observations as there are states (Jungbacker and Koopman 2015, "Likelihood-based dynamic factor
+// analysis for measurement and forecasting").
+//
+// With H the errors' covariance and Q an orthonormal basis for H^(-1/2)·Design, the collapsed
+// observation is B'·(y − Intercept) for B = H^(-1/2)·Q. What is left, W·(y − Intercept) with
+// W = H^(-1/2)·(I − Q·Q')·H^(-1/2), says nothing of the state. Its likelihood needs only the
+// data's first two moments, so it costs nothing per date.
+type pattern struct {
+	observed []int
+	count    float64
+	mean     []float64
+	root     [][]float64 // rows whose outer products sum to the centred cross-products
+
+	precision []float64   // 1/SD, by observed maturity
+	basis     [][]float64 // Q, by columns
+	weights   []float64   // B, a padded row for every maturity
+	offset    []float64   // −B'·Intercept
+	design    []float64   // B'·Design
+	constant  float64     // what each date adds to −2·log-likelihood
+
+	designSum []float64 // see kernel.Date
+	dataSum   []float64 // Σ y·(ε, x̃)', a padded row for every maturity
+	work      []float64
+}
+
+func newPattern(d *data, index, n int) *pattern {
+	observed := d.observed[index]
+	m := len(observed)
+	return &pattern{observed: observed, mean: make([]float64, m), precision: make([]float64, m), basis: core.NewMatrix(n, m),
+		weights: make([]float64, d.width*simd.Pad(n)), offset: make([]float64, simd.Pad(n)), design: make([]float64, n*n),
+		designSum: make([]float64, 2*n*n+2*n), dataSum: make([]float64, d.width*simd.Pad(2*n)), work: make([]float64, m)}
+}
+
+// summarize computes the moments of the pattern's rows. It keeps their triangular factor, since
+// cross-products would lose the digits that tiny errors need.
+func (p *pattern) summarize(rows [][]float64) {
+	p.count = float64(len(rows))
+	columns := core.NewMatrix(len(p.observed), len(rows))
+	for j, i := range p.observed {
+		for t, row := range rows {
+			columns[j][t] = row[i]
+		}
+		p.mean[j] = floats.Sum(columns[j]) / p.count
+		floats.AddConst(-p.mean[j], columns[j])
+	}
+	for j, q := range columns {
+		norm := math.Sqrt(floats.Dot(q, q))
+		if norm < 1e-17 {
+			continue
+		}
+		floats.Scale(1/norm, q)
+		row := make([]float64, len(columns))
+		row[j] = norm
+		for k := j + 1; k < len(columns); k++ {
+			row[k] = floats.Dot(q, columns[k])
+			floats.AddScaled(columns[k], -row[k], q)
+		}
+		p.root = append(p.root, row)
+	}
+}
+
+func (p *pattern) collapse(s *core.System) {
+	n := len(p.basis)
+	p.constant = float64(len(p.observed)) * log2Pi
+	for j, i := range p.observed {
+		p.precision[j] = 1 / math.Sqrt(s.NoiseVar[i])
+		p.constant += math.Log(s.NoiseVar[i])
+		for k := range n {
+			p.basis[k][j] = s.Design[i*n+k] * p.precision[j]
+		}
+	}
+	orthonormalize(p.basis, true)
+	clear(p.offset)
+	clear(p.design)
+	for j, i := range p.observed {
+		b := p.weights[i*simd.Pad(n):][:n]
+		for k := range b {
+			b[k] = p.basis[k][j] * p.precision[j]
+			p.offset[k] -= b[k] * s.Intercept[i]
+		}
+		addOuter(p.design, 1, b, s.Design[i*n:][:n])
+	}
+}
+
+// residual whitens p.work and removes what the states can explain. The second sweep restores the
+// small entries of nearly exact maturities.
+func (p *pattern) residual() []float64 {
+	floats.Mul(p.work, p.precision)
+	reject(p.work, p.basis)
+	reject(p.work, p.basis)
+	return p.work
+}
+
+// eachResidual visits vectors whose outer products sum to those of all the dates' residuals.
+func (p *pattern) eachResidual(s *core.System, visit func(r []float64)) {
+	for j, i := range p.observed {
+		p.work[j] = math.Sqrt(p.count) * (p.mean[j] - s.Intercept[i])
+	}
+	visit(p.residual())
+	for _, row := range p.root {
+		copy(p.work, row)
+		visit(p.residual())
+	}
+}
+
+// dateSquare is the squared residual of one date, given its collapsed observation.
+func (p *pattern) dateSquare(s *core.System, yields, obs []float64) float64 {
+	n := len(p.basis)
+	var sum float64
+	for j, i := range p.observed {
+		r := (yields[i] - s.Intercept[i]) * p.precision[j]
+		for k, y := range obs[:n] {
+			r -= p.basis[k][j] * y
+		}
+		sum += r * r
+	}
+	return sum
+}
+
+// addGradient carries the collapsed system's derivatives back to the maturities. It needs no
+// derivative of Q, because the likelihood is the same for every basis of that span.
+func (p *pattern) addGradient(s, gradient *core.System) {
+	n := len(p.basis)
+	dDesign, dNoise, sums := p.designSum[:n*n], p.designSum[n*n:2*n*n], p.designSum[2*n*n:]
+	mirrorLower(dNoise, n)
+	weights := func(i int) []float64 { return p.weights[i*simd.Pad(n):][:n] }
+
+	for c, sum := range sums {
+		for j, i := range p.observed {
+			p.work[j] = p.dataSum[i*simd.Pad(2*n)+c] - s.Intercept[i]*sum
+		}
+		for j, r := range p.residual() {
+			if i := p.observed[j]; c < n {
+				gradient.NoiseVar[i] += r * p.precision[j] * weights(i)[c]
+			} else {
+				gradient.Design[i*n+c-n] += r * p.precision[j]
+			}
+		}
+	}
+	for j, i := range p.observed {
+		p.work[j] = p.count * (p.mean[j] - s.Intercept[i])
+	}
+	for j, r := range p.residual() {
+		i := p.observed[j]
+		b := weights(i)
+		gradient.Intercept[i] += r*p.precision[j] + floats.Dot(b, sums[:n])
+		addApplyT(gradient.Design[i*n:][:n], dDesign, b)
+		unexplained := 1.0
+		for k := range n {
+			unexplained -= p.basis[k][j] * p.basis[k][j]
+			gradient.NoiseVar[i] += b[k] * floats.Dot(dNoise[k*n:][:n], b) / 2
+		}
+		gradient.NoiseVar[i] -= p.count * unexplained / s.NoiseVar[i] / 2
+	}
+	p.eachResidual(s, func(r []float64) {
+		for j, i := range p.observed {
+			gradient.NoiseVar[i] += r[j] * r[j] / s.NoiseVar[i] / 2
+		}
+	})
+}

@@ -1,0 +1,2 @@
+// Package pricing turns a [core.Spec] into zero-coupon yields.
+package pricing
