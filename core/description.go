@@ -13,6 +13,9 @@ type Description struct {
 	Params       []Param
 	States       []State
 	Restrictions []Restriction
+	// ApproximationBP is how far, in basis points, the model's yields may lie from those that a
+	// simulation of its Spec gives. It is zero unless the yields are an approximation.
+	ApproximationBP float64
 }
 
 // Domain is the set of values that a parameter may take.
@@ -78,6 +81,9 @@ type Param struct {
 	Scale float64
 	// Held marks a parameter that the data cannot identify. A fit leaves it at its start.
 	Held bool
+	// Refinement marks a parameter that extends a simpler model. A search first holds it at its
+	// start, so that the larger model's fit is never the less likely of the two.
+	Refinement bool
 	// Physical marks a parameter that only enters the P dynamics, and so leaves prices alone.
 	Physical bool
 	// Stage orders an estimation in steps: stage 0 is fitted to the series other than yields,

@@ -3,7 +3,6 @@ package core
 import (
 	"context"
 	"errors"
-	"fmt"
 )
 
 // Batch asks for a model at several parameter vectors at once.
@@ -43,13 +42,13 @@ func Evaluate(ctx context.Context, m Model, d Description, batch Batch) ([]Evalu
 		return nil, err
 	}
 	if len(out) != len(batch.Params) {
-		return nil, fmt.Errorf("the model is at fault: %d answers to %d parameter vectors", len(out), len(batch.Params))
+		return nil, Faultf("%d answers to %d parameter vectors", len(out), len(batch.Params))
 	}
 	for i := range out {
 		e := &out[i]
 		e.Params = batch.Params[i]
 		if len(e.Sides) != len(d.Restrictions) {
-			return nil, fmt.Errorf("the model is at fault: it evaluates %d restrictions and describes %d", len(e.Sides), len(d.Restrictions))
+			return nil, Faultf("it evaluates %d restrictions and describes %d", len(e.Sides), len(d.Restrictions))
 		}
 		if e.Rejected != nil {
 			continue
@@ -70,6 +69,12 @@ func evaluateUnchecked(ctx context.Context, m Model, batch Batch) ([]Evaluation,
 	if b, ok := m.(Batcher); ok {
 		return b.EvaluateBatch(ctx, batch)
 	}
+	return batch.Answer(m), nil
+}
+
+// Answer calls the model on each parameter vector, with no checks. It serves those who implement
+// [Batcher]; others call [Evaluate].
+func (batch Batch) Answer(m Model) []Evaluation {
 	out := make([]Evaluation, len(batch.Params))
 	for i, params := range batch.Params {
 		e := &out[i]
@@ -86,7 +91,7 @@ func evaluateUnchecked(ctx context.Context, m Model, batch Batch) ([]Evaluation,
 			e.Loadings = &loadings
 		}
 	}
-	return out, nil
+	return out
 }
 
 // Admit evaluates one parameter vector, and returns an error that names the cause if it is out

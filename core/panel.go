@@ -119,3 +119,17 @@ func MaturityLabel(years float64) string {
 	}
 	return strconv.FormatFloat(years, 'g', 10, 64) + "Y"
 }
+
+// MaturityLabels is [MaturityLabel] for each maturity.
+func MaturityLabels(maturities []float64) []string {
+	labels := make([]string, len(maturities))
+	for i, m := range maturities {
+		labels[i] = MaturityLabel(m)
+	}
+	return labels
+}
+
+// FindMaturity returns the place of a maturity in a list, allowing for rounding, or -1.
+func FindMaturity(maturities []float64, years float64) int {
+	return slices.IndexFunc(maturities, func(m float64) bool { return math.Abs(m-years) < 1e-4 })
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Validate checks that every part of the Spec fits a model with the given number of states. A
@@ -61,13 +62,17 @@ type checker struct {
 
 func (c *checker) failf(format string, args ...any) {
 	if c.err == nil {
-		c.err = fmt.Errorf("the model is at fault: %s%s", c.prefix, fmt.Sprintf(format, args...))
+		c.err = Faultf("%s%s", c.prefix, fmt.Sprintf(format, args...))
 	}
 }
 
 func (c *checker) finite(name string, v float64) {
-	if !(math.Abs(v) <= math.MaxFloat64) && c.err == nil {
-		c.err = Invalidf("the model gives %v in %s%s at these parameters", v, c.prefix, name)
+	if math.Abs(v) <= math.MaxFloat64 || c.err != nil {
+		return
+	}
+	c.err = Invalidf("%s%s overflows at these parameters", c.prefix, name)
+	if math.IsNaN(v) {
+		c.err = Invalidf("%w", Faultf("it gives NaN in %s%s at these parameters", c.prefix, name))
 	}
 }
 
@@ -149,3 +154,23 @@ func (c *checker) blocks(blocks []Block, states int) {
 		}
 	}
 }
+
+// Validate checks that the names are distinct and the defaults in range.
+func (d Description) Validate() error {
+	if len(d.Params) == 0 || len(d.States) == 0 || len(d.States) > MaxStates {
+		return Faultf("it describes %d parameters and %d states; it needs at least one of each, and at most %d states", len(d.Params), len(d.States), MaxStates)
+	}
+	names := d.Names()
+	for i, p := range d.Params {
+		if p.Name == "" || slices.Index(names, p.Name) != i || p.Name == "noise" || strings.HasPrefix(p.Name, "noise_") {
+			return Faultf("the parameter name %q is empty, repeated, or kept for the errors; rename it", p.Name)
+		}
+		if !p.Domain.Contains(p.Default) || !Real.Contains(p.Scale) {
+			return Faultf("the default of %s is %g and its scale %g; the default must be %s", p.Name, p.Default, p.Scale, p.Domain)
+		}
+	}
+	return nil
+}
+
+// MaxStates is the most state variables that a model may have.
+const MaxStates = 20

@@ -1,7 +1,9 @@
 package statespace
 
 import (
+	"context"
 	"errors"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -9,6 +11,7 @@ import (
 
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
 type Builder struct {
+	params      []core.Param
 	maturities  []float64
 	steps       []float64
 	nonNegative []bool
@@ -16,7 +19,7 @@ type Builder struct {
 
 // NewBuilder returns the builder for a model's description and a panel.
 func NewBuilder(d core.Description, panel *core.Panel) *Builder {
-	b := &Builder{maturities: panel.Maturities}
+	b := &Builder{params: d.Params, maturities: panel.Maturities}
 	b.steps, _ = panel.DistinctSteps()
 	for i, s := range d.States {
 		if s.NonNegative {
@@ -30,27 +33,82 @@ func NewBuilder(d core.Description, panel *core.Panel) *Builder {
 }
 
 // Build makes the system of an evaluation. noiseVar holds each maturity's error variance.
-func (b *Builder) Build(e *core.Evaluation, noiseVar []float64) (*core.System, error) {
-	if e.Rejected != nil {
-		return nil, e.Rejected
-	}
-	if e.Spec.Observations != nil || e.Spec.YieldNoise != nil {
-		return nil, errors.New("this version of tenor filters yields only, with errors of constant size")
-	}
-	loadings, err := pricing.LoadingsOf(e, b.maturities)
-	if err != nil {
+func (b *Builder) Build(ctx context.Context, e *core.Evaluation, noiseVar []float64) (*core.System, error) {
+	if err := supported(e); err != nil {
 		return nil, err
 	}
-	s := &core.System{NonNegative: b.nonNegative, Intercept: loadings.Intercept, Design: loadings.Slope.Flat(), NoiseVar: noiseVar,
-		Transitions: make([]core.Transition, len(b.steps))}
-	g := newGenerator(&e.Spec.P)
-	if s.InitialMean, s.InitialCov, err = g.stationary(); err != nil {
+	s := &core.System{NonNegative: b.nonNegative, NoiseVar: noiseVar}
+	if err := b.setDynamics(s, &e.Spec); err != nil {
 		return nil, err
 	}
-	for i, step := range b.steps {
-		if s.Transitions[i], err = g.transition(step, e.Spec.P.VarianceSlope != nil); err != nil {
+	return s, b.setYields(ctx, s, e)
+}
+
+// BuildNear is Build for an evaluation a small step from base, whose system is built. It shares
+// the parts that the step leaves alone.
+func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built *core.System) (*core.System, error) {
+	if err := supported(e); err != nil {
+		return nil, err
+	}
+	s := *built
+	if !sameDynamics(&e.Spec.P, &base.Spec.P) {
+		if err := b.setDynamics(&s, &e.Spec); err != nil {
 			return nil, err
 		}
 	}
-	return s, nil
+	if b.samePrices(e, base) {
+		return &s, nil
+	}
+	return &s, b.setYields(ctx, &s, e)
+}
+
+// samePrices takes the model's word only for functions that the Spec does not show.
+func (b *Builder) samePrices(e, base *core.Evaluation) bool {
+	x, y := &e.Spec.Rate, &base.Spec.Rate
+	if !sameDynamics(&e.Spec.Q, &base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !same(x.Quadratic, y.Quadratic) {
+		return false
+	}
+	for i, param := range b.params {
+		if (x.Blocks != nil || e.Spec.OwnYields) && !param.Physical && e.Params[i] != base.Params[i] {
+			return false
+		}
+	}
+	return true
+}
+
+func same(x, y core.Matrix) bool { return slices.EqualFunc(x, y, slices.Equal) }
+
+func supported(e *core.Evaluation) error {
+	if e.Rejected == nil && (e.Spec.Observations != nil || e.Spec.YieldNoise != nil) {
+		return errors.New("this version of tenor filters yields only, with errors of constant size")
+	}
+	return e.Rejected
+}
+
+func (b *Builder) setYields(_ context.Context, s *core.System, e *core.Evaluation) error {
+	loadings, err := pricing.LoadingsOf(e, b.maturities)
+	if err != nil {
+		return err
+	}
+	s.Intercept, s.Design = loadings.Intercept, loadings.Slope.Flat()
+	return nil
+}
+
+func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
+	g := newGenerator(&spec.P)
+	if s.InitialMean, s.InitialCov, err = g.stationary(); err != nil {
+		return err
+	}
+	s.Transitions = make([]core.Transition, len(b.steps))
+	for i, step := range b.steps {
+		if s.Transitions[i], err = g.transition(step, spec.P.VarianceSlope != nil); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func sameDynamics(a, b *core.Dynamics) bool {
+	return slices.Equal(a.Drift, b.Drift) && same(a.Reversion, b.Reversion) && same(a.Volatility, b.Volatility) &&
+		slices.Equal(a.VarianceBase, b.VarianceBase) && same(a.VarianceSlope, b.VarianceSlope) && slices.Equal(a.Jumps, b.Jumps)
 }

@@ -1,0 +1,104 @@
+package estimate
+
+import (
+	"context"
+	"math"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Assessment is a model at given parameters, filtered on a panel.
+type Assessment struct {
+	core.Filtered
+	System *core.System
+	// Fitted holds the yields at the filtered states, a row for each date.
+	Fitted core.Matrix
+}
+
+// Assess filters a panel. noise holds each maturity's error standard deviation, in which zero
+// means exact. Of the options, only Filter and Exact matter.
+func Assess(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
+	p, err := newProblem(model, panel, Options{Filter: options.Filter, Exact: options.Exact})
+	if err != nil {
+		return nil, err
+	}
+	if len(noise) != len(panel.Maturities) {
+		return nil, core.Invalidf("got %d error sizes for %d maturities", len(noise), len(panel.Maturities))
+	}
+	full := p.fullVector(params, noise)
+	for i, size := range noise {
+		if !core.NonNegative.Contains(size) {
+			return nil, core.Invalidf("the error size of %s is %g: it must be 0 or above", core.MaturityLabel(panel.Maturities[i]), size)
+		}
+		if _, exact := p.fixed[p.params+i]; !exact {
+			full[p.params+i] = max(size, exactNoise)
+		}
+	}
+	e, err := core.Admit(ctx, model, params, panel.Maturities)
+	if err != nil {
+		return nil, err
+	}
+	system, err := p.builder.Build(ctx, &e, squares(full[p.params:]))
+	if err != nil {
+		return nil, err
+	}
+	return p.assess(ctx, system)
+}
+
+func (p *problem) assess(ctx context.Context, system *core.System) (*Assessment, error) {
+	a := &Assessment{System: system}
+	err := p.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { a.Filtered = *out })
+	if err != nil {
+		return nil, err
+	}
+	a.Fitted, err = a.YieldsAt(a.States)
+	return a, err
+}
+
+// YieldsAt prices each row of states at the panel's maturities.
+func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
+	yields := core.NewMatrix(len(states), len(a.System.NoiseVar))
+	for t, state := range states {
+		if err := a.System.Yields(state, yields[t], nil); err != nil {
+			return nil, err
+		}
+	}
+	return yields, nil
+}
+
+// Errors summarises the gaps, observed less modelled, at one maturity. With no observation, all
+// but Count are NaN.
+type Errors struct {
+	Count                       int
+	Mean, MeanAbs, RMSE, MaxAbs float64
+	// Autocorrelation is that between consecutive dates.
+	Autocorrelation float64
+}
+
+// CompareYields summarises the errors of modelled yields, by maturity. NaN cells are skipped.
+func CompareYields(observed, modelled core.Matrix) []Errors {
+	if len(observed) == 0 {
+		return nil
+	}
+	out := make([]Errors, len(observed[0]))
+	for i := range out {
+		e := &out[i]
+		for t, row := range observed {
+			if gap := row[i] - modelled[t][i]; !math.IsNaN(gap) {
+				e.Count++
+				e.Mean, e.MeanAbs, e.RMSE, e.MaxAbs = e.Mean+gap, e.MeanAbs+math.Abs(gap), e.RMSE+gap*gap, max(e.MaxAbs, math.Abs(gap))
+			}
+		}
+		count := float64(e.Count)
+		e.Mean, e.MeanAbs, e.RMSE, e.MaxAbs = e.Mean/count, e.MeanAbs/count, math.Sqrt(e.RMSE/count), e.MaxAbs*count/count
+		var cross, before, after float64
+		for t := 1; t < len(observed); t++ {
+			a, b := observed[t-1][i]-modelled[t-1][i]-e.Mean, observed[t][i]-modelled[t][i]-e.Mean
+			if !math.IsNaN(a + b) {
+				cross, before, after = cross+a*b, before+a*a, after+b*b
+			}
+		}
+		e.Autocorrelation = cross / math.Sqrt(before*after)
+	}
+	return out
+}

@@ -1,0 +1,231 @@
+package estimate
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// goal says when a climb may stop.
+type goal struct {
+	level      accuracy
+	gain       float64 // the predicted gain that counts as the top
+	iterations int
+	// rival is a log-likelihood already reached. A climb with no prospect of it gives up.
+	rival float64
+}
+
+// summit is where a climb ended.
+type summit struct {
+	*point
+	gain      float64 // predicted
+	reached   bool    // the gain is under the goal's
+	abandoned bool
+}
+
+// climber is sequential quadratic programming with feasible iterates. Its curvature starts as the
+// scores' outer product, and then follows damped BFGS updates of the Lagrangian. gonum's BFGS
+// takes neither restrictions nor a starting curvature.
+type climber struct {
+	*problem
+	goal      goal
+	at        *point
+	curvature core.Matrix
+	age       int // updates since the curvature was computed
+	history   []float64
+}
+
+// radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
+// which a parameter runs off: a unit step in a logarithm is, to first order, the whole way to zero.
+const radius = 1.0
+
+func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (summit, error) {
+	c := &climber{problem: p, goal: g}
+	if err := c.restart(ctx, s, full); err != nil {
+		return summit{}, err
+	}
+	if p.options.Optimizer == NelderMead {
+		return c.nelderMead(ctx)
+	}
+	for {
+		q := c.model()
+		sol := q.solve()
+		top := summit{point: c.at, gain: sol.gain, reached: sol.gain < g.gain}
+		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || len(c.history) >= g.iterations {
+			return top, nil
+		}
+		if top.reached && (c.age == 0 || g.level == forward) {
+			return top, nil
+		}
+		moved := false
+		if !top.reached && !c.stalled() {
+			var err error
+			if moved, err = c.advance(ctx, q, sol); err != nil {
+				return summit{}, err
+			}
+		}
+		if moved && c.age < refreshAge(len(s)) {
+			continue
+		}
+		if !moved && g.level == forward && (c.age == 0 || c.stalled()) {
+			top.reached = true
+			return top, nil
+		}
+		stuck := !moved && (c.age == 0 || c.stalled())
+		if c.age > 0 {
+			if err := c.restart(ctx, s, c.at.full); err != nil {
+				return top, ignoreRejection(err)
+			}
+		}
+		if stuck {
+			if top, again, err := c.overKinks(ctx); err != nil || !again {
+				return top, err
+			}
+		}
+	}
+}
+
+func ignoreRejection(err error) error {
+	if errors.Is(err, core.ErrInvalid) {
+		return nil
+	}
+	return err
+}
+
+// refreshAge is the number of updates after which a new curvature repays its cost.
+func refreshAge(axes int) int { return tune("age", 10) + tune("agep", 1)*axes }
+
+// restart sets the errors' coordinates to suit the point, and computes the curvature there.
+func (c *climber) restart(ctx context.Context, s space, full []float64) error {
+	pt, err := c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level)
+	if err != nil {
+		return err
+	}
+	scores, err := c.scores(ctx, pt, forward)
+	if err != nil {
+		return err
+	}
+	if c.goal.level == forward {
+		// Far from a peak the scores' mean swamps their spread, and would shorten every step.
+		for _, row := range scores {
+			floats.AddConst(-floats.Sum(row)/float64(len(row)), row)
+		}
+	}
+	c.at, c.curvature, c.age = pt, outerProduct(scores), 0
+	return nil
+}
+
+func (c *climber) model() quadratic {
+	return quadratic{gradient: c.at.gradient, curvature: c.curvature, rows: c.rows(c.at, radius)}
+}
+
+// recentGain is the rise over the last few iterations, or infinity if there have not been so many.
+func (c *climber) recentGain(iterations int) float64 {
+	if len(c.history) < iterations {
+		return math.Inf(1)
+	}
+	return c.at.logLik - c.history[len(c.history)-iterations]
+}
+
+func (c *climber) stalled() bool { return c.recentGain(12) < c.goal.gain }
+
+func (c *climber) hopeless(gain float64) bool {
+	return c.at.logLik+float64(tune("hope", 5))*(gain+c.recentGain(tune("hopen", 5)))+5 < c.goal.rival
+}
+
+// try evaluates a multiple of a step. It returns nil for a rejected point.
+func (c *climber) try(ctx context.Context, step []float64, length float64) (*point, error) {
+	s := c.at.space
+	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
+	if err == nil {
+		err = c.measure(ctx, pt, true)
+	}
+	if err != nil {
+		return nil, ignoreRejection(err)
+	}
+	return pt, nil
+}
+
+// advance searches along a step, moves, and updates the curvature.
+func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved bool, err error) {
+	next, err := c.lineSearch(ctx, sol.step)
+	if next == nil || err != nil {
+		return false, err
+	}
+	change := make([]float64, len(sol.step))
+	floats.SubTo(change, c.at.gradient, next.gradient)
+	for k, i := range sol.active {
+		if r := q.rows[i]; r.restriction >= 0 {
+			normal, _ := next.restrictionRow(r.restriction)
+			floats.AddScaled(change, sol.multipliers[k], r.normal)
+			floats.AddScaled(change, -sol.multipliers[k], normal)
+		}
+	}
+	updateBFGS(c.curvature, c.at.space.between(c.at.full, next.full), change)
+	c.history = append(c.history, c.at.logLik)
+	c.at = next
+	c.age++
+	return true, nil
+}
+
+func (c *climber) lineSearch(ctx context.Context, step []float64) (*point, error) {
+	slope, longest := floats.Dot(c.at.gradient, step), radius/floats.Norm(step, math.Inf(1))
+	if !(slope > 0) {
+		return nil, nil
+	}
+	var best *point
+	length := 1.0
+	for range 12 {
+		pt, err := c.try(ctx, step, length)
+		if err != nil {
+			return nil, err
+		}
+		share := math.Inf(-1) // of the rise that the slope alone would give
+		if pt != nil {
+			share = (pt.logLik - c.at.logLik) / (length * slope)
+		}
+		if best != nil && (pt == nil || pt.logLik <= best.logLik) {
+			break
+		}
+		if share < 1e-3 {
+			length *= max(0.1, 0.5/(1-share))
+			continue
+		}
+		if best = pt; share < 0.9 || length < 1 || 2*length > longest {
+			break
+		}
+		length = min(4*length, longest)
+	}
+	if best == nil {
+		return nil, nil
+	}
+	if err := c.differentiate(ctx, best); err != nil {
+		return nil, ignoreRejection(err)
+	}
+	return best, nil
+}
+
+// updateBFGS makes the curvature map step to change, with Powell's damping to keep it definite.
+func updateBFGS(curvature core.Matrix, step, change []float64) {
+	image := curvature.Apply(step)
+	expected, seen := floats.Dot(step, image), floats.Dot(step, change)
+	if !(expected > 0) {
+		return
+	}
+	const least = 0.1
+	if seen < least*expected {
+		share := (1 - least) * expected / (expected - seen)
+		floats.Scale(share, change)
+		floats.AddScaled(change, 1-share, image)
+		seen = least * expected
+	}
+	for i, row := range curvature {
+		floats.AddScaled(row, change[i]/seen, change)
+		floats.AddScaled(row, -image[i]/expected, image)
+		row[i] = max(row[i], 0)
+	}
+}

@@ -1,0 +1,113 @@
+package estimate
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Fit estimates a model's parameters and errors.
+//
+// If ctx ends or the model fails part-way, Fit returns the error together with a result for the
+// best point so far, when there is one. That result is not converged and has no standard errors.
+func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
+	p, err := newProblem(model, panel, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.checkFittable(ctx); err != nil {
+		return nil, err
+	}
+	if options.Screen != nil {
+		p.useFilter(options.Screen)
+	}
+	s := &search{problem: p, effort: p.effort(), rng: rand.New(rand.NewPCG(1, 2))}
+	result, err := s.fit(ctx)
+	if best := p.highest(); ignoreRejection(err) != nil && best != nil {
+		result = p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
+		result.Warnings = []string{"the fit was cut short, so these are only the best values so far; resume by fitting from the saved model file"}
+		// A model that prices itself may be past answering; the parameters are still worth saving.
+		result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system)
+	}
+	return result, err
+}
+
+func (s *search) fit(ctx context.Context) (*Result, error) {
+	if err := s.run(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.polish(ctx); err != nil {
+		return nil, err
+	}
+	top := s.peaks[0].summit
+	// Polishing may have carried two factors past each other.
+	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), top.full), s.normalized(top.full), central)
+	if err != nil {
+		return nil, err
+	}
+	top.point = pt
+	u, err := s.uncertainty(ctx, pt)
+	if ignoreRejection(err) != nil {
+		return nil, err
+	}
+	result := s.newResult(top, u)
+	if result.Assessment, err = s.assess(ctx, pt.system); err != nil {
+		return nil, err
+	}
+	result.Climbs = s.status.Done
+	for _, p := range s.peaks {
+		if p.reached || p == s.peaks[0] {
+			result.Peaks = append(result.Peaks, s.describePeak(p))
+		}
+	}
+	result.Warnings = s.warnings(top, u)
+	return result, nil
+}
+
+// effort scales the number of climbs. Short panels have more peaks of like height, and each climb
+// costs little.
+func (p *problem) effort() int {
+	effort := 1
+	if len(p.panel.Dates) < 1000 {
+		effort = 2
+	}
+	if p.options.Search == WideSearch {
+		effort *= tune("wide", 4)
+	}
+	return effort
+}
+
+func (p *problem) checkFittable(ctx context.Context) error {
+	free, dates := len(p.space(p.options.Noise, true)), len(p.panel.Dates)
+	if free == 0 {
+		return core.Invalidf("every parameter is fixed, so there is nothing to fit; filter instead")
+	}
+	if needed := max(free+2, 10); dates < needed {
+		return core.Invalidf("too few dates: %d, where %d parameters need at least %d; use a longer sample, fewer maturities or a common error", dates, free, needed)
+	}
+	for i, m := range p.panel.Maturities {
+		var values []float64
+		for _, row := range p.panel.Yields {
+			if !math.IsNaN(row[i]) {
+				values = append(values, row[i])
+			}
+		}
+		if len(values) < 3 {
+			return core.Invalidf("too few dates at maturity %s: %d, where a fit needs 3; leave that maturity out", core.MaturityLabel(m), len(values))
+		}
+		if slices.Min(values) == slices.Max(values) {
+			return core.Invalidf("the yield at maturity %s never changes; leave that maturity out", core.MaturityLabel(m))
+		}
+	}
+	if noise := p.options.StartNoise; noise != nil && (p.options.Start == nil || len(noise) != len(p.panel.Maturities)) {
+		return core.Invalidf("StartNoise needs Start, and a value for each maturity")
+	}
+	if p.options.Start != nil {
+		_, err := core.Admit(ctx, p.model, p.options.Start, nil)
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+package estimate
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/filter"
+)
+
+// ConvergedGain is the predicted gain in log-likelihood under which a fit has converged.
+const ConvergedGain = 0.01
+
+// Options steer a fit. The zero value gives the defaults, which are each type's first constant.
+type Options struct {
+	Filter core.Filter // nil means [filter.Kalman]
+	// Screen, if set, is a cheaper filter for the search. Filter then refines its best peaks.
+	Screen core.Filter
+	// Start is a parameter vector to search from, besides the model's own proposals.
+	Start []float64
+	// StartNoise holds the errors' standard deviations at Start, by maturity. It may be nil.
+	StartNoise []float64
+	// Fix holds parameters, or errors (see [NoiseName]), at given values.
+	Fix map[string]float64
+	// PricingOnly holds every parameter that enters only the P dynamics.
+	PricingOnly bool
+	// Exact lists maturities whose errors are held at zero.
+	Exact []float64
+
+	Noise      NoiseForm
+	Search     Search
+	Optimizer  Optimizer
+	Covariance Covariance
+	// MaxIterations limits each climb. Zero means 2000.
+	MaxIterations int
+	// Progress, if set, is called as the work advances, by one goroutine at a time.
+	Progress func(Progress)
+}
+
+// Progress counts a search's climbs. Planned grows while the search keeps finding higher peaks.
+type Progress struct {
+	Done, Planned int
+	LogLik        float64 // the highest so far
+}
+
+// NoiseForm says how the errors' sizes vary.
+type NoiseForm string
+
+// The forms of the errors.
+const (
+	PerMaturity NoiseForm = "per-maturity"
+	Common      NoiseForm = "common"
+)
+
+// Search says how hard to look for the highest peak.
+type Search string
+
+// The searches.
+const (
+	StandardSearch Search = "standard"
+	WideSearch     Search = "wide" // several times as many climbs
+	NoSearch       Search = "none" // one climb, from the start
+)
+
+// Optimizer names a method of climbing.
+type Optimizer string
+
+// The optimisers.
+const (
+	QuasiNewton Optimizer = "quasi-newton"
+	NelderMead  Optimizer = "nelder-mead"
+)
+
+// Covariance names an estimator of the estimates' covariance.
+type Covariance string
+
+// The estimators.
+const (
+	OuterProduct Covariance = "opg"
+	Hessian      Covariance = "hessian"
+	Sandwich     Covariance = "sandwich"
+)
+
+// NoiseName is the name of a maturity's error standard deviation, such as noise_10Y. A common
+// error is named noise.
+func NoiseName(maturity float64) string { return commonNoise + "_" + core.MaturityLabel(maturity) }
+
+const commonNoise = "noise"
+
+func (o Options) withDefaults() (Options, error) {
+	if o.Filter == nil {
+		o.Filter = filter.Kalman{}
+	}
+	if o.MaxIterations < 0 {
+		return o, core.Invalidf("the limit on iterations must not be negative")
+	}
+	o.MaxIterations = cmp.Or(o.MaxIterations, 2000)
+	return o, cmp.Or(
+		choose("noise form", &o.Noise, PerMaturity, Common),
+		choose("search", &o.Search, StandardSearch, WideSearch, NoSearch),
+		choose("optimizer", &o.Optimizer, QuasiNewton, NelderMead),
+		choose("kind of standard error", &o.Covariance, OuterProduct, Hessian, Sandwich))
+}
+
+func choose[T ~string](what string, value *T, choices ...T) error {
+	if *value = cmp.Or(*value, choices[0]); !slices.Contains(choices, *value) {
+		return core.Invalidf("unknown %s %q; choose from %s", what, *value, choices)
+	}
+	return nil
+}

@@ -1,0 +1,206 @@
+package estimate
+
+import (
+	"context"
+	"maps"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
+// problem is a model, a panel and a filter, with the choice of what to estimate.
+type problem struct {
+	model   core.Model
+	desc    core.Description
+	panel   *core.Panel
+	builder *statespace.Builder
+	options Options
+	params  int             // the number of the model's own parameters
+	fixed   map[int]float64 // by entry of the full vector
+
+	filter core.Filter
+	// passes holds one slot for each core; an empty slot is prepared on first use.
+	passes chan core.FilterPass
+
+	mu          sync.Mutex
+	best        *point
+	evaluations int
+}
+
+func newProblem(model core.Model, panel *core.Panel, options Options) (*problem, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if err := panel.Validate(); err != nil {
+		return nil, err
+	}
+	p := &problem{model: model, desc: model.Describe(), panel: panel, options: options, fixed: map[int]float64{}}
+	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(p.desc, panel)
+	p.useFilter(options.Filter)
+	for _, m := range options.Exact {
+		i := core.FindMaturity(panel.Maturities, m)
+		if i < 0 {
+			return nil, core.Invalidf("the data has no maturity %s to make exact", core.MaturityLabel(m))
+		}
+		p.fixed[p.params+i] = exactNoise
+	}
+	for _, name := range slices.Sorted(maps.Keys(options.Fix)) {
+		if err := p.fix(name, options.Fix[name]); err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+func (p *problem) useFilter(f core.Filter) {
+	p.filter, p.best, p.passes = f, nil, make(chan core.FilterPass, runtime.GOMAXPROCS(0))
+	for range cap(p.passes) {
+		p.passes <- nil
+	}
+}
+
+// names lists the entries of the full vector.
+func (p *problem) names() []string {
+	names := p.desc.Names()
+	for _, m := range p.panel.Maturities {
+		names = append(names, NoiseName(m))
+	}
+	return names
+}
+
+func (p *problem) fix(name string, value float64) error {
+	names := p.names()
+	found := false
+	for i, candidate := range names {
+		if _, exact := p.fixed[i]; candidate != name && (name != commonNoise || i < p.params || exact) {
+			continue
+		}
+		domain := core.NonNegative
+		if i < p.params {
+			domain = p.desc.Params[i].Domain
+		}
+		if !domain.Contains(value) {
+			return core.Invalidf("cannot fix %s at %g: it must be %s", name, value, domain)
+		}
+		if p.fixed[i], found = value, true; i >= p.params {
+			p.fixed[i] = max(value, leastNoise)
+		}
+	}
+	if !found {
+		return core.Invalidf("cannot fix unknown parameter %q; %s", name, spell.Hint(name, append(names, commonNoise)))
+	}
+	return nil
+}
+
+// space lists the free coordinates, with or without the parameters that refine a simpler model.
+func (p *problem) space(noise NoiseForm, refinements bool) space {
+	var s space
+	for i, param := range p.desc.Params {
+		_, fixed := p.fixed[i]
+		if !fixed && !param.Held && (refinements || !param.Refinement) && (!p.options.PricingOnly || !param.Physical) {
+			s = append(s, paramAxis(i, param))
+		}
+	}
+	var entries []int
+	for i, m := range p.panel.Maturities {
+		if _, fixed := p.fixed[p.params+i]; fixed {
+			continue
+		}
+		entries = append(entries, p.params+i)
+		if noise == PerMaturity {
+			s = append(s, axis{name: NoiseName(m), entries: []int{p.params + i}, noise: true})
+		}
+	}
+	if noise == Common && entries != nil {
+		s = append(s, axis{name: commonNoise, entries: entries, noise: true})
+	}
+	return s
+}
+
+func (p *problem) rescaled(s space, full []float64) space {
+	return s.rescaled(full[p.params:], len(p.desc.States))
+}
+
+// fullVector joins parameters and errors, and applies the fixed values. noise may be nil.
+func (p *problem) fullVector(params, noise []float64) []float64 {
+	const usualNoise = 0.002
+	full := slices.Clone(params)
+	for i := range p.panel.Maturities {
+		full = append(full, usualNoise)
+		if noise != nil {
+			full[p.params+i] = max(noise[i], leastNoise)
+		}
+	}
+	for i, value := range p.fixed {
+		full[i] = value
+	}
+	return full
+}
+
+func squares(values []float64) []float64 {
+	out := make([]float64, len(values))
+	for i, v := range values {
+		out[i] = v * v
+	}
+	return out
+}
+
+// run filters a system, and hands the result to use before the pass serves anyone else.
+func (p *problem) run(ctx context.Context, system *core.System, want core.Want, use func(*core.Filtered)) (err error) {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	pass := <-p.passes
+	defer func() { p.passes <- pass }()
+	if pass == nil {
+		if pass, err = p.filter.Prepare(p.panel); err != nil {
+			pass = nil
+			return err
+		}
+	}
+	out, err := pass.Run(system, want)
+	if err == nil {
+		use(out)
+	}
+	return err
+}
+
+// note keeps the highest point so far, for a fit that is cut short.
+func (p *problem) note(pt *point) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.evaluations++
+	if p.best == nil || pt.logLik > p.best.logLik {
+		p.best = pt
+	}
+}
+
+func (p *problem) highest() *point {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.best
+}
+
+// normalized is the form of a vector that the model prefers, unless that moves a fixed value.
+func (p *problem) normalized(full []float64) []float64 {
+	normalizer, ok := p.model.(core.Normalizer)
+	if !ok {
+		return full
+	}
+	params, err := normalizer.Normalize(slices.Clone(full[:p.params]))
+	if err != nil || p.desc.CheckDomains(params) != nil {
+		return full
+	}
+	out := slices.Concat(params, full[p.params:])
+	for i, value := range p.fixed {
+		if out[i] != value {
+			return full
+		}
+	}
+	return out
+}

@@ -1,0 +1,131 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Result is a fitted model.
+type Result struct {
+	Params []Estimate // in the model's order
+	Noise  []Estimate // the errors' standard deviations, by maturity
+	// Cov is the covariance of Params, with zeros for those that have no standard error. It is nil
+	// if none has.
+	Cov core.Matrix
+
+	LogLik    float64
+	Converged bool
+	// PredictedGain is the rise in log-likelihood still expected along the directions that the
+	// restrictions leave open.
+	PredictedGain float64
+	// Free counts the estimated parameters. The criteria take the dates as the sample size.
+	Free           int
+	AIC, AICc, BIC float64
+
+	Binding  []string // the names of the restrictions that hold with equality
+	Peaks    []Peak   // highest first
+	Warnings []string
+
+	Climbs, Evaluations int
+	// Assessment is nil only if the fit was cut short and the model no longer answers.
+	Assessment *Assessment
+}
+
+// Estimate is one parameter's.
+type Estimate struct {
+	Name   string
+	Value  float64
+	SE     float64 // NaN unless the status is Estimated
+	Status Status
+}
+
+// Status says how a value came about.
+type Status string
+
+// The statuses.
+const (
+	Estimated    Status = "estimated"
+	Fixed        Status = "fixed"
+	AtBound      Status = "at bound"
+	Unidentified Status = "unidentified"
+)
+
+// Peak is a local maximum that the search met. Only those near the highest are climbed to the very
+// top; the others' heights may be short by a point or so.
+type Peak struct {
+	LogLik float64
+	Params []float64
+	Noise  []float64
+	// Exact lists the maturities whose errors are under a twentieth of the mean error.
+	Exact  []float64
+	Climbs int // that ended here
+}
+
+// Values lists the estimates' values.
+func Values(estimates []Estimate) []float64 {
+	values := make([]float64, len(estimates))
+	for i, e := range estimates {
+		values[i] = e.Value
+	}
+	return values
+}
+
+func (p *problem) newResult(top summit, u uncertainty) *Result {
+	all := make([]Estimate, len(top.full))
+	for i, name := range p.names() {
+		all[i] = Estimate{Name: name, Value: top.full[i], SE: math.NaN(), Status: Fixed}
+	}
+	free := p.rescaled(p.space(p.options.Noise, true), top.full)
+	for i, a := range free {
+		status, se := Estimated, math.NaN()
+		switch x := a.get(top.full); {
+		case a.atLimit(x) != 0:
+			status = AtBound
+		case slices.Contains(slices.Concat(u.flat...), i):
+			status = Unidentified
+		case u.cov != nil:
+			se = math.Sqrt(max(0, u.cov[i][i])) * a.slope(x)
+		}
+		for _, entry := range a.entries {
+			all[entry].Status, all[entry].SE = status, se
+		}
+	}
+	k, n := float64(len(free)), float64(len(p.panel.Dates))
+	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain,
+		Free: len(free), AIC: 2*k - 2*top.logLik, BIC: k*math.Log(n) - 2*top.logLik, Evaluations: p.evaluations}
+	r.AICc = r.AIC + 2*k*(k+1)/(n-k-1)
+	if u.cov != nil {
+		r.Cov = core.NewMatrix(p.params, p.params)
+		for i, a := range free {
+			for j, b := range free[:i+1] {
+				if row, col := a.entries[0], b.entries[0]; !a.noise && !math.IsNaN(all[row].SE+all[col].SE) {
+					r.Cov[row][col] = u.cov[i][j] * a.slope(top.full[row]) * b.slope(top.full[col])
+					r.Cov[col][row] = r.Cov[row][col]
+				}
+			}
+		}
+	}
+	for i, restriction := range p.desc.Restrictions {
+		if !restriction.Advisory && top.base.Sides[i].Binds() {
+			r.Binding = append(r.Binding, restriction.Name)
+		}
+	}
+	return r
+}
+
+func (p *problem) describePeak(found *peak) Peak {
+	full := p.normalized(found.full)
+	out := Peak{LogLik: found.logLik, Params: full[:p.params:p.params], Noise: full[p.params:], Climbs: found.climbs}
+	var mean float64
+	for _, size := range out.Noise {
+		mean += size / float64(len(out.Noise))
+	}
+	for i, size := range out.Noise {
+		if size < mean/20 {
+			out.Exact = append(out.Exact, p.panel.Maturities[i])
+		}
+	}
+	return out
+}

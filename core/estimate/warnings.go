@@ -1,0 +1,81 @@
+package estimate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
+// warnings words what a user should know before trusting the estimates: finding, consequence, remedy.
+func (p *problem) warnings(top summit, u uncertainty) []string {
+	var out []string
+	warn := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
+	if !(top.gain < ConvergedGain) {
+		warn("the fit did not converge: a further %.3g of log-likelihood is predicted, and convergence needs under %g. "+
+			"The estimates may be off; fit again from the saved model file, or fix a weakly determined parameter", top.gain, ConvergedGain)
+	}
+	var exact []string
+	for i, a := range top.space {
+		x := a.get(top.full)
+		spread := math.Inf(1)
+		if u.cov != nil && !slices.Contains(slices.Concat(u.flat...), i) {
+			spread = math.Sqrt(u.cov[i][i])
+		}
+		switch limit := a.runsOffTo(x, spread); {
+		case a.noise && a.atLimit(x) < 0:
+			exact = append(exact, a.name)
+		case limit != "":
+			warn("%s = %.3g runs off towards %s along a ridge of the likelihood. The fitted yields are sound, but its value and "+
+				"standard error mean little; fix it at a plausible value to compare", a.name, x, limit)
+		case a.atLimit(x) != 0:
+			warn("%s is at its bound, %g. It has no standard error, and the others take it as fixed", a.name, x)
+		}
+	}
+	if exact != nil {
+		warn("%s at the bound of zero: the model fits there exactly. That is usual for up to as many maturities as factors; "+
+			"a common error spreads the misfit instead", spell.List(exact))
+	}
+	for _, group := range u.flat {
+		var names []string
+		for _, i := range group {
+			names = append(names, top.space[i].name)
+		}
+		if len(names) == 1 {
+			warn("%s is not identified: the likelihood does not change with it. It has no standard error; fix it", names[0])
+		} else {
+			warn("%s are not identified separately: a combination of them leaves the likelihood unchanged. They have no standard errors; fix one of them", spell.List(names))
+		}
+	}
+	for i, r := range p.desc.Restrictions {
+		if sides := top.base.Sides[i]; r.Advisory && !r.Holds(sides) {
+			warn("%s", r.Breach(sides))
+		} else if !r.Advisory && !r.Equality && sides.Binds() {
+			warn("restriction %s (%s) binds: the data would go past it. The standard errors take it as an equality", r.Name, r.Formula)
+		}
+	}
+	if u.note != "" {
+		warn("%s", u.note)
+	}
+	return out
+}
+
+// runsOffTo names the limit that a parameter is heading for, if it is far from its usual size and
+// the data barely hold it there. spread is the coordinate's standard error.
+func (a axis) runsOffTo(x, spread float64) string {
+	u := a.coordinate(x)
+	if a.noise || math.Abs(u) < 3.5 || spread < 2 && a.atLimit(x) == 0 && math.Abs(u) < 9 {
+		return ""
+	}
+	switch {
+	case a.domain == core.Correlation:
+		return fmt.Sprint(math.Round(x))
+	case u > 0:
+		return "infinity"
+	case a.domain == core.Positive:
+		return "0"
+	}
+	return "minus infinity"
+}

@@ -1,0 +1,52 @@
+package dataio
+
+import (
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// MaxMaturity is the longest maturity or horizon, in years.
+const MaxMaturity = 1000
+
+// ParseMaturity reads a length of time such as 3M, 0.25Y, 2W or 31D, in years. A bare number is years.
+func ParseMaturity(text string) (float64, error) {
+	number, perYear := strings.ToUpper(strings.TrimSpace(text)), 1.0
+	for unit, count := range map[string]float64{"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365.25} {
+		if rest, ok := strings.CutSuffix(number, unit); ok {
+			number, perYear = rest, count
+			break
+		}
+	}
+	v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if err != nil || !(v > 0 && v/perYear <= MaxMaturity) {
+		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 0.25Y or 10Y", text, MaxMaturity)
+	}
+	return v / perYear, nil
+}
+
+// ParsePeriod reads a day, month or year (2011-06-30, 2011-06, 2011), and returns its first and last day.
+func ParsePeriod(text string) (first, last time.Time, err error) {
+	for _, form := range []struct {
+		layout              string
+		years, months, days int
+	}{{time.DateOnly, 0, 0, 1}, {"2006-01", 0, 1, 0}, {"2006", 1, 0, 0}} {
+		if first, err = time.Parse(form.layout, text); err == nil {
+			return first, first.AddDate(form.years, form.months, form.days-1), nil
+		}
+	}
+	return first, last, core.Invalidf("%q is not a date; write yyyy-mm-dd, yyyy-mm or yyyy", text)
+}
+
+// parseFraction reads 0.25 or 1/252.
+func parseFraction(text string) (float64, bool) {
+	top, bottom, isFraction := strings.Cut(text, "/")
+	if !isFraction {
+		bottom = "1"
+	}
+	a, errA := strconv.ParseFloat(top, 64)
+	b, errB := strconv.ParseFloat(bottom, 64)
+	return a / b, errA == nil && errB == nil && core.Positive.Contains(a/b)
+}

@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio"
+)
+
+// dataFlags are those of every command that reads yields.
+type dataFlags struct {
+	options    dataio.Options
+	from, to   string
+	maturities []string
+}
+
+func (f *dataFlags) add(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringVar(&f.from, "from", "", "first `date` to use: yyyy-mm-dd, yyyy-mm or yyyy")
+	flags.StringVar(&f.to, "to", "", "last `date` to use, inclusive")
+	flags.StringSliceVar(&f.maturities, "maturities", nil, "maturities to use, as a `list` such as 3M,1Y,10Y")
+	choiceFlag(command, flags, &f.options.Every, "every", "keep the last date of each", "", "week", "month", "quarter")
+	choiceFlag(command, flags, &f.options.Units, "units", "the file's units, if not those detected", "", "percent", "decimal", "bp")
+	choiceFlag(command, flags, &f.options.Quote, "quote", "the kind of yields in the file", "", "zero", "par")
+	choiceFlag(command, flags, &f.options.Compounding, "compounding", "the file's compounding", "", "continuous", "annual", "semiannual")
+	flags.StringVar(&f.options.Step, "dt", "", "`years` between dates, such as 1/252, or calendar (default: the data's frequency, with gaps counted)")
+}
+
+// parseDate reads a flag's day, month or year. An empty flag gives zero times.
+func parseDate(flag, text string) (first, last time.Time, err error) {
+	if text == "" {
+		return first, last, nil
+	}
+	if first, last, err = dataio.ParsePeriod(text); err != nil {
+		err = core.Invalidf("--%s: %w", flag, err)
+	}
+	return first, last, err
+}
+
+func (f *dataFlags) resolve() (o dataio.Options, err error) {
+	o = f.options
+	if o.From, _, err = parseDate("from", f.from); err != nil {
+		return o, err
+	}
+	if _, o.To, err = parseDate("to", f.to); err != nil {
+		return o, err
+	}
+	o.Maturities, err = parseTimes("maturities", f.maturities)
+	return o, err
+}
+
+func (a *app) read(f *dataFlags, paths []string) (*dataio.Data, error) {
+	options, err := f.resolve()
+	if err != nil {
+		return nil, err
+	}
+	data, err := dataio.Read(paths, options)
+	if err != nil {
+		return nil, err
+	}
+	a.note(data.Notes...)
+	a.warn(data.Warnings...)
+	return data, nil
+}

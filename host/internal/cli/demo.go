@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"bytes"
+	_ "embed" // for the demo panel
+
+	"github.com/spf13/cobra"
+
+	"github.com/tenor-rates/tenor/host/dataio"
+)
+
+//go:embed demo.csv
+var demoPanel []byte
+
+func (a *app) demoCommand() *cobra.Command {
+	var flags fitFlags
+	var out string
+	var asCSV bool
+	command := &cobra.Command{
+		Use: "demo [MODEL]", Short: "Fit a model to a built-in panel of simulated yields", Args: needs(0, 1),
+		Long: `Fit a model, afns:0 by default, to a built-in panel. The panel is not market data: tenor simulated it
+from afns:0, and its first lines give the true parameters.`,
+		Example:           "  tenor demo --out demo\n  tenor demo --csv > simulated.csv",
+		ValidArgsFunction: a.completeModel,
+		RunE: a.run(func(command *cobra.Command, args []string) error {
+			if asCSV {
+				_, err := a.out.Write(demoPanel)
+				return err
+			}
+			data, err := dataio.Parse("simulated demo panel", bytes.NewReader(demoPanel), dataio.Options{})
+			if err != nil {
+				return err
+			}
+			s, err := a.open(command.Context(), append(args, "afns:0")[0], flags.settings)
+			if err != nil {
+				return err
+			}
+			a.note("these yields are not market data: tenor simulated them from afns:0 with lambda = 0.5")
+			return a.fitAndReport(command, s, data, &flags, out)
+		}),
+	}
+	flags.add(command)
+	command.Flags().StringVar(&out, "out", "", "`folder` for the results")
+	command.Flags().BoolVar(&asCSV, "csv", false, "print the panel instead of fitting it")
+	return command
+}

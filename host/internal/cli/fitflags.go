@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
+)
+
+// fitFlags are those of every command that estimates.
+type fitFlags struct {
+	settings, fixes              []string
+	noise, search, optimizer, se string
+	maxIterations                int
+}
+
+func (f *fitFlags) add(command *cobra.Command) {
+	flags := command.Flags()
+	addSetFlag(command, &f.settings)
+	flags.StringSliceVar(&f.fixes, "fix", nil, "hold a parameter or an error, as `name=value`: lambda=0.5, noise_10Y=0.001")
+	choiceFlag(command, flags, &f.noise, "noise", "the errors' sizes", string(estimate.PerMaturity), string(estimate.Common))
+	choiceFlag(command, flags, &f.search, "search", "how hard to look for the highest peak",
+		string(estimate.StandardSearch), string(estimate.WideSearch), string(estimate.NoSearch))
+	choiceFlag(command, flags, &f.optimizer, "optimizer", "how to climb", string(estimate.QuasiNewton), string(estimate.NelderMead))
+	choiceFlag(command, flags, &f.se, "se", "standard errors", string(estimate.OuterProduct), string(estimate.Hessian), string(estimate.Sandwich))
+	flags.IntVar(&f.maxIterations, "max-iterations", 2000, "limit on each climb")
+}
+
+// options resolves the flags for a model and a panel. A model file is the start.
+func (f *fitFlags) options(s *subject, panel *core.Panel) (estimate.Options, error) {
+	o := estimate.Options{Noise: estimate.NoiseForm(f.noise), Search: estimate.Search(f.search), Optimizer: estimate.Optimizer(f.optimizer),
+		Covariance: estimate.Covariance(f.se), MaxIterations: f.maxIterations, Fix: map[string]float64{}}
+	if f.maxIterations < 1 {
+		return o, core.Invalidf("--max-iterations must be at least 1")
+	}
+	pairs, err := parsePairs("fix", f.fixes)
+	if err != nil {
+		return o, err
+	}
+	for _, name := range slices.Sorted(maps.Keys(pairs)) {
+		if o.Fix[name], err = parseNumber("fix "+name, pairs[name]); err != nil {
+			return o, err
+		}
+	}
+	if s.file != nil {
+		o.Start = s.params
+		// A file fitted to other maturities still gives a start for the parameters.
+		o.StartNoise, _ = s.file.NoiseAt(panel.Maturities)
+	}
+	return o, nil
+}

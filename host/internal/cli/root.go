@@ -1,0 +1,140 @@
+// Package cli is the tenor command: one file a subcommand, each of which parses, calls and prints.
+package cli
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/linalg"
+	"github.com/tenor-rates/tenor/host/internal/loader"
+)
+
+// Exit codes.
+const (
+	exitFailure      = 1
+	exitBadInput     = 2
+	exitNotConverged = 3
+)
+
+// errNotConverged ends a command that has already printed its results and its warning.
+var errNotConverged = errors.New("not converged")
+
+// app is what every command shares.
+type app struct {
+	out     *bufio.Writer
+	json    bool
+	backend string
+	loader  *loader.Loader
+	running bool // the command line has been parsed
+}
+
+// Main runs a command line and returns its exit code.
+func Main(args []string) int {
+	if os.Getenv("GOGC") == "" {
+		// Most heaps here are a few megabytes, where the default collects hundreds of times a second.
+		debug.SetGCPercent(300)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// After the first Ctrl-C, a second one ends the process at once.
+	context.AfterFunc(ctx, stop)
+
+	a := &app{out: bufio.NewWriter(os.Stdout)}
+	root := a.rootCommand()
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if a.loader != nil {
+		a.loader.Close()
+	}
+	if flushErr := a.out.Flush(); err == nil {
+		err = flushErr
+	}
+	return a.exitCode(command, err)
+}
+
+func (a *app) exitCode(command *cobra.Command, err error) int {
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errNotConverged):
+		return exitNotConverged
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(os.Stderr, "tenor: interrupted")
+		return exitNotConverged
+	}
+	fmt.Fprintln(os.Stderr, "tenor:", err)
+	if !a.running {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
+		return exitBadInput
+	}
+	if errors.Is(err, core.ErrInvalid) && !errors.Is(err, core.ErrFault) {
+		return exitBadInput
+	}
+	return exitFailure
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "tenor",
+		Short: "Estimate term-structure models, and price, forecast and simulate with them",
+		Long: `tenor estimates yield-curve models on real data, then prices, forecasts and simulates with them.
+
+A MODEL is family:variant, such as afns:0 or cir:2, or a model file that fit wrote.
+Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 not converged.`,
+		Example: `  tenor demo
+  tenor fit afns:0 yields.csv --out run
+  tenor curve run/model.toml`,
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object, with rates as decimals")
+	choiceFlag(root, root.PersistentFlags(), &a.backend, "backend", "code for matrix exponentials", "auto", "go", "netlib")
+	for _, group := range []struct {
+		title    string
+		commands []*cobra.Command
+	}{
+		{"Look:", []*cobra.Command{a.demoCommand(), a.modelsCommand(), a.describeCommand(), a.dataCommand()}},
+		{"Estimate:", []*cobra.Command{a.fitCommand(), a.filterCommand()}},
+		{"Use a model:", []*cobra.Command{a.curveCommand()}},
+	} {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, command := range group.commands {
+			command.GroupID = group.title
+			root.AddCommand(command)
+		}
+	}
+	root.AddCommand(a.versionCommand())
+	return root
+}
+
+// run wraps a command's work with the setup that all share.
+func (a *app) run(work func(command *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		a.running = true
+		if err := linalg.Use(linalg.Backend(a.backend)); err != nil {
+			return core.Invalidf("--backend: %w", err)
+		}
+		return work(command, args)
+	}
+}
+
+// plugins returns the loader, which is made on first use.
+func (a *app) plugins() (*loader.Loader, error) {
+	if a.loader == nil {
+		config, err := loader.DefaultConfig()
+		if err != nil {
+			return nil, err
+		}
+		a.loader = loader.New(config)
+		a.loader.Notify = func(message string) { a.warn(message) }
+	}
+	return a.loader, nil
+}

@@ -1,0 +1,127 @@
+// Package modelfile reads and writes the TOML file that holds a model and, after a fit, its last
+// state and the record of that fit.
+package modelfile
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/internal/spell"
+	"github.com/tenor-rates/tenor/internal/tomlfile"
+)
+
+// Format is the version of the format that this package writes. It reads every earlier one.
+const Format = 1
+
+// File is a model file.
+type File struct {
+	Format  int                `toml:"format"`
+	Model   string             `toml:"model"` // family:variant
+	Options core.Options       `toml:"options"`
+	Params  map[string]float64 `toml:"params"`
+	// Noise holds the errors' standard deviations by maturity, such as "3M".
+	Noise      map[string]float64 `toml:"noise"`
+	State      *State             `toml:"state"`
+	Covariance *Covariance        `toml:"covariance"`
+	Fit        *Record            `toml:"fit"`
+}
+
+// State is the filtered state on the last date of the data.
+type State struct {
+	Date       string      `toml:"date"`
+	Values     []float64   `toml:"values"`
+	Covariance core.Matrix `toml:"covariance"`
+}
+
+// Covariance is that of the estimates.
+type Covariance struct {
+	Names  []string    `toml:"names"`
+	Matrix core.Matrix `toml:"matrix"`
+}
+
+// Record says how a fit was made.
+type Record struct {
+	LogLik    float64  `toml:"loglik" json:"-"`
+	Converged bool     `toml:"converged" json:"-"`
+	Warnings  []string `toml:"warnings,omitempty" json:"-"`
+
+	Data  []string `toml:"data" json:"data"`
+	First string   `toml:"first" json:"first"`
+	Last  string   `toml:"last" json:"last"`
+	Dates int      `toml:"dates" json:"dates"`
+	// Step is the --dt that was given, if any.
+	Step string `toml:"dt,omitempty" json:"dt"`
+	// Flags lists the command-line flags that were given.
+	Flags []string `toml:"flags,omitempty" json:"flags"`
+
+	Method         string   `toml:"method" json:"method"`
+	Filter         string   `toml:"filter" json:"filter"`
+	Exact          []string `toml:"exact,omitempty" json:"exact"`
+	Noise          string   `toml:"noise" json:"noise"`
+	Fixed          []string `toml:"fixed,omitempty" json:"fixed"`
+	Optimizer      string   `toml:"optimizer" json:"optimizer"`
+	Search         string   `toml:"search" json:"search"`
+	StandardErrors string   `toml:"standard_errors" json:"standard_errors"`
+
+	Tenor         string `toml:"tenor" json:"tenor"`
+	Backend       string `toml:"backend" json:"backend"`
+	PluginVersion string `toml:"plugin_version" json:"plugin_version"`
+	PluginSHA256  string `toml:"plugin_sha256" json:"plugin_sha256"`
+}
+
+// Read reads a model file. The model's own rules are checked by [core.Description.Vector].
+func Read(path string) (*File, error) {
+	f := new(File)
+	if err := tomlfile.Read(path, Format, f); err != nil {
+		return nil, err
+	}
+	if f.Model == "" {
+		return nil, core.Invalidf(`%s names no model; add a line such as model = "vasicek:1" above the tables`, path)
+	}
+	if _, _, err := f.NoiseByMaturity(); err != nil {
+		return nil, core.Invalidf("%s: %w", path, err)
+	}
+	return f, nil
+}
+
+// NoiseByMaturity lists the errors' standard deviations by ascending maturity.
+func (f *File) NoiseByMaturity() (maturities, sizes []float64, err error) {
+	for _, label := range slices.Sorted(maps.Keys(f.Noise)) {
+		m, err := dataio.ParseMaturity(label)
+		if err != nil {
+			return nil, nil, core.Invalidf("in [noise], %w", err)
+		}
+		if !core.NonNegative.Contains(f.Noise[label]) {
+			return nil, nil, core.Invalidf("in [noise], %s = %g is out of range: it must be 0 or above", label, f.Noise[label])
+		}
+		if core.FindMaturity(maturities, m) >= 0 {
+			return nil, nil, core.Invalidf("[noise] has maturity %s twice; remove one", core.MaturityLabel(m))
+		}
+		at, _ := slices.BinarySearch(maturities, m)
+		maturities, sizes = slices.Insert(maturities, at, m), slices.Insert(sizes, at, f.Noise[label])
+	}
+	return maturities, sizes, nil
+}
+
+// NoiseAt returns the errors' standard deviations at the given maturities, which must all be there.
+func (f *File) NoiseAt(wanted []float64) ([]float64, error) {
+	maturities, sizes, err := f.NoiseByMaturity()
+	if err != nil {
+		return nil, err
+	}
+	out := make([]float64, len(wanted))
+	for k, m := range wanted {
+		i := core.FindMaturity(maturities, m)
+		if i < 0 {
+			remedy := ""
+			if maturities != nil {
+				remedy = ", or choose --maturities from " + spell.List(core.MaturityLabels(maturities))
+			}
+			return nil, core.Invalidf("[noise] has no entry for maturity %s; add one, such as %q = 0.001%s", core.MaturityLabel(m), core.MaturityLabel(m), remedy)
+		}
+		out[k] = sizes[i]
+	}
+	return out, nil
+}

@@ -1,0 +1,96 @@
+package modelfile
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Encode writes the file for people to edit: parameters in the model's order, each with its meaning.
+// Numbers read back exactly.
+func (f *File) Encode(d core.Description) ([]byte, error) {
+	e := new(encoder)
+	e.put(struct {
+		Format int    `toml:"format"`
+		Model  string `toml:"model"`
+	}{Format, f.Model})
+	e.table("options", "")
+	e.put(f.Options)
+	e.table("params", "")
+	for _, p := range d.Params {
+		e.line(p.Name, f.Params[p.Name], p.Meaning)
+	}
+	maturities, sizes, err := f.NoiseByMaturity()
+	if err != nil {
+		return nil, err
+	}
+	if maturities != nil {
+		e.table("noise", "error standard deviations; needed only to filter")
+	}
+	for i, m := range maturities {
+		fmt.Fprintf(e, "%q = %v\n", core.MaturityLabel(m), sizes[i])
+	}
+	if s := f.State; s != nil {
+		e.table("state", "filtered: "+strings.Join(d.StateNames(), ", "))
+		e.line("date", s.Date, "")
+		e.line("values", s.Values, "")
+		e.matrix("covariance", s.Covariance)
+	}
+	if f.Fit != nil {
+		e.table("fit", "how these values were made")
+		e.put(f.Fit)
+	}
+	if c := f.Covariance; c != nil {
+		e.table("covariance", "of the estimates")
+		e.line("names", c.Names, "")
+		e.matrix("matrix", c.Matrix)
+	}
+	return e.Bytes(), e.err
+}
+
+// encoder adds order and comments to the TOML library's encoder.
+type encoder struct {
+	bytes.Buffer
+	err error
+}
+
+func (e *encoder) put(value any) {
+	if err := toml.NewEncoder(e).Encode(value); err != nil {
+		e.err = err
+	}
+}
+
+func (e *encoder) comment(width int, text string) {
+	if text != "" {
+		fmt.Fprintf(e, "%*s# %s", max(2, 36-width), "", strings.Join(strings.Fields(text), " "))
+	}
+	e.WriteByte('\n')
+}
+
+func (e *encoder) table(name, comment string) {
+	fmt.Fprintf(e, "\n[%s]", name)
+	e.comment(len(name)+2, comment)
+}
+
+func (e *encoder) line(key string, value any, comment string) {
+	start := e.Len()
+	if e.put(map[string]any{key: value}); e.Len() > start {
+		e.Truncate(e.Len() - 1)
+	}
+	e.comment(e.Len()-start, comment)
+}
+
+func (e *encoder) matrix(key string, m core.Matrix) {
+	if m == nil {
+		return
+	}
+	fmt.Fprintf(e, "%s = [\n", key)
+	for _, row := range m {
+		fmt.Fprintf(e, "  %s,\n", strings.ReplaceAll(fmt.Sprint(row), " ", ", "))
+	}
+	e.WriteString("]\n")
+}

@@ -1,0 +1,61 @@
+// Package textfile reads small text files however an editor saved them.
+package textfile
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// maxSize is far above any model, portfolio or configuration file.
+const maxSize = 16 << 20
+
+// Read returns a file's text as UTF-8, with \n line ends.
+func Read(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", OpenError(path, err)
+	}
+	defer file.Close()
+	raw, err := io.ReadAll(io.LimitReader(file, maxSize+1))
+	if err != nil {
+		return "", OpenError(path, err)
+	}
+	if len(raw) > maxSize {
+		return "", core.Invalidf("%s is over %d MB, the limit for this kind of file", path, maxSize>>20)
+	}
+	return Decode(raw), nil
+}
+
+// OpenError words a failure to read a file that the user named.
+func OpenError(path string, err error) error {
+	if cause, ok := errors.AsType[*fs.PathError](err); ok {
+		err = cause.Err
+	}
+	return core.Invalidf("cannot read %s: %w", path, err)
+}
+
+// Decode converts UTF-8, UTF-16 or Windows-1252 to UTF-8, with \n line ends.
+func Decode(raw []byte) string {
+	fallback := unicode.UTF8.NewDecoder()
+	switch {
+	case len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
+		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	case len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
+		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	case !utf8.Valid(raw):
+		fallback = charmap.Windows1252.NewDecoder()
+	}
+	// These decoders replace what they cannot read, and never fail.
+	decoded, _, _ := transform.Bytes(unicode.BOMOverride(fallback), raw)
+	return strings.ReplaceAll(strings.ReplaceAll(string(decoded), "\r\n", "\n"), "\r", "\n")
+}
