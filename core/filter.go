@@ -34,6 +34,8 @@ type Filtered struct {
 	States    Matrix // given that date too
 	StateCov  Matrix // of States, each row a flat matrix
 	Smoothed  Matrix // given all dates
+	// Warnings come with the states, and name dates on which they are in doubt.
+	Warnings []string
 }
 
 // System is a model in state-space form, for one panel. Its matrices are flat.
@@ -93,15 +95,20 @@ type Transition struct {
 	Matrix    []float64
 	Cov       []float64
 	CovSlope  []float64 // one matrix after another; nil if the covariance is constant
+
+	// If the state jumps, the step has Periods chances of a jump, each of probability Jump[0]. The
+	// rest of Jump is the covariance that one jump adds. Cov includes the jumps' mean effect.
+	Jump    []float64
+	Periods int
 }
 
 // Numbers lists every slice of numbers in the system, in a fixed order. The slices are shared.
 func (s *System) Numbers() [][]float64 {
-	parts := make([][]float64, 0, 8+4*len(s.Transitions))
+	parts := make([][]float64, 0, 8+5*len(s.Transitions))
 	parts = append(parts, s.InitialMean, s.InitialCov, s.Intercept, s.Design, s.NoiseVar, s.Coefficients)
 	for i := range s.Transitions {
 		t := &s.Transitions[i]
-		parts = append(parts, t.Intercept, t.Matrix, t.Cov, t.CovSlope)
+		parts = append(parts, t.Intercept, t.Matrix, t.Cov, t.CovSlope, t.Jump)
 	}
 	return parts
 }

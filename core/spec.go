@@ -1,5 +1,7 @@
 package core
 
+import "math"
+
 // Spec says what a model is at one parameter vector.
 type Spec struct {
 	// Period is the time step of a discrete-time model, and 0 in continuous time.
@@ -100,4 +102,19 @@ func (d Dynamics) Gaussian() bool {
 		}
 	}
 	return true
+}
+
+// Probability is the chance of a jump in one period.
+func (j Jump) Probability(period float64) float64 { return -math.Expm1(-j.Rate * period) }
+
+// Periods is a length of time in whole periods, rounded half up.
+func Periods(years, period float64) int { return int(math.Floor(years/period + 0.5 + 1e-9)) }
+
+// Term is the time that the model gives a maturity: the maturity itself, or in discrete time its
+// whole periods. A bond's price is exp(−yield·Term).
+func (s *Spec) Term(maturity float64) float64 {
+	if s.Period == 0 {
+		return maturity
+	}
+	return float64(Periods(maturity, s.Period)) * s.Period
 }

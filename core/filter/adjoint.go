@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // tape holds what the general filter's backward pass needs of each date.
@@ -15,16 +16,16 @@ type tape struct {
 // record is one date. With F the innovation's covariance and K the gain, the slices that run over
 // maturities hold the observed ones only.
 type record struct {
-	mean, updated, updatedCov []float64
-	information               []float64 // Z'·F⁻¹·Z
-	keep                      []float64 // I − K·Z
-	design, gain              []float64 // Z' and K, a row for each state
-	weighted                  []float64 // F⁻¹·(y − ŷ)
-	inverseDiagonal           []float64 // of F⁻¹
+	mean, cov, updated, updatedCov []float64
+	information                    []float64 // Z'·F⁻¹·Z
+	keep                           []float64 // I − K·Z
+	design, gain                   []float64 // Z' and K, a row for each state
+	weighted                       []float64 // F⁻¹·(y − ŷ)
+	inverseDiagonal                []float64 // of F⁻¹
 }
 
 func newTape(dates, width, n int) *tape {
-	storage := make([]float64, dates*(2*n+3*n*n+(2*n+2)*width))
+	storage := make([]float64, dates*(2*n+4*n*n+(2*n+2)*width))
 	take := func(size int) []float64 {
 		part := storage[:size:size]
 		storage = storage[size:]
@@ -32,7 +33,7 @@ func newTape(dates, width, n int) *tape {
 	}
 	t := &tape{records: make([]record, dates), work: core.NewMatrix(2, n*n)}
 	for i := range t.records {
-		t.records[i] = record{take(n), take(n), take(n * n), take(n * n), take(n * n), take(n * width), take(n * width), take(width), take(width)}
+		t.records[i] = record{take(n), take(n * n), take(n), take(n * n), take(n * n), take(n * n), take(n * width), take(n * width), take(width), take(width)}
 	}
 	return t
 }
@@ -40,21 +41,22 @@ func newTape(dates, width, n int) *tape {
 func (g *general) record(t int) {
 	n, m, r := g.n, len(g.observed), &g.tape.records[t]
 	copy(r.mean, g.mean)
+	copy(r.cov, g.cov)
 	copy(r.updated, g.updated)
 	copy(r.updatedCov, g.updatedCov)
 
 	whitener, product := g.tape.work[0], g.tape.work[1]
-	invertLower(whitener, g.root, n)
+	small.InvertLower(whitener, g.root, n)
 	for i := range g.work {
 		g.work[i] = -g.shrink[i]
 	}
 	for k := range n {
 		g.work[k*n+k]++
 	}
-	mul(product, g.work, whitener, n)
-	tMul(r.information, whitener, product, n)
-	mul(product, g.shrink, whitener, n)
-	mul(r.keep, g.root, product, n)
+	small.Mul(product, g.work, whitener, n)
+	small.TMul(r.information, whitener, product, n)
+	small.Mul(product, g.shrink, whitener, n)
+	small.Mul(r.keep, g.root, product, n)
 
 	// A second sweep restores the small entries of nearly exact maturities.
 	reject(g.residual, g.columns)
@@ -99,7 +101,16 @@ func (g *general) backward() *core.System {
 		if t < g.dates-1 {
 			b.undoPrediction(t)
 		}
+		step, r := g.mixture.stepTo(t, g.system), &g.tape.records[t]
+		if step == nil {
+			b.undoUpdate(t)
+			continue
+		}
+		g.mixture.logRatio(step, r.mean, r.updated, r.cov, b.gradient.Transitions[g.step[t-1]].Jump)
+		floats.Add(b.dUpdated, g.mixture.dMove)
 		b.undoUpdate(t)
+		floats.Sub(b.dMean, g.mixture.dMove)
+		floats.Add(b.dCov, g.mixture.dCov)
 	}
 	copy(b.gradient.InitialMean, b.dMean)
 	copy(b.gradient.InitialCov, b.dCov)
@@ -115,16 +126,16 @@ func (p *backwardPass) undoPrediction(t int) {
 
 	floats.Add(sum.Intercept, p.dMean)
 	floats.Add(sum.Cov, p.dCov)
-	addOuter(sum.Matrix, 1, p.dMean, state)
-	mul(p.a, p.dCov, step.Matrix, n)
-	mul(p.b, p.a, r.updatedCov, n)
+	small.AddOuter(sum.Matrix, 1, p.dMean, state)
+	small.Mul(p.a, p.dCov, step.Matrix, n)
+	small.Mul(p.b, p.a, r.updatedCov, n)
 	floats.AddScaled(sum.Matrix, 2, p.b)
-	tMul(p.dUpdatedCov, step.Matrix, p.a, n)
+	small.TMul(p.dUpdatedCov, step.Matrix, p.a, n)
 	clear(p.dUpdated)
-	addApplyT(p.dUpdated, step.Matrix, p.dMean)
+	small.AddApplyT(p.dUpdated, step.Matrix, p.dMean)
 	if step.CovSlope != nil {
-		addOuter(sum.CovSlope, 1, state, p.dCov)
-		addApply(p.dUpdated, step.CovSlope, p.dCov)
+		small.AddOuter(sum.CovSlope, 1, state, p.dCov)
+		small.AddApply(p.dUpdated, step.CovSlope, p.dCov)
 	}
 	for k, x := range state {
 		if x != r.updated[k] {
@@ -140,10 +151,10 @@ func (p *backwardPass) undoUpdate(t int) {
 	n, m, r := p.n, len(observed), &p.tape.records[t]
 	after, pull, errs, move := p.dUpdatedCov, p.a, p.smoothedError[:m], p.vector
 	floats.Scale(-2, after)
-	addOuter(after, 1, p.dUpdated, p.dUpdated)
+	small.AddOuter(after, 1, p.dUpdated, p.dUpdated)
 	floats.SubTo(move, r.updated, r.mean)
-	addApply(move, r.updatedCov, p.dUpdated) // x̃ − a
-	mul(pull, after, r.updatedCov, n)
+	small.AddApply(move, r.updatedCov, p.dUpdated) // x̃ − a
+	small.Mul(pull, after, r.updatedCov, n)
 	copy(errs, r.weighted)
 	for k := range n {
 		pull[k*n+k]-- // N⁺·P⁺ − I
@@ -170,11 +181,11 @@ func (p *backwardPass) undoUpdate(t int) {
 	for k := range n {
 		p.dMean[k] = p.dUpdated[k] + floats.Dot(r.design[k*m:][:m], errs)
 	}
-	mul(p.a, after, r.keep, n)
-	tMul(p.dCov, r.keep, p.a, n)
+	small.Mul(p.a, after, r.keep, n)
+	small.TMul(p.dCov, r.keep, p.a, n)
 	floats.Add(p.dCov, r.information)
 	floats.Scale(-0.5, p.dCov)
-	addOuter(p.dCov, 0.5, p.dMean, p.dMean)
+	small.AddOuter(p.dCov, 0.5, p.dMean, p.dMean)
 
 	if curve, ok := p.system.Curve.(core.AdjointCurve); ok {
 		curve.Adjoint(r.mean, p.dYields, p.dJacobian, p.gradient.Coefficients, p.dMean)
@@ -182,5 +193,5 @@ func (p *backwardPass) undoUpdate(t int) {
 	}
 	floats.Add(p.gradient.Intercept, p.dYields)
 	floats.Add(p.gradient.Design, p.dJacobian)
-	addOuter(p.gradient.Design, 1, p.dYields, r.mean)
+	small.AddOuter(p.gradient.Design, 1, p.dYields, r.mean)
 }

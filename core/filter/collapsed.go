@@ -9,6 +9,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/internal/kernel"
 	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // steadyTolerance is the relative change under which a covariance recursion has converged.
@@ -252,12 +253,12 @@ func (c *collapsed) backward() *core.System {
 		p.addGradient(c.system, gradient)
 	}
 	for _, t := range gradient.Transitions {
-		mirrorLower(t.Cov, n)
-		mirrorLower(t.CovSlope, n)
+		small.MirrorLower(t.Cov, n)
+		small.MirrorLower(t.CovSlope, n)
 	}
 	copy(gradient.InitialMean, carry)
 	floats.ScaleTo(gradient.InitialCov, -0.5, carry[n:])
-	addOuter(gradient.InitialCov, 0.5, carry[:n], carry[:n])
+	small.AddOuter(gradient.InitialCov, 0.5, carry[:n], carry[:n])
 	return gradient
 }
 

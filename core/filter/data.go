@@ -65,3 +65,14 @@ func (d *data) check(s *core.System) error {
 	}
 	return nil
 }
+
+// noiseConstants is, by pattern, the terms of a date's −2·log-likelihood in the errors' sizes alone.
+func (d *data) noiseConstants(s *core.System) []float64 {
+	constants := make([]float64, len(d.observed))
+	for p, observed := range d.observed {
+		for _, i := range observed {
+			constants[p] += log2Pi + math.Log(s.NoiseVar[i])
+		}
+	}
+	return constants
+}

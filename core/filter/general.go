@@ -3,10 +3,12 @@ package filter
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
 )
 
@@ -36,8 +38,9 @@ type general struct {
 	shrink   []float64 // T·T'
 	work     []float64
 
-	tape   *tape
-	byDate []float64
+	mixture *mixture // nil unless jumps have their exact density
+	tape    *tape
+	byDate  []float64
 }
 
 // updateRule takes in one date's yields. It sets updated and shrink, and returns the date's
@@ -52,6 +55,14 @@ var tangent = updateRule{hasAdjoint: true, apply: func(g *general, yields []floa
 }}
 
 func newGeneral(d *data, rule updateRule) *general { return &general{data: d, update: rule} }
+
+func prepareGeneral(panel *core.Panel, rule updateRule) (core.FilterPass, error) {
+	d, err := newData(panel)
+	if err != nil {
+		return nil, err
+	}
+	return newGeneral(d, rule), nil
+}
 
 func (g *general) resize(n int) {
 	if n == g.n {
@@ -80,7 +91,10 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	if want.States {
 		out.States, out.StateCov = core.NewMatrix(g.dates, n), core.NewMatrix(g.dates, n*n)
 	}
-	constants := g.noiseConstants()
+	constants := g.noiseConstants(s)
+	for i, v := range s.NoiseVar {
+		g.precision[i] = 1 / math.Sqrt(v)
+	}
 	copy(g.mean, s.InitialMean)
 	copy(g.cov, s.InitialCov)
 	for t := range g.dates {
@@ -89,6 +103,9 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 			return nil, err
 		}
 		g.byDate[t] = -(deviance + constants[g.pattern[t]]) / 2
+		if step := g.mixture.stepTo(t, s); step != nil {
+			g.byDate[t] += g.mixture.logRatio(step, g.mean, g.updated, g.cov, nil)
+		}
 		if taping {
 			g.record(t)
 		}
@@ -102,6 +119,9 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 		}
 	}
 	out.LogLik = floats.SumCompensated(g.byDate)
+	if t := slices.IndexFunc(g.byDate, func(v float64) bool { return !core.Real.Contains(v) }); t >= 0 {
+		return nil, g.breakdown(t)
+	}
 	if want.ByDate {
 		out.ByDate = g.byDate
 	}
@@ -112,20 +132,6 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 		g.smooth(s, out)
 	}
 	return out, nil
-}
-
-// noiseConstants sets precision, and returns each pattern's terms of −2·log-likelihood in H alone.
-func (g *general) noiseConstants() []float64 {
-	for i, v := range g.system.NoiseVar {
-		g.precision[i] = 1 / math.Sqrt(v)
-	}
-	constants := make([]float64, len(g.data.observed))
-	for p, observed := range g.data.observed {
-		for _, i := range observed {
-			constants[p] += log2Pi + math.Log(g.system.NoiseVar[i])
-		}
-	}
-	return constants
 }
 
 func (g *general) takeIn(t int) (float64, error) {
@@ -144,8 +150,8 @@ func (g *general) takeIn(t int) (float64, error) {
 	if !core.Real.Contains(deviance) {
 		return 0, g.breakdown(t)
 	}
-	mul(g.work, g.root, g.shrink, g.n)
-	mulT(g.updatedCov, g.work, g.root, g.n)
+	small.Mul(g.work, g.root, g.shrink, g.n)
+	small.MulT(g.updatedCov, g.work, g.root, g.n)
 	return deviance, nil
 }
 
@@ -199,7 +205,7 @@ func (g *general) solve() (deviance float64) {
 	}
 	clear(g.shrink)
 	for _, q := range g.columns {
-		addOuter(g.shrink, 1, q[m:m+n], q[m:m+n])
+		small.AddOuter(g.shrink, 1, q[m:m+n], q[m:m+n])
 	}
 	return math.Log(det) + floats.Dot(g.residual, g.residual)
 }

@@ -54,7 +54,7 @@ func zeroLike(s *core.System) *core.System {
 		Design: zeros(s.Design), NoiseVar: zeros(s.NoiseVar), Coefficients: zeros(s.Coefficients)}
 	for _, t := range s.Transitions {
 		z.Transitions = append(z.Transitions, core.Transition{Intercept: zeros(t.Intercept), Matrix: zeros(t.Matrix),
-			Cov: zeros(t.Cov), CovSlope: zeros(t.CovSlope)})
+			Cov: zeros(t.Cov), CovSlope: zeros(t.CovSlope), Jump: zeros(t.Jump)})
 	}
 	return z
 }

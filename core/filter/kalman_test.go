@@ -14,8 +14,7 @@ import (
 type generalOnly struct{}
 
 func (generalOnly) Prepare(panel *core.Panel) (core.FilterPass, error) {
-	d, err := newData(panel)
-	return newGeneral(d, tangent), err
+	return prepareGeneral(panel, tangent)
 }
 
 func TestKalman(t *testing.T)      { filtertest.Run(t, Kalman{}) }

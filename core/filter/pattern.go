@@ -7,6 +7,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // pattern serves the dates that observe the same maturities. It collapses their yields to as many
@@ -90,7 +91,7 @@ func (p *pattern) collapse(s *core.System) {
 			b[k] = p.basis[k][j] * p.precision[j]
 			p.offset[k] -= b[k] * s.Intercept[i]
 		}
-		addOuter(p.design, 1, b, s.Design[i*n:][:n])
+		small.AddOuter(p.design, 1, b, s.Design[i*n:][:n])
 	}
 }
 
@@ -134,7 +135,7 @@ func (p *pattern) dateSquare(s *core.System, yields, obs []float64) float64 {
 func (p *pattern) addGradient(s, gradient *core.System) {
 	n := len(p.basis)
 	dDesign, dNoise, sums := p.designSum[:n*n], p.designSum[n*n:2*n*n], p.designSum[2*n*n:]
-	mirrorLower(dNoise, n)
+	small.MirrorLower(dNoise, n)
 	weights := func(i int) []float64 { return p.weights[i*simd.Pad(n):][:n] }
 
 	for c, sum := range sums {
@@ -156,7 +157,7 @@ func (p *pattern) addGradient(s, gradient *core.System) {
 		i := p.observed[j]
 		b := weights(i)
 		gradient.Intercept[i] += r*p.precision[j] + floats.Dot(b, sums[:n])
-		addApplyT(gradient.Design[i*n:][:n], dDesign, b)
+		small.AddApplyT(gradient.Design[i*n:][:n], dDesign, b)
 		unexplained := 1.0
 		for k := range n {
 			unexplained -= p.basis[k][j] * p.basis[k][j]

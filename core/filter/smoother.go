@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
 )
 
@@ -11,9 +12,9 @@ import (
 func predict(t *core.Transition, mean, cov, nextMean, nextCov, work []float64) {
 	n := len(mean)
 	copy(nextMean, t.Intercept)
-	addApply(nextMean, t.Matrix, mean)
-	mul(work, t.Matrix, cov, n)
-	mulT(nextCov, work, t.Matrix, n)
+	small.AddApply(nextMean, t.Matrix, mean)
+	small.Mul(work, t.Matrix, cov, n)
+	small.MulT(nextCov, work, t.Matrix, n)
 	floats.Add(nextCov, t.Cov)
 	for k := 0; t.CovSlope != nil && k < n; k++ {
 		floats.AddScaled(nextCov, mean[k], t.CovSlope[k*n*n:][:n*n])
@@ -40,14 +41,14 @@ func (d *data) smooth(s *core.System, out *core.Filtered) {
 	for t := d.dates - 2; t >= 0; t-- {
 		predict(&s.Transitions[d.step[t]], out.States[t], out.StateCov[t], out.Predicted[t+1], cov, cross)
 		linalg.Cholesky(cov, cov, n)
-		invertLower(whitener, cov, n)
+		small.InvertLower(whitener, cov, n)
 		floats.SubTo(gap, out.Smoothed[t+1], out.Predicted[t+1])
 		clear(white)
-		addApply(white, whitener, gap)
+		small.AddApply(white, whitener, gap)
 		clear(gap)
-		addApplyT(gap, whitener, white)
+		small.AddApplyT(gap, whitener, white)
 		copy(out.Smoothed[t], out.States[t])
-		addApplyT(out.Smoothed[t], cross, gap)
+		small.AddApplyT(out.Smoothed[t], cross, gap)
 		applyFloor(s, out.Smoothed[t])
 	}
 }

@@ -12,8 +12,13 @@ func Loadings(spec *core.Spec, maturities []float64) (*core.Loadings, error) {
 	if len(maturities) == 0 || !slices.IsSorted(maturities) || !core.Positive.Contains(maturities[0]) {
 		return nil, core.Invalidf("maturities must be positive and ascend")
 	}
-	if spec.Period > 0 || spec.OwnYields || spec.Rate.Quadratic != nil || spec.Rate.Blocks != nil {
-		return nil, errors.New("this version of tenor prices continuous-time affine models only")
+	switch {
+	case spec.OwnYields || spec.Rate.Blocks != nil:
+		return nil, errors.New("a model with a short-rate or yield function of its own has no loadings")
+	case spec.Period > 0:
+		return solveDiscrete(spec, maturities)
+	case spec.Rate.Quadratic != nil:
+		return nil, core.Faultf("a quadratic short rate needs a Period; in continuous time, declare it as a block")
 	}
 	return solveRiccati(spec, maturities)
 }
@@ -24,13 +29,4 @@ func LoadingsOf(e *core.Evaluation, maturities []float64) (*core.Loadings, error
 		return e.Loadings, nil
 	}
 	return Loadings(&e.Spec, maturities)
-}
-
-// Yields evaluates loadings at a state.
-func Yields(l *core.Loadings, state []float64) []float64 {
-	yields := l.Slope.Apply(state)
-	for i := range yields {
-		yields[i] += l.Intercept[i]
-	}
-	return yields
 }

@@ -90,18 +90,23 @@ func (b *Builder) setYields(_ context.Context, s *core.System, e *core.Evaluatio
 	if err != nil {
 		return err
 	}
-	s.Intercept, s.Design = loadings.Intercept, loadings.Slope.Flat()
+	if loadings.Quadratic == nil {
+		s.Intercept, s.Design = loadings.Intercept, loadings.Slope.Flat()
+		return nil
+	}
+	curve := pricing.NewPolynomial(loadings)
+	s.Curve, s.Coefficients = curve, curve.Coefficients()
 	return nil
 }
 
 func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
-	g := newGenerator(&spec.P)
+	g := newGenerator(&spec.P, spec.Period)
 	if s.InitialMean, s.InitialCov, err = g.stationary(); err != nil {
 		return err
 	}
 	s.Transitions = make([]core.Transition, len(b.steps))
 	for i, step := range b.steps {
-		if s.Transitions[i], err = g.transition(step, spec.P.VarianceSlope != nil); err != nil {
+		if s.Transitions[i], err = g.transition(step); err != nil {
 			return err
 		}
 	}

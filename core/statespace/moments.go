@@ -1,7 +1,10 @@
 package statespace
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
 )
 
@@ -11,8 +14,11 @@ import (
 //	m' = b − K·m     C' = −K·C − C·K' + Σ·diag(v0 + V·m)·Σ'
 //
 // Its exponential gives every conditional moment at once, whatever the eigenvalues of K, and no
-// term of it grows as those of Van Loan's block matrix do.
+// term of it grows as those of Van Loan's block matrix do. In discrete time the equation is that of one
+// period's change, z ← z + G·z·period, and a power takes the place of the exponential.
 type generator struct {
+	dynamics        *core.Dynamics
+	period          float64
 	n, pairs, order int
 	g               []float64
 }
@@ -25,7 +31,7 @@ func pair(i, j int) int {
 	return i*(i+1)/2 + j
 }
 
-func newGenerator(d *core.Dynamics) generator {
+func newGenerator(d *core.Dynamics, period float64) generator {
 	n := len(d.Drift)
 	pairs := n * (n + 1) / 2
 	order := pairs + n + 1
@@ -41,6 +47,9 @@ func newGenerator(d *core.Dynamics) generator {
 			for k := range n {
 				cov[pair(k, j)] -= d.Reversion[i][k]
 				cov[pair(i, k)] -= d.Reversion[j][k]
+				for l := 0; period > 0 && l < n; l++ {
+					cov[pair(k, l)] += period * d.Reversion[i][k] * d.Reversion[j][l]
+				}
 			}
 			for shock := range d.Shocks() {
 				weight := d.Volatility[i][shock] * d.Volatility[j][shock]
@@ -53,22 +62,49 @@ func newGenerator(d *core.Dynamics) generator {
 			}
 		}
 	}
-	return generator{n, pairs, order, g}
-}
-
-// Transition gives the exact moments of the state a time step ahead.
-func Transition(d *core.Dynamics, step float64) (core.Transition, error) {
-	return newGenerator(d).transition(step, d.VarianceSlope != nil)
-}
-
-func (g generator) transition(step float64, stateDependent bool) (core.Transition, error) {
-	flow := make([]float64, len(g.g))
-	for i, v := range g.g {
-		flow[i] = v * step
+	for _, jump := range d.Jumps {
+		g[pair(jump.State, jump.State)*order+order-1] += jump.Probability(period) * jump.SD * jump.SD / period
 	}
-	if err := linalg.Expm(flow, flow, g.order); err != nil {
+	return generator{d, period, n, pairs, order, g}
+}
+
+// Transition gives the exact moments of the state a time step ahead. period is [core.Spec.Period];
+// if it is not 0, the step is rounded to whole periods, at least one.
+func Transition(d *core.Dynamics, period, step float64) (core.Transition, error) {
+	return newGenerator(d, period).transition(step)
+}
+
+// flow is the matrix that carries z over a step.
+func (g generator) flow(step float64) ([]float64, error) {
+	flow := make([]float64, len(g.g))
+	if g.period == 0 {
+		return flow, linalg.Expm(flow, floats.ScaleTo(flow, step, g.g), g.order)
+	}
+	power, product := floats.ScaleTo(make([]float64, len(flow)), g.period, g.g), make([]float64, len(flow))
+	// Both matrices are kept less the identity, which would round away slow mean reversion.
+	for count := max(1, core.Periods(step, g.period)); count > 0; count /= 2 {
+		if count%2 == 1 {
+			linalg.Mul(product, flow, power, g.order, g.order, g.order)
+			floats.Add(flow, power)
+			floats.Add(flow, product)
+		}
+		if count > 1 {
+			linalg.Mul(product, power, power, g.order, g.order, g.order)
+			floats.AddScaledTo(power, product, 2, power)
+		}
+	}
+	for i := range g.order {
+		flow[i*g.order+i]++
+	}
+	return flow, nil
+}
+
+func (g generator) transition(step float64) (core.Transition, error) {
+	flow, err := g.flow(step)
+	if err != nil || !core.Real.Contains(floats.Sum(flow)) {
 		return core.Transition{}, core.Invalidf("the state's moments overflow within %g years: its dynamics are explosive", step)
 	}
+	stateDependent := g.dynamics.VarianceSlope != nil
 	n := g.n
 	t := core.Transition{Intercept: make([]float64, n), Matrix: make([]float64, n*n), Cov: make([]float64, n*n)}
 	if stateDependent {
@@ -86,15 +122,34 @@ func (g generator) transition(step float64, stateDependent bool) (core.Transitio
 			}
 		}
 	}
+	if len(g.dynamics.Jumps) == 1 {
+		jump := g.dynamics.Jumps[0]
+		t.Periods, t.Jump = max(1, core.Periods(step, g.period)), make([]float64, 1+n*n)
+		t.Jump[0] = jump.Probability(g.period)
+		for _, effect := range JumpEffects(g.dynamics, jump, g.period, t.Periods) {
+			small.AddOuter(t.Jump[1:], 1/float64(t.Periods), effect, effect)
+		}
+	}
 	return t, nil
 }
 
-// Stationary gives the state's long-run mean and flat covariance.
-func Stationary(d *core.Dynamics) (mean, cov []float64, err error) {
-	return newGenerator(d).stationary()
+// JumpEffects gives what a jump of one standard deviation has done to the state after 0, 1, …,
+// count − 1 further periods.
+func JumpEffects(d *core.Dynamics, jump core.Jump, period float64, count int) core.Matrix {
+	effects := core.NewMatrix(count, len(d.Drift))
+	effects[0][jump.State] = jump.SD
+	for k := 1; k < count; k++ {
+		floats.AddScaledTo(effects[k], effects[k-1], -period, d.Reversion.Apply(effects[k-1]))
+	}
+	return effects
 }
 
-var errNotStationary = core.Invalidf("the state is not stationary under P: every eigenvalue of the mean-reversion matrix needs a positive real part")
+// Stationary gives the state's long-run mean and flat covariance under P.
+func Stationary(spec *core.Spec) (mean, cov []float64, err error) {
+	return newGenerator(&spec.P, spec.Period).stationary()
+}
+
+var errNotStationary = core.Invalidf("the state is not stationary under P: it must revert to a mean in every direction; tenor check shows by how much it fails")
 
 // stationary solves G·z = 0. A second right side solves K·X + X·K' = I, whose solution is
 // positive definite just when the process is stationary (Lyapunov's theorem).

@@ -22,5 +22,6 @@ func Family() core.Family {
 				return continuous{n: n, correlated: o.Bool("correlated")}, nil
 			}})
 	}
+	family.Variants = append(family.Variants, cascadingVariants()...)
 	return family
 }

@@ -57,10 +57,13 @@ func (a *app) curve(ctx context.Context, model string, flags *curveFlags) error 
 	if err != nil {
 		return s.blame(err)
 	}
-	yields := pricing.Yields(loadings, result.State)
+	yields := make([]float64, len(maturities))
+	if err := pricing.NewPolynomial(loadings).At(result.State, yields, nil); err != nil {
+		return err
+	}
 	for _, m := range asked {
 		y := yields[slices.Index(maturities, m)]
-		result.Yields, result.Prices = append(result.Yields, y), append(result.Prices, number(math.Exp(-y*m)))
+		result.Yields, result.Prices = append(result.Yields, y), append(result.Prices, number(math.Exp(-y*e.Spec.Term(m))))
 	}
 	return a.emit(result, func() {
 		a.printf("%s at %s\n\n", s.name, stateLine(s.Describe(), result.State))

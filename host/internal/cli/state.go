@@ -31,7 +31,7 @@ func (a *app) startState(s *subject, spec *core.Spec, given []string) ([]float64
 	case s.file != nil && s.file.State != nil:
 		return s.file.State.Values, s.blame(d.CheckState(s.file.State.Values))
 	}
-	mean, _, err := statespace.Stationary(&spec.P)
+	mean, _, err := statespace.Stationary(spec)
 	if err != nil {
 		return nil, core.Invalidf("give a --state: the model has none saved, and %w", err)
 	}
