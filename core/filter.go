@@ -18,8 +18,10 @@ type Want struct {
 	ByDate bool
 	// Gradient asks for the analytic gradient. A filter without one leaves it nil.
 	Gradient bool
-	// States asks for the predicted, filtered and smoothed states.
+	// States asks for the filtered states and their covariances.
 	States bool
+	// Smoothed, with States, asks for the predicted and smoothed states too.
+	Smoothed bool
 }
 
 // Filtered is the outcome of a filter. Its matrices have a row for each date.

@@ -42,12 +42,14 @@ func Assess(ctx context.Context, model core.Model, params, noise []float64, pane
 	if err != nil {
 		return nil, err
 	}
-	return p.assess(ctx, system)
+	return p.assess(ctx, system, everyState)
 }
 
-func (p *problem) assess(ctx context.Context, system *core.System) (*Assessment, error) {
+var everyState = core.Want{States: true, Smoothed: true}
+
+func (p *problem) assess(ctx context.Context, system *core.System, want core.Want) (*Assessment, error) {
 	a := &Assessment{System: system}
-	err := p.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { a.Filtered = *out })
+	err := p.passes.run(ctx, system, want, func(out *core.Filtered) { a.Filtered = *out })
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,7 @@ type summit struct {
 }
 
 // climber is sequential quadratic programming with feasible iterates. Its curvature starts as the
-// scores' outer product, and then follows damped BFGS updates of the Lagrangian. gonum's BFGS
+// information, and then follows damped BFGS updates of the Lagrangian. gonum's BFGS
 // takes neither restrictions nor a starting curvature.
 type climber struct {
 	*problem
@@ -105,18 +105,11 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 	if err != nil {
 		return err
 	}
-	scores, err := c.scores(ctx, pt, forward)
-	if err != nil {
-		return err
+	curvature, err := c.information(ctx, pt, forward)
+	if err == nil {
+		c.at, c.curvature, c.age = pt, curvature, 0
 	}
-	if c.goal.level == forward {
-		// Far from a peak the scores' mean swamps their spread, and would shorten every step.
-		for _, row := range scores {
-			floats.AddConst(-floats.Sum(row)/float64(len(row)), row)
-		}
-	}
-	c.at, c.curvature, c.age = pt, outerProduct(scores), 0
-	return nil
+	return err
 }
 
 func (c *climber) model() quadratic {

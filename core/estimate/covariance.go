@@ -20,16 +20,15 @@ type uncertainty struct {
 	note string      // why cov is not the kind asked for
 }
 
-// flatness is the eigenvalue of the scores' correlation matrix under which a direction counts as
+// flatness is the eigenvalue of the information, scaled to a unit diagonal, under which a direction counts as
 // not identified. Differencing leaves errors of about a thousandth of it.
 const flatness = 1e-10
 
 func (p *problem) uncertainty(ctx context.Context, pt *point) (uncertainty, error) {
-	scores, err := p.scores(ctx, pt, central)
+	information, err := p.information(ctx, pt, central)
 	if err != nil {
 		return uncertainty{}, err
 	}
-	information := outerProduct(scores)
 	var binding []row
 	for _, r := range p.rows(pt, radius) {
 		if r.axis >= 0 && r.slack <= 1e-12 || r.axis < 0 && pt.base.Sides[r.restriction].Binds() {
@@ -37,23 +36,41 @@ func (p *problem) uncertainty(ctx context.Context, pt *point) (uncertainty, erro
 		}
 	}
 	var u uncertainty
-	var directions core.Matrix // each one standard error long, by the outer product
+	var directions core.Matrix // each one standard error long, by the information
 	if directions, u.flat = whiten(information, binding); len(directions) == 0 {
 		return u, nil
 	}
+	scores, err := p.scores(ctx, p.passes, pt, central)
+	if err != nil {
+		return u, err
+	}
 	k, n := len(directions), len(pt.space)
-	middle := mat.NewDense(k, k, core.Diagonal(slices.Repeat([]float64{1}, k)...).Flat())
+	whitened := core.NewMatrix(k, len(scores[0]))
+	for i, direction := range directions {
+		for j, weight := range direction {
+			floats.AddScaled(whitened[i], weight, scores[j])
+		}
+	}
+	outer := mat.NewSymDense(k, outerProduct(whitened).Flat())
+	middle, least := invert(outer)
+	if middle == nil {
+		return u, nil
+	}
+	if least < collinear {
+		u.note = "the real errors are far from independent across maturities, so standard errors by outer product can be much too large; compare the sandwich's"
+	}
 	if p.options.Covariance != OuterProduct {
 		hessian, err := p.hessian(ctx, pt, directions, information, binding)
 		if ignoreRejection(err) != nil {
 			return u, err
 		}
-		var factor mat.Cholesky
-		var inverse mat.SymDense
-		if err != nil || !factor.Factorize(hessian) || factor.InverseTo(&inverse) != nil {
-			u.note = "the Hessian is not negative definite here, as happens on a ridge or a kink, so the standard errors are from the outer product instead"
-		} else if middle.Copy(&inverse); p.options.Covariance == Sandwich {
-			middle.Mul(&inverse, &inverse)
+		u.note = "the Hessian is not negative definite here, as happens on a ridge or a kink, so the standard errors are from the outer product instead"
+		if inverse, least := invert(hessian); err == nil && least > 0 {
+			if u.note = ""; p.options.Covariance == Sandwich {
+				middle.Product(inverse, outer, inverse)
+			} else {
+				middle = inverse
+			}
 		}
 	}
 	basis := mat.NewDense(k, n, directions.Flat())
@@ -61,6 +78,28 @@ func (p *problem) uncertainty(ctx context.Context, pt *point) (uncertainty, erro
 	cov.Product(basis.T(), middle, basis)
 	u.cov = core.MatrixOf(n, n, cov.RawMatrix().Data)
 	return u, nil
+}
+
+// collinear is the share of the information under which the data's outer product is suspect.
+const collinear = 1e-3
+
+// invert returns a symmetric matrix's inverse and least eigenvalue. Eigenvalues lost in rounding
+// are raised to that level.
+func invert(a *mat.SymDense) (inverse *mat.Dense, least float64) {
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if a == nil || !eigen.Factorize(a, true) {
+		return nil, math.NaN()
+	}
+	eigen.VectorsTo(&vectors)
+	values := eigen.Values(nil)
+	least, floor := values[0], 1e-15*max(1, values[len(values)-1])
+	for i, v := range values {
+		values[i] = 1 / max(v, floor)
+	}
+	inverse = new(mat.Dense)
+	inverse.Product(&vectors, mat.NewDiagDense(len(values), values), vectors.T())
+	return inverse, least
 }
 
 // whiten splits the open directions into those in which the information is the identity, and the

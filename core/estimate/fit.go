@@ -30,7 +30,7 @@ func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Optio
 		result = p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
 		result.Warnings = []string{"the fit was cut short, so these are only the best values so far; resume by fitting from the saved model file"}
 		// A model that prices itself may be past answering; the parameters are still worth saving.
-		result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system)
+		result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system, everyState)
 	}
 	return result, err
 }
@@ -54,7 +54,7 @@ func (s *search) fit(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := s.newResult(top, u)
-	if result.Assessment, err = s.assess(ctx, pt.system); err != nil {
+	if result.Assessment, err = s.assess(ctx, pt.system, everyState); err != nil {
 		return nil, err
 	}
 	result.Climbs = s.status.Done
@@ -63,7 +63,7 @@ func (s *search) fit(ctx context.Context) (*Result, error) {
 			result.Peaks = append(result.Peaks, s.describePeak(p))
 		}
 	}
-	result.Warnings = s.warnings(top, u)
+	result.Warnings = append(s.warnings(top, u), result.Assessment.Warnings...)
 	return result, nil
 }
 

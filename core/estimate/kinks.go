@@ -11,7 +11,7 @@ import (
 )
 
 // overKinks takes over where a gradient promises a gain that no step delivers. That happens on a
-// kink, where a state is just floored, and where the outer product misses a curvature.
+// kink, where a state is just floored, and where the information misses a curvature.
 //
 // It is a proximal bundle method (Kiwiel 1990): the prediction becomes the least of the tangent
 // planes at nearby points, so a gain counts only if it holds on every side of the kink. It reports

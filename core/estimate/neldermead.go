@@ -13,7 +13,7 @@ import (
 )
 
 // nelderMead climbs by simplex moves alone. A simplex collapses in a narrow valley, so it is
-// restarted often, each time shaped by the scores' outer product. Derivatives also judge
+// restarted often, each time shaped by the information. Derivatives also judge
 // convergence, as they do for every fit.
 func (c *climber) nelderMead(ctx context.Context) (summit, error) {
 	for {

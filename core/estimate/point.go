@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // accuracy says which derivatives a point needs.
@@ -115,7 +114,7 @@ func (p *problem) measure(ctx context.Context, pt *point, adjoint bool) (err err
 	if pt.system, err = p.builder.Build(ctx, &pt.base, squares(pt.full[p.params:])); err != nil {
 		return err
 	}
-	err = p.run(ctx, pt.system, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.logLik, pt.adjoint = out.LogLik, out.Gradient })
+	err = p.passes.run(ctx, pt.system, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.logLik, pt.adjoint = out.LogLik, out.Gradient })
 	if err == nil {
 		p.note(pt)
 	}
@@ -151,7 +150,7 @@ func (p *problem) buildShifts(ctx context.Context, pt *point, i int) error {
 func (p *problem) differentiate(ctx context.Context, pt *point) error {
 	gradient := make([]float64, len(pt.space))
 	if pt.adjoint == nil {
-		scores, err := p.scores(ctx, pt, central)
+		scores, err := p.scores(ctx, p.passes, pt, central)
 		for i, row := range scores {
 			gradient[i] = floats.Sum(row)
 		}
@@ -195,63 +194,6 @@ func dotDifference(w, a, b []float64) (sum float64) {
 		sum += w[i] * (v - b[i])
 	}
 	return sum
-}
-
-// scores returns, for each axis, the derivative of each date's log-likelihood.
-func (p *problem) scores(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
-	scores := core.NewMatrix(len(pt.space), len(p.panel.Dates))
-	var base []float64
-	if err := p.run(ctx, pt.system, core.Want{ByDate: true}, func(out *core.Filtered) { base = slices.Clone(out.ByDate) }); err != nil {
-		return nil, err
-	}
-	return scores, parallel.Each(len(pt.space), func(i int) error {
-		shifts, err := p.shiftedSystems(ctx, pt, i)
-		if err != nil {
-			return err
-		}
-		if level == forward {
-			shifts = shifts[:1]
-		}
-		w := weights(shifts)
-		for j, sh := range shifts {
-			err := p.run(ctx, sh.system, core.Want{ByDate: true}, func(out *core.Filtered) {
-				for t, v := range out.ByDate {
-					scores[i][t] += w[j] * (v - base[t])
-				}
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int) ([]shift, error) {
-	if !pt.space[i].noise {
-		err := p.buildShifts(ctx, pt, i)
-		return pt.shifts[i], err
-	}
-	shifts := pt.space[i].shiftsOf(pt.full, central)
-	for j := range shifts {
-		system := *pt.system
-		system.NoiseVar = squares(shifts[j].full[p.params:])
-		shifts[j].system = &system
-	}
-	return shifts, nil
-}
-
-// outerProduct is the sum over dates of the scores' outer products: the curvature of Berndt, Hall,
-// Hall and Hausman.
-func outerProduct(scores core.Matrix) core.Matrix {
-	product := core.NewMatrix(len(scores), len(scores))
-	for i, a := range scores {
-		for j, b := range scores[:i+1] {
-			product[i][j] = floats.Dot(a, b)
-			product[j][i] = product[i][j]
-		}
-	}
-	return product
 }
 
 // restrictionRow linearises restriction r: its slack after a step d is about slack + normal·d.

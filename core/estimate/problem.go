@@ -1,9 +1,7 @@
 package estimate
 
 import (
-	"context"
 	"maps"
-	"runtime"
 	"slices"
 	"sync"
 
@@ -22,9 +20,8 @@ type problem struct {
 	params  int             // the number of the model's own parameters
 	fixed   map[int]float64 // by entry of the full vector
 
-	filter core.Filter
-	// passes holds one slot for each core; an empty slot is prepared on first use.
-	passes chan core.FilterPass
+	passes     *passes
+	unitErrors func() core.Matrix // see information
 
 	mu          sync.Mutex
 	best        *point
@@ -42,6 +39,7 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 	p := &problem{model: model, desc: model.Describe(), panel: panel, options: options, fixed: map[int]float64{}}
 	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(p.desc, panel)
 	p.useFilter(options.Filter)
+	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
 	for _, m := range options.Exact {
 		i := core.FindMaturity(panel.Maturities, m)
 		if i < 0 {
@@ -57,12 +55,7 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 	return p, nil
 }
 
-func (p *problem) useFilter(f core.Filter) {
-	p.filter, p.best, p.passes = f, nil, make(chan core.FilterPass, runtime.GOMAXPROCS(0))
-	for range cap(p.passes) {
-		p.passes <- nil
-	}
-}
+func (p *problem) useFilter(f core.Filter) { p.best, p.passes = nil, newPasses(f, p.panel) }
 
 // names lists the entries of the full vector.
 func (p *problem) names() []string {
@@ -148,26 +141,6 @@ func squares(values []float64) []float64 {
 		out[i] = v * v
 	}
 	return out
-}
-
-// run filters a system, and hands the result to use before the pass serves anyone else.
-func (p *problem) run(ctx context.Context, system *core.System, want core.Want, use func(*core.Filtered)) (err error) {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	pass := <-p.passes
-	defer func() { p.passes <- pass }()
-	if pass == nil {
-		if pass, err = p.filter.Prepare(p.panel); err != nil {
-			pass = nil
-			return err
-		}
-	}
-	out, err := pass.Run(system, want)
-	if err == nil {
-		use(out)
-	}
-	return err
 }
 
 // note keeps the highest point so far, for a fit that is cut short.

@@ -58,7 +58,8 @@ type Peak struct {
 	LogLik float64
 	Params []float64
 	Noise  []float64
-	// Exact lists the maturities whose errors are under a twentieth of the mean error.
+	// Exact lists the maturities with the least errors, at most one for each state, if those are
+	// under a twentieth of the mean error.
 	Exact  []float64
 	Climbs int // that ended here
 }
@@ -122,8 +123,8 @@ func (p *problem) describePeak(found *peak) Peak {
 	for _, size := range out.Noise {
 		mean += size / float64(len(out.Noise))
 	}
-	for i, size := range out.Noise {
-		if size < mean/20 {
+	for _, i := range p.smallest(full) {
+		if out.Noise[i] < mean/20 {
 			out.Exact = append(out.Exact, p.panel.Maturities[i])
 		}
 	}

@@ -198,14 +198,14 @@ func (s *search) samePeak(a, b summit) bool {
 }
 
 // smallest lists the maturities with the least errors, as many as there are states.
-func (s *search) smallest(full []float64) []int {
-	noise := full[s.params:]
+func (p *problem) smallest(full []float64) []int {
+	noise := full[p.params:]
 	order := make([]int, len(noise))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(noise[i], noise[j]) })
-	order = order[:min(len(order), len(s.desc.States))]
+	order = order[:min(len(order), len(p.desc.States))]
 	slices.Sort(order)
 	return order
 }
@@ -284,7 +284,7 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64,
 	if len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
 		return nil, nil
 	}
-	a, err := s.assess(ctx, from.system)
+	a, err := s.assess(ctx, from.system, core.Want{States: true})
 	if err != nil {
 		return nil, err
 	}

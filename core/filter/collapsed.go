@@ -99,6 +99,8 @@ func (c *collapsed) Run(s *core.System, want core.Want) (*core.Filtered, error) 
 	}
 	if want.States {
 		c.collectStates()
+	}
+	if want.States && want.Smoothed {
 		c.smooth(s, &c.result)
 	}
 	result := c.result

@@ -128,7 +128,7 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	if taping {
 		out.Gradient = g.backward()
 	}
-	if want.States {
+	if want.States && want.Smoothed {
 		g.smooth(s, out)
 	}
 	return out, nil

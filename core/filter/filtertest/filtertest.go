@@ -42,7 +42,7 @@ func Run(t *testing.T, filter core.Filter, cases ...Case) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			Compare(t, run(t, pass, system, core.Want{ByDate: true, States: true}), Textbook(system, panel))
+			Compare(t, run(t, pass, system, core.Want{ByDate: true, States: true, Smoothed: true}), Textbook(system, panel))
 			CheckGradient(t, pass, system)
 		})
 	}
