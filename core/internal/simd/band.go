@@ -1,0 +1,43 @@
+package simd
+
+// AddBand adds lower[i]·x[i] + middle[i]·x[i+1] + upper[i]·x[i+2] to each dst[i].
+func AddBand(dst, lower, middle, upper, x []float64) {
+	n := len(dst)
+	lower, middle, upper, x = lower[:n], middle[:n], upper[:n], x[:n+2]
+	for i := addBandVector(dst, lower, middle, upper, x); i < n; i++ {
+		dst[i] += lower[i]*x[i] + middle[i]*x[i+1] + upper[i]*x[i+2]
+	}
+}
+
+// SweepUp sets x[i] to scale[i]·x[i] + carry[i]·x[i−stride] for ascending i, with no second term
+// below stride. It is the elimination pass of stride interleaved tridiagonal systems.
+func SweepUp(x, scale, carry []float64, stride int) {
+	scale, carry = scale[:len(x)], carry[:len(x)]
+	for i := range stride {
+		x[i] *= scale[i]
+	}
+	for i := stride + sweepUpVector(x, scale, carry, stride); i < len(x); i++ {
+		x[i] = scale[i]*x[i] + carry[i]*x[i-stride]
+	}
+}
+
+// SweepDown adds carry[i]·x[i+stride] to x[i] for descending i: the substitution after [SweepUp].
+func SweepDown(x, carry []float64, stride int) {
+	carry = carry[:len(x)]
+	for i := len(x) - stride - sweepDownVector(x, carry, stride) - 1; i >= 0; i-- {
+		x[i] += carry[i] * x[i+stride]
+	}
+}
+
+// Transpose sets dst (cols×rows) to the transpose of src (rows×cols).
+func Transpose(dst, src []float64, rows, cols int) {
+	dst, src = dst[:rows*cols], src[:rows*cols]
+	if transposeVector(dst, src, rows, cols) {
+		return
+	}
+	for i := range rows {
+		for j, v := range src[i*cols : (i+1)*cols] {
+			dst[j*rows+i] = v
+		}
+	}
+}
