@@ -1,0 +1,128 @@
+package pde
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Plan is a fixed discretisation. Nothing in it adapts to the problem, so the curves that it gives
+// for nearby problems are a smooth function of their parameters.
+type Plan struct {
+	axes       [][]float64
+	splines    []*splineAxis
+	maturities []float64
+	steps      schedule
+	// extrapolate asks for two solves: one on every other node with these steps, and one on all
+	// nodes with shorter steps.
+	extrapolate bool
+}
+
+// NewPlan chooses a plan from the parameters, with no trial solve and so no error estimate. Its
+// domain holds the box around the states with a margin. Level 0 is the coarsest; each further
+// level costs about three times as much in two states, and cuts the error about fourfold.
+func NewPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
+	if level < 0 || level > maxLevel {
+		return nil, core.Invalidf("the level of resolution is %d, but must be from 0 to %d", level, maxLevel)
+	}
+	l, err := newLayout(problem, maturities, states)
+	if err != nil {
+		return nil, err
+	}
+	return l.plan(l.spans(level), l.steps(level), true)
+}
+
+func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, error) {
+	parts, nodes := 1, 1.0
+	if extrapolate {
+		parts = 2
+	}
+	for _, s := range spans {
+		nodes *= s.cells()*float64(parts) + 1
+	}
+	if err := checkSize(nodes, floats.Sum(steps.counts), len(l.maturities)); err != nil {
+		return nil, err
+	}
+	p := &Plan{maturities: l.maturities, steps: steps, extrapolate: extrapolate}
+	for k, s := range spans {
+		axis := s.nodes(parts)
+		if !ascending(axis) {
+			return nil, core.Invalidf("no grid can resolve state %d between %g and %g; check its dynamics", k+1, s.from, s.to)
+		}
+		p.axes = append(p.axes, axis)
+		p.splines = append(p.splines, newSplineAxis(axis))
+	}
+	return p, nil
+}
+
+// Grid returns a copy of the finest grid that the plan gives to a solver.
+func (p *Plan) Grid(solver core.PDESolver) core.Grid {
+	if !p.extrapolate {
+		return p.grid(1, 1)
+	}
+	_, fine := stepParts(solver)
+	return p.grid(1, fine)
+}
+
+// stepParts says into how many parts the two solves of an extrapolation cut each step. The error
+// in time must fall fourfold between them, as that in space does, and a solver of first order
+// needs shorter steps to begin with.
+func stepParts(solver core.PDESolver) (coarse, fine float64) {
+	if s, ok := solver.(FirstOrder); ok && s.FirstOrderInTime() {
+		return 3, 12
+	}
+	return 1, 2
+}
+
+// grid takes every stride-th node, and cuts each time step into parts.
+func (p *Plan) grid(stride int, parts float64) core.Grid {
+	grid := core.Grid{Axes: make([][]float64, len(p.axes)), Times: p.steps.divided(parts).times()}
+	for k, axis := range p.axes {
+		for nodes := range slices.Chunk(axis, stride) {
+			grid.Axes[k] = append(grid.Axes[k], nodes[0])
+		}
+	}
+	return grid
+}
+
+// Solve solves a problem on the plan. It is as accurate as the problem is near to the one that
+// the plan was made for.
+func (p *Plan) Solve(ctx context.Context, solver core.PDESolver, problem core.PDEProblem) (*Curve, error) {
+	fine, err := p.prices(ctx, solver, problem, p.Grid(solver))
+	if err != nil {
+		return nil, err
+	}
+	lost := make([]bool, len(fine[0]))
+	if p.extrapolate {
+		parts, _ := stepParts(solver)
+		coarse, err := p.prices(ctx, solver, problem, p.grid(2, parts))
+		if err != nil {
+			return nil, err
+		}
+		extrapolate(fine, coarse, len(p.axes[0]), lost)
+	}
+	return newCurve(p.splines, p.maturities, fine, lost), nil
+}
+
+// prices vets the answer, since the solver may be anyone's.
+func (p *Plan) prices(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, grid core.Grid) (core.Matrix, error) {
+	surfaces, err := solver.Solve(ctx, problem, grid, p.maturities)
+	if err != nil {
+		return nil, err
+	}
+	if surfaces == nil || !hasShape(surfaces.Prices, len(p.maturities), nodeCount(grid)) {
+		return nil, core.Invalidf("%w: the solver did not return a finite price for each maturity and node; use another", errUnresolved)
+	}
+	return surfaces.Prices, nil
+}
+
+func nodeCount(grid core.Grid) int {
+	nodes := 1
+	for _, axis := range grid.Axes {
+		nodes *= len(axis)
+	}
+	return nodes
+}
