@@ -115,3 +115,8 @@ func TestEstimateIsHonestOnKnownCases(t *testing.T) {
 	}
 	forEachSolver(t, func(t *testing.T, solver core.PDESolver) { checkEstimate(t, solver, pdecase.Black1()) })
 }
+
+// With steps of several years, ADI's error on this problem stands still from level to level.
+func TestEstimateSeesTheErrorOfLongSteps(t *testing.T) {
+	checkEstimate(t, pde.ADI{}, draws{rand.New(rand.NewPCG(99, 5))}.gaussian(t, 2))
+}

@@ -8,6 +8,10 @@ import (
 // schedule holds time steps: the time up to each stop from the one before has a count of equal ones.
 type schedule struct{ stops, counts []float64 }
 
+// growthYears is the time over which steps level off. Steps of many years would leave a split
+// scheme with an error that shrinks too slowly for a change of level to reveal it.
+const growthYears = 8
+
 // growingSchedule has steps of about a fraction of the time passed. They can grow because prices
 // smooth out, and because a yield divides the error by its maturity.
 func growingSchedule(maturities []float64, fraction float64) schedule {
@@ -21,7 +25,9 @@ func growingSchedule(maturities []float64, fraction float64) schedule {
 		}
 	}
 	head := stops[0] / 2
-	return newSchedule(stops, func(from, to float64) float64 { return math.Log((to+head)/(from+head)) / fraction })
+	return newSchedule(stops, func(from, to float64) float64 {
+		return (math.Log((to+head)/(from+head)) + (to-from)/growthYears) / fraction
+	})
 }
 
 func evenSchedule(maturities []float64, perYear float64) schedule {
