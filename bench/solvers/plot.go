@@ -41,7 +41,7 @@ func WritePlot(w io.Writer, results []Result, format string) error {
 		panel.Draw(tiles.At(page, i%tiles.Cols, i/tiles.Cols))
 	}
 	legend := plot.NewLegend()
-	legend.Top, legend.XOffs, legend.YOffs = true, -8, -24
+	legend.Top, legend.XOffs, legend.YOffs, legend.Padding = true, -8, -24, 4
 	for i, solver := range solvers {
 		legend.Add(solver, &plotter.Scatter{GlyphStyle: glyph(i)})
 	}
@@ -87,7 +87,8 @@ func newPanel(results []Result, problem string, solvers []string) (*plot.Plot, e
 	}
 	for _, axis := range []*plot.Axis{&panel.X, &panel.Y} {
 		// Whole decades, so that even a lone point has labelled ticks around it.
-		axis.Min, axis.Max = math.Pow(10, math.Floor(math.Log10(axis.Min))), math.Pow(10, math.Floor(math.Log10(axis.Max))+1)
+		axis.Min = 0.95 * math.Pow(10, math.Floor(math.Log10(axis.Min)))
+		axis.Max = 1.05 * math.Pow(10, math.Floor(math.Log10(axis.Max))+1)
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
 	}
 	return panel, nil

@@ -50,7 +50,7 @@ type Solution struct {
 	Yields core.Matrix
 	// ErrorBP estimates the largest error of Yields, from space, time and the domain's truncation.
 	ErrorBP float64
-	// Nodes, Steps and Domain describe the finest grid.
+	// Nodes, Steps and Domain describe the finest grid. A solver that is exact in time skips the steps.
 	Nodes  []int
 	Steps  int
 	Domain [][2]float64
