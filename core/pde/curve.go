@@ -81,7 +81,7 @@ func (c *Curve) nearLostNode(cell, line int) bool {
 }
 
 var (
-	errLostPrice = core.Invalidf("%w: the grid does not resolve bond prices at this state, most likely as they are nearly zero; "+
+	errLostPrice = core.Invalidf("%w: bond prices at this state are nearly zero, or swamped by the error of the grid; "+
 		"use a finer grid or a less extreme state", errUnresolved)
 	errBadState = core.Invalidf("a state must be finite, with one value for each axis of the grid")
 )
