@@ -13,8 +13,8 @@ type Description struct {
 	Params       []Param
 	States       []State
 	Restrictions []Restriction
-	// ApproximationBP is how far, in basis points, the model's yields may lie from those that a
-	// simulation of its Spec gives. It is zero unless the yields are an approximation.
+	// ApproximationBP is how far, in basis points, the model's yields up to ten years may lie from
+	// those that a simulation of its Spec gives. It is zero unless the yields are an approximation.
 	ApproximationBP float64
 }
 

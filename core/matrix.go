@@ -1,5 +1,7 @@
 package core
 
+import "slices"
+
 // Matrix is a small dense matrix, as a list of rows.
 type Matrix [][]float64
 
@@ -48,3 +50,6 @@ func (m Matrix) Flat() []float64 {
 	}
 	return out
 }
+
+// Equal reports whether two matrices have exactly the same entries.
+func (m Matrix) Equal(o Matrix) bool { return slices.EqualFunc(m, o, slices.Equal) }

@@ -1,6 +1,9 @@
 package core
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Spec says what a model is at one parameter vector.
 type Spec struct {
@@ -52,7 +55,8 @@ type ShortRate struct {
 }
 
 // Block is a group of one or two states that move independently of all others under Q. Its term
-// of the short rate is any function of them, which the model gives as a [RateFunction].
+// of the short rate is any function of them, which the model gives as a [RateFunction]. A model
+// with [Spec.OwnYields] needs blocks only for simulation, so any states may form one.
 type Block struct {
 	States []int
 	// Kinks lists, for each of States, the values at which the term is not smooth. It may be nil.
@@ -117,4 +121,10 @@ func (s *Spec) Term(maturity float64) float64 {
 		return maturity
 	}
 	return float64(Periods(maturity, s.Period)) * s.Period
+}
+
+// Equal reports whether two dynamics have exactly the same numbers.
+func (d Dynamics) Equal(o *Dynamics) bool {
+	return slices.Equal(d.Drift, o.Drift) && d.Reversion.Equal(o.Reversion) && d.Volatility.Equal(o.Volatility) &&
+		slices.Equal(d.VarianceBase, o.VarianceBase) && d.VarianceSlope.Equal(o.VarianceSlope) && slices.Equal(d.Jumps, o.Jumps)
 }

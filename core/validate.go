@@ -27,7 +27,7 @@ func (s *Spec) Validate(states int) error {
 	if s.Rate.Quadratic != nil {
 		c.matrix("Rate.Quadratic", s.Rate.Quadratic, states, states)
 	}
-	c.blocks(s.Rate.Blocks, states)
+	c.blocks(s.Rate.Blocks, states, s.OwnYields)
 	c.optionalVector("RiskPrice", s.RiskPrice, s.P.Shocks())
 	for _, o := range s.Observations {
 		c.finite("Observation.Intercept", o.Intercept)
@@ -137,10 +137,10 @@ func (c *checker) dynamics(prefix string, d *Dynamics, states int) {
 	}
 }
 
-func (c *checker) blocks(blocks []Block, states int) {
+func (c *checker) blocks(blocks []Block, states int, anySize bool) {
 	var seen []int
 	for _, b := range blocks {
-		if len(b.States) < 1 || len(b.States) > 2 {
+		if len(b.States) < 1 || len(b.States) > 2 && !anySize {
 			c.failf("a block has %d states, want 1 or 2", len(b.States))
 		}
 		if b.Kinks != nil && len(b.Kinks) != len(b.States) {

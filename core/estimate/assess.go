@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.
@@ -16,9 +17,9 @@ type Assessment struct {
 }
 
 // Assess filters a panel. noise holds each maturity's error standard deviation, in which zero
-// means exact. Of the options, only Filter and Exact matter.
+// means exact. Of the options, only Filter, Exact and PDE matter.
 func Assess(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
-	p, err := newProblem(model, panel, Options{Filter: options.Filter, Exact: options.Exact})
+	p, err := newProblem(model, panel, Options{Filter: options.Filter, Exact: options.Exact, PDE: options.PDE})
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +39,11 @@ func Assess(ctx context.Context, model core.Model, params, noise []float64, pane
 	if err != nil {
 		return nil, err
 	}
-	system, err := p.builder.Build(ctx, &e, squares(full[p.params:]))
+	builder, err := p.anchor(ctx, &point{full: full, base: e}, central)
+	if err != nil {
+		return nil, err
+	}
+	system, err := builder.Build(ctx, &e, squares(full[p.params:]))
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +64,9 @@ func (p *problem) assess(ctx context.Context, system *core.System, want core.Wan
 
 // YieldsAt prices each row of states at the panel's maturities.
 func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
+	if a.System.Curve != nil {
+		return pricing.YieldsAt(a.System.Curve, len(a.System.NoiseVar), states)
+	}
 	yields := core.NewMatrix(len(states), len(a.System.NoiseVar))
 	for t, state := range states {
 		if err := a.System.Yields(state, yields[t], nil); err != nil {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/statespace"
 )
 
 // goal says when a climb may stop.
@@ -37,6 +38,7 @@ type climber struct {
 	curvature core.Matrix
 	age       int // updates since the curvature was computed
 	history   []float64
+	restarts  int
 }
 
 // radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
@@ -72,7 +74,7 @@ func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (s
 			continue
 		}
 		if !moved && g.level == forward && (c.age == 0 || c.stalled()) {
-			top.reached = true
+			top.reached = sol.gain < 100*g.gain || c.stalled() // on a kink
 			return top, nil
 		}
 		stuck := !moved && (c.age == 0 || c.stalled())
@@ -101,15 +103,25 @@ func refreshAge(axes int) int { return tune("age", 10) + tune("agep", 1)*axes }
 
 // restart sets the errors' coordinates to suit the point, and computes the curvature there.
 func (c *climber) restart(ctx context.Context, s space, full []float64) error {
-	pt, err := c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level)
+	// New grids move the peak a little, so the final climb must settle on some.
+	var builder *statespace.Builder
+	if c.restarts++; c.goal.level == central && c.restarts > 3 {
+		builder = c.at.builder
+	}
+	pt, err := c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, builder)
 	if err != nil {
 		return err
 	}
 	curvature, err := c.information(ctx, pt, forward)
-	if err == nil {
-		c.at, c.curvature, c.age = pt, curvature, 0
+	if err != nil {
+		return err
 	}
-	return err
+	pt.releaseShifts()
+	if c.at != nil && pt.builder != c.at.builder {
+		floats.AddConst(pt.logLik-c.at.logLik, c.history)
+	}
+	c.at, c.curvature, c.age = pt, curvature, 0
+	return nil
 }
 
 func (c *climber) model() quadratic {
@@ -135,7 +147,7 @@ func (c *climber) try(ctx context.Context, step []float64, length float64) (*poi
 	s := c.at.space
 	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
 	if err == nil {
-		err = c.measure(ctx, pt, true)
+		err = c.measure(ctx, pt, c.at.builder, true)
 	}
 	if err != nil {
 		return nil, ignoreRejection(err)
@@ -184,7 +196,7 @@ func (c *climber) lineSearch(ctx context.Context, step []float64) (*point, error
 		if best != nil && (pt == nil || pt.logLik <= best.logLik) {
 			break
 		}
-		if share < 1e-3 {
+		if share < 0.05 {
 			length *= max(0.1, 0.5/(1-share))
 			continue
 		}

@@ -208,7 +208,7 @@ func (p *problem) hessian(ctx context.Context, pt *point, directions, informatio
 		length := min(0.05, 3e-4/floats.Norm(direction, math.Inf(1))) * float64(1-2*(job%2))
 		moved, err := p.specify(ctx, pt.space, pt.space.moved(pt.full, direction, length), central)
 		if err == nil {
-			err = p.measure(ctx, moved, true)
+			err = p.measure(ctx, moved, pt.builder, true)
 		}
 		if err == nil {
 			err = p.differentiate(ctx, moved)

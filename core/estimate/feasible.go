@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/statespace"
 )
 
 // feasibleSlack is how far below zero a restriction's slack may be at a point that is filtered.
@@ -119,14 +120,18 @@ func restoringStep(q quadratic, held []int) ([]float64, []int) {
 	}
 }
 
-// evaluate returns the nearest feasible point, with its log-likelihood and, unless level is
-// valueOnly, its gradient.
-func (p *problem) evaluate(ctx context.Context, s space, full []float64, level accuracy) (*point, error) {
+// evaluate returns the nearest feasible point, with its log-likelihood and gradient. A nil builder
+// asks for one that suits the point.
+func (p *problem) evaluate(ctx context.Context, s space, full []float64, level accuracy, builder *statespace.Builder) (*point, error) {
 	pt, err := p.feasiblePoint(ctx, s, full, level, nil)
-	if err == nil {
-		err = p.measure(ctx, pt, level != valueOnly)
+	if err == nil && builder == nil {
+		builder, err = p.anchor(ctx, pt, level)
 	}
-	if err == nil && level != valueOnly {
+	if err != nil {
+		return nil, err
+	}
+	pt.keepShifts = true
+	if err = p.measure(ctx, pt, builder, true); err == nil {
 		err = p.differentiate(ctx, pt)
 	}
 	return pt, err

@@ -24,7 +24,7 @@ func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Optio
 	if options.Screen != nil {
 		p.useFilter(options.Screen)
 	}
-	s := &search{problem: p, effort: p.effort(), rng: rand.New(rand.NewPCG(1, 2))}
+	s := &search{problem: p, effort: p.effort(ctx), rng: rand.New(rand.NewPCG(1, 2))}
 	result, err := s.fit(ctx)
 	if best := p.highest(); ignoreRejection(err) != nil && best != nil {
 		result = p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
@@ -44,7 +44,7 @@ func (s *search) fit(ctx context.Context) (*Result, error) {
 	}
 	top := s.peaks[0].summit
 	// Polishing may have carried two factors past each other.
-	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), top.full), s.normalized(top.full), central)
+	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), top.full), s.normalized(top.full), central, top.builder)
 	if err != nil {
 		return nil, err
 	}
@@ -69,15 +69,20 @@ func (s *search) fit(ctx context.Context) (*Result, error) {
 
 // effort scales the number of climbs. Short panels have more peaks of like height, and each climb
 // costs little.
-func (p *problem) effort() int {
+func (p *problem) effort(ctx context.Context) int {
 	effort := 1
-	if len(p.panel.Dates) < 1000 {
+	if len(p.panel.Dates) < 1000 && !p.slowToPrice(ctx) {
 		effort = 2
 	}
 	if p.options.Search == WideSearch {
 		effort *= tune("wide", 4)
 	}
 	return effort
+}
+
+func (p *problem) slowToPrice(ctx context.Context) bool {
+	evals, err := core.Evaluate(ctx, p.model, p.desc, core.Batch{Params: [][]float64{p.desc.Defaults()}})
+	return err == nil && (evals[0].Spec.OwnYields || evals[0].Spec.Rate.Blocks != nil)
 }
 
 func (p *problem) checkFittable(ctx context.Context) error {

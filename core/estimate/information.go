@@ -14,32 +14,39 @@ import (
 
 // scores returns, for each axis, the derivative of each date's log-likelihood.
 func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level accuracy) (core.Matrix, error) {
-	scores := core.NewMatrix(len(pt.space), len(p.panel.Dates))
-	var base []float64
-	if err := passes.run(ctx, pt.system, core.Want{ByDate: true}, func(out *core.Filtered) { base = slices.Clone(out.ByDate) }); err != nil {
+	shifts := make([][]shift, len(pt.space))
+	err := parallel.Each(len(pt.space), func(i int) (err error) {
+		if shifts[i], err = p.shiftedSystems(ctx, pt, i); err == nil && level == forward {
+			shifts[i] = shifts[i][:1]
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	return scores, parallel.Each(len(pt.space), func(i int) error {
-		shifts, err := p.shiftedSystems(ctx, pt, i)
-		if err != nil {
-			return err
-		}
-		if level == forward {
-			shifts = shifts[:1]
-		}
-		w := weights(shifts)
-		for j, sh := range shifts {
-			err := passes.run(ctx, sh.system, core.Want{ByDate: true}, func(out *core.Filtered) {
-				for t, v := range out.ByDate {
-					scores[i][t] += w[j] * (v - base[t])
-				}
-			})
-			if err != nil {
-				return err
+	systems := []*core.System{pt.system}
+	for _, sh := range slices.Concat(shifts...) {
+		systems = append(systems, sh.system)
+	}
+	byDate, err := passes.byDate(ctx, systems)
+	if err != nil {
+		return nil, err
+	}
+	base, next := byDate[0], 1
+	scores := make(core.Matrix, len(pt.space))
+	for i := range scores {
+		w := weights(shifts[i])
+		for j, row := range byDate[next:][:len(shifts[i])] {
+			floats.Sub(row, base)
+			if j == 0 {
+				scores[i] = floats.ScaleTo(row, w[0], row)
+			} else {
+				floats.AddScaled(scores[i], w[j], row)
 			}
 		}
-		return nil
-	})
+		next += len(shifts[i])
+	}
+	return scores, nil
 }
 
 func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int) ([]shift, error) {
@@ -47,7 +54,7 @@ func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int) ([]shift
 		err := p.buildShifts(ctx, pt, i)
 		return pt.shifts[i], err
 	}
-	shifts := pt.space[i].shiftsOf(pt.full, central)
+	shifts := pt.space[i].shiftsOf(pt.full, pt.level)
 	for j := range shifts {
 		system := *pt.system
 		system.NoiseVar = squares(shifts[j].full[p.params:])

@@ -64,7 +64,7 @@ func (c *climber) simplex(ctx context.Context, size float64) ([]float64, error) 
 			step := edges.Apply(z)
 			pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, 1), valueOnly, c.curvature)
 			if err == nil {
-				err = c.measure(ctx, pt, false)
+				err = c.measure(ctx, pt, c.at.builder, false)
 			}
 			if err != nil {
 				failure = ignoreRejection(err)

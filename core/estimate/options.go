@@ -6,6 +6,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter"
+	"github.com/tenor-rates/tenor/core/pricing"
 )
 
 // ConvergedGain is the predicted gain in log-likelihood under which a fit has converged.
@@ -16,6 +17,8 @@ type Options struct {
 	Filter core.Filter // nil means [filter.Kalman]
 	// Screen, if set, is a cheaper filter for the search. Filter then refines its best peaks.
 	Screen core.Filter
+	// PDE steers the solves of a model that needs them.
+	PDE pricing.Settings
 	// Start is a parameter vector to search from, besides the model's own proposals.
 	Start []float64
 	// StartNoise holds the errors' standard deviations at Start, by maturity. It may be nil.

@@ -5,6 +5,8 @@ import (
 	"runtime"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // passes shares a filter on one panel among goroutines.
@@ -41,4 +43,23 @@ func (p *passes) run(ctx context.Context, system *core.System, want core.Want, u
 		use(out)
 	}
 	return err
+}
+
+// byDate returns each system's log-likelihood by date.
+func (p *passes) byDate(ctx context.Context, systems []*core.System) (core.Matrix, error) {
+	rows := core.NewMatrix(len(systems), len(p.panel.Dates))
+	if _, own := systems[0].Curve.(*pricing.Own); !own {
+		return rows, parallel.Each(len(systems), func(i int) error {
+			return p.run(ctx, systems[i], core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })
+		})
+	}
+	curves := make([]*pricing.Own, len(systems))
+	for i, s := range systems {
+		curves[i] = s.Curve.(*pricing.Own)
+	}
+	return rows, pricing.Lockstep(curves, func(i int, curve core.Curve) error {
+		system := *systems[i]
+		system.Curve = curve
+		return newPasses(p.filter, p.panel).run(ctx, &system, core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })
+	})
 }

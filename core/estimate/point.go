@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // accuracy says which derivatives a point needs.
@@ -23,10 +26,14 @@ const (
 // point is the model evaluated at a full vector and at small shifts of it, in one batch.
 type point struct {
 	space  space
+	level  accuracy
 	full   []float64
 	base   core.Evaluation
 	shifts [][]shift // by axis
+	// keepShifts saves the shifted systems for scores. A PDE's are too large to keep at every point.
+	keepShifts bool
 
+	builder  *statespace.Builder // see anchor
 	system   *core.System
 	logLik   float64
 	adjoint  *core.System // the derivative in the system; nil if the filter has none
@@ -65,7 +72,7 @@ func (a axis) offsets(x float64, level accuracy) []float64 {
 
 // specify asks the model about a point. Nothing is priced or filtered yet.
 func (p *problem) specify(ctx context.Context, s space, full []float64, level accuracy) (*point, error) {
-	pt := &point{space: s, full: full, shifts: make([][]shift, len(s))}
+	pt := &point{space: s, level: level, full: full, shifts: make([][]shift, len(s))}
 	batch := core.Batch{Params: [][]float64{full[:p.params]}, Maturities: p.panel.Maturities}
 	for i, a := range s {
 		if a.noise {
@@ -110,8 +117,9 @@ func weights(shifts []shift) [2]float64 {
 }
 
 // measure computes the point's log-likelihood, and with adjoint its derivative in the system.
-func (p *problem) measure(ctx context.Context, pt *point, adjoint bool) (err error) {
-	if pt.system, err = p.builder.Build(ctx, &pt.base, squares(pt.full[p.params:])); err != nil {
+func (p *problem) measure(ctx context.Context, pt *point, builder *statespace.Builder, adjoint bool) (err error) {
+	pt.builder = builder
+	if pt.system, err = pt.builder.Build(ctx, &pt.base, squares(pt.full[p.params:])); err != nil {
 		return err
 	}
 	err = p.passes.run(ctx, pt.system, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.logLik, pt.adjoint = out.LogLik, out.Gradient })
@@ -128,7 +136,7 @@ func (p *problem) buildShifts(ctx context.Context, pt *point, i int) error {
 	for _, sh := range pt.shifts[i] {
 		var err error
 		if sh.system == nil {
-			sh.system, err = p.builder.BuildNear(ctx, sh.eval, &pt.base, pt.system)
+			sh.system, err = pt.builder.BuildNear(ctx, sh.eval, &pt.base, pt.system)
 		}
 		switch {
 		case err == nil:
@@ -150,20 +158,24 @@ func (p *problem) buildShifts(ctx context.Context, pt *point, i int) error {
 func (p *problem) differentiate(ctx context.Context, pt *point) error {
 	gradient := make([]float64, len(pt.space))
 	if pt.adjoint == nil {
-		scores, err := p.scores(ctx, p.passes, pt, central)
+		scores, err := p.scores(ctx, p.passes, pt, pt.level)
 		for i, row := range scores {
 			gradient[i] = floats.Sum(row)
 		}
 		pt.gradient = gradient
 		return err
 	}
+	workers := 1
+	if pt.system.Curve != nil {
+		workers = runtime.GOMAXPROCS(0) // such systems take long enough to build
+	}
 	adjoint, base := pt.adjoint.Numbers(), pt.system.Numbers()
-	for i, a := range pt.space {
-		if a.noise {
+	err := parallel.Limit(workers, len(pt.space), func(i int) error {
+		if a := pt.space[i]; a.noise {
 			for _, entry := range a.entries {
 				gradient[i] += pt.adjoint.NoiseVar[entry-p.params] * 2 * pt.full[entry] * a.slope(pt.full[entry])
 			}
-			continue
+			return nil
 		}
 		if err := p.buildShifts(ctx, pt, i); err != nil {
 			return err
@@ -176,7 +188,14 @@ func (p *problem) differentiate(ctx context.Context, pt *point) error {
 				}
 				gradient[i] += w[j] * dotDifference(adjoint[k], part, base[k])
 			}
+			if !pt.keepShifts {
+				pt.shifts[i][j].system = nil
+			}
 		}
+		return nil
+	})
+	if pt.adjoint = nil; err != nil {
+		return err
 	}
 	if !core.Real.Contains(floats.Sum(gradient)) {
 		return core.Invalidf("the likelihood's gradient overflows at these parameters")
@@ -208,4 +227,12 @@ func (pt *point) restrictionRow(r int) (normal []float64, slack float64) {
 		}
 	}
 	return normal, sides.Slack()
+}
+
+func (pt *point) releaseShifts() {
+	for _, shifts := range pt.shifts {
+		for j := range shifts {
+			shifts[j].system = nil
+		}
+	}
 }

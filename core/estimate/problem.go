@@ -37,7 +37,7 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 		return nil, err
 	}
 	p := &problem{model: model, desc: model.Describe(), panel: panel, options: options, fixed: map[int]float64{}}
-	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(p.desc, panel)
+	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(model, panel, options.PDE)
 	p.useFilter(options.Filter)
 	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
 	for _, m := range options.Exact {

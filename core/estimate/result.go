@@ -73,6 +73,16 @@ func Values(estimates []Estimate) []float64 {
 	return values
 }
 
+// Criteria are the information criteria. AICc is NaN with too few dates.
+func Criteria(logLik float64, free, dates int) (aic, aicc, bic float64) {
+	k, n := float64(free), float64(dates)
+	aic, aicc = 2*k-2*logLik, math.NaN()
+	if n > k+1 {
+		aicc = aic + 2*k*(k+1)/(n-k-1)
+	}
+	return aic, aicc, k*math.Log(n) - 2*logLik
+}
+
 func (p *problem) newResult(top summit, u uncertainty) *Result {
 	all := make([]Estimate, len(top.full))
 	for i, name := range p.names() {
@@ -93,10 +103,9 @@ func (p *problem) newResult(top summit, u uncertainty) *Result {
 			all[entry].Status, all[entry].SE = status, se
 		}
 	}
-	k, n := float64(len(free)), float64(len(p.panel.Dates))
 	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain,
-		Free: len(free), AIC: 2*k - 2*top.logLik, BIC: k*math.Log(n) - 2*top.logLik, Evaluations: p.evaluations}
-	r.AICc = r.AIC + 2*k*(k+1)/(n-k-1)
+		Free: len(free), Evaluations: p.evaluations}
+	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.panel.Dates))
 	if u.cov != nil {
 		r.Cov = core.NewMatrix(p.params, p.params)
 		for i, a := range free {

@@ -11,15 +11,20 @@ import (
 
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
 type Builder struct {
+	model       core.Model
+	settings    pricing.Settings
+	plan        *pricing.Plan
 	params      []core.Param
 	maturities  []float64
 	steps       []float64
 	nonNegative []bool
 }
 
-// NewBuilder returns the builder for a model's description and a panel.
-func NewBuilder(d core.Description, panel *core.Panel) *Builder {
-	b := &Builder{params: d.Params, maturities: panel.Maturities}
+// NewBuilder returns the builder for a model and a panel. A model priced by PDE then needs
+// [Builder.Sketch] or [Builder.Refine].
+func NewBuilder(model core.Model, panel *core.Panel, settings pricing.Settings) *Builder {
+	d := model.Describe()
+	b := &Builder{model: model, settings: settings, params: d.Params, maturities: panel.Maturities}
 	b.steps, _ = panel.DistinctSteps()
 	for i, s := range d.States {
 		if s.NonNegative {
@@ -30,6 +35,25 @@ func NewBuilder(d core.Description, panel *core.Panel) *Builder {
 		}
 	}
 	return b
+}
+
+// Sketch returns a builder whose PDE grids are coarse ones for an evaluation and some states.
+func (b *Builder) Sketch(e *core.Evaluation, states core.Matrix) (*Builder, error) {
+	out := *b
+	var err error
+	out.plan, err = pricing.Sketch(b.model, e, b.maturities, states, b.settings)
+	return &out, err
+}
+
+// Refine returns a builder whose PDE grids meet the settings at an evaluation and some states.
+func (b *Builder) Refine(ctx context.Context, e *core.Evaluation, states core.Matrix) (*Builder, error) {
+	surface, err := pricing.Solve(ctx, b.model, e, b.maturities, states, b.settings)
+	if err != nil {
+		return nil, err
+	}
+	out := *b
+	out.plan = surface.Plan
+	return &out, nil
 }
 
 // Build makes the system of an evaluation. noiseVar holds each maturity's error variance.
@@ -51,7 +75,7 @@ func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built
 		return nil, err
 	}
 	s := *built
-	if !sameDynamics(&e.Spec.P, &base.Spec.P) {
+	if !e.Spec.P.Equal(&base.Spec.P) {
 		if err := b.setDynamics(&s, &e.Spec); err != nil {
 			return nil, err
 		}
@@ -65,7 +89,7 @@ func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built
 // samePrices takes the model's word only for functions that the Spec does not show.
 func (b *Builder) samePrices(e, base *core.Evaluation) bool {
 	x, y := &e.Spec.Rate, &base.Spec.Rate
-	if !sameDynamics(&e.Spec.Q, &base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !same(x.Quadratic, y.Quadratic) {
+	if !e.Spec.Q.Equal(&base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !x.Quadratic.Equal(y.Quadratic) {
 		return false
 	}
 	for i, param := range b.params {
@@ -76,8 +100,6 @@ func (b *Builder) samePrices(e, base *core.Evaluation) bool {
 	return true
 }
 
-func same(x, y core.Matrix) bool { return slices.EqualFunc(x, y, slices.Equal) }
-
 func supported(e *core.Evaluation) error {
 	if e.Rejected == nil && (e.Spec.Observations != nil || e.Spec.YieldNoise != nil) {
 		return errors.New("this version of tenor filters yields only, with errors of constant size")
@@ -85,7 +107,21 @@ func supported(e *core.Evaluation) error {
 	return e.Rejected
 }
 
-func (b *Builder) setYields(_ context.Context, s *core.System, e *core.Evaluation) error {
+func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluation) (err error) {
+	switch {
+	case e.Spec.OwnYields:
+		s.Curve, err = pricing.NewOwn(b.model, e.Params, b.maturities)
+		return err
+	case e.Spec.Rate.Blocks != nil && b.plan == nil:
+		return errors.New("statespace: a short rate with blocks needs a builder from Sketch or Refine")
+	case e.Spec.Rate.Blocks != nil:
+		near, _ := s.Curve.(*pricing.Surface)
+		surface, err := b.plan.Solve(ctx, e, near)
+		if err == nil {
+			s.Curve, s.Coefficients = surface, surface.Coefficients()
+		}
+		return err
+	}
 	loadings, err := pricing.LoadingsOf(e, b.maturities)
 	if err != nil {
 		return err
@@ -111,9 +147,4 @@ func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
 		}
 	}
 	return nil
-}
-
-func sameDynamics(a, b *core.Dynamics) bool {
-	return slices.Equal(a.Drift, b.Drift) && same(a.Reversion, b.Reversion) && same(a.Volatility, b.Volatility) &&
-		slices.Equal(a.VarianceBase, b.VarianceBase) && same(a.VarianceSlope, b.VarianceSlope) && slices.Equal(a.Jumps, b.Jumps)
 }

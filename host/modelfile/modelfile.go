@@ -45,6 +45,7 @@ type Covariance struct {
 type Record struct {
 	LogLik    float64  `toml:"loglik" json:"-"`
 	Converged bool     `toml:"converged" json:"-"`
+	Free      int      `toml:"free_params" json:"-"`
 	Warnings  []string `toml:"warnings,omitempty" json:"-"`
 
 	Data  []string `toml:"data" json:"data"`

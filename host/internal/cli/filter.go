@@ -5,10 +5,6 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
-
-	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/estimate"
-	"github.com/tenor-rates/tenor/host/dataio"
 )
 
 type filterSummary struct {
@@ -20,10 +16,12 @@ type filterSummary struct {
 	Last   string    `json:"last"`
 	State  []float64 `json:"state"`
 	errorSummary
+	Warnings []string `json:"warnings"`
 }
 
 func (a *app) filterCommand() *cobra.Command {
 	var flags dataFlags
+	var how filterFlags
 	var out string
 	command := &cobra.Command{
 		Use: "filter MODEL.toml FILE...", Short: "Filter yields with a model's parameters as they are", Args: needs(2, -1),
@@ -34,7 +32,7 @@ With --out this brings a model up to date without refitting: the new model file 
 			if err := prepareDir(out); err != nil {
 				return err
 			}
-			f, err := a.openAndFilter(command.Context(), args[0], &flags, args[1:])
+			f, err := a.openAndFilter(command.Context(), args[0], &flags, &how, args[1:])
 			if err != nil {
 				return err
 			}
@@ -42,20 +40,13 @@ With --out this brings a model up to date without refitting: the new model file 
 		}),
 	}
 	flags.add(command)
+	how.add(command)
 	command.Flags().StringVar(&out, "out", "", "`folder` for model.toml, result.json, states.csv and fitted.csv")
 	return command
 }
 
-// filtered is a model run over data.
-type filtered struct {
-	*subject
-	eval       core.Evaluation
-	panel      *core.Panel
-	assessment *estimate.Assessment
-}
-
-func (a *app) openAndFilter(ctx context.Context, model string, flags *dataFlags, paths []string) (*filtered, error) {
-	s, eval, err := a.openValued(ctx, model)
+func (a *app) openAndFilter(ctx context.Context, model string, flags *dataFlags, how *filterFlags, paths []string) (*filtered, error) {
+	s, _, err := a.openValued(ctx, model)
 	if err != nil {
 		return nil, err
 	}
@@ -63,26 +54,20 @@ func (a *app) openAndFilter(ctx context.Context, model string, flags *dataFlags,
 	if err != nil {
 		return nil, err
 	}
-	assessment, err := a.assess(ctx, s, data, flags)
-	return &filtered{s, eval, data.Panel, assessment}, err
-}
-
-func (a *app) assess(ctx context.Context, s *subject, data *dataio.Data, flags *dataFlags) (*estimate.Assessment, error) {
-	noise, err := s.noiseAt(data.Panel.Maturities)
-	if err != nil {
-		return nil, err
+	if s.file != nil && s.file.Fit != nil && s.file.Fit.Step != "" && flags.options.Step == "" {
+		a.note(fmt.Sprintf("%s was fitted with --dt %s; without that flag the step is %s", s.label, s.file.Fit.Step, data.Step))
 	}
-	if fit := s.file.Fit; fit != nil && fit.Step != "" && flags.options.Step == "" {
-		a.note(fmt.Sprintf("%s was fitted with --dt %s; without that flag the step is %s", s.label, fit.Step, data.Step))
+	f, err := s.filter(ctx, data.Panel, how, false)
+	if err == nil {
+		a.warn(f.assessment.Warnings...)
 	}
-	assessment, err := estimate.Assess(ctx, s.Model, s.params, noise, data.Panel, estimate.Options{})
-	return assessment, s.blame(err)
+	return f, err
 }
 
 func (a *app) reportFilter(f *filtered, out string) error {
 	state := lastState(f.panel, f.assessment)
 	summary := filterSummary{Format: resultFormat, Model: f.name, LogLik: number(f.assessment.LogLik), Dates: len(f.panel.Dates),
-		First: f.panel.Date(0), Last: state.Date, State: state.Values, errorSummary: summarizeErrors(f.panel, f.assessment)}
+		First: f.panel.Date(0), Last: state.Date, State: state.Values, Warnings: list(f.assessment.Warnings), errorSummary: summarizeErrors(f.panel, f.assessment)}
 	if out != "" {
 		file := *f.file
 		file.State = state

@@ -3,17 +3,12 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
-	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/host/dataio"
-	"github.com/tenor-rates/tenor/host/modelfile"
-	"github.com/tenor-rates/tenor/internal/version"
 )
 
 func (a *app) fitCommand() *cobra.Command {
@@ -39,6 +34,7 @@ start; with --search none it is the only one. Ctrl-C saves the best point so far
 	}
 	data.add(command)
 	flags.add(command)
+	flags.addTestFrom(command)
 	command.Flags().StringVar(&out, "out", "", "`folder` for model.toml, result.json, states.csv and fitted.csv")
 	return command
 }
@@ -56,39 +52,6 @@ func (a *app) openAndRead(ctx context.Context, model string, settings []string, 
 		err = openErr
 	}
 	return s, data, err
-}
-
-// fitted is a model with the outcome of its fit.
-type fitted struct {
-	*subject
-	panel  *core.Panel
-	result *estimate.Result
-	record *modelfile.Record
-}
-
-// fit estimates a model. If it is cut short, it returns both the error and the best point so far.
-func (a *app) fit(command *cobra.Command, s *subject, data *dataio.Data, flags *fitFlags, report func(estimate.Progress)) (*fitted, error) {
-	panel := data.Panel
-	options, err := flags.options(s, panel)
-	if err != nil {
-		return nil, err
-	}
-	options.Progress = report
-	go s.plugin.Sum() //nolint:errcheck // The sum is kept, and its error is met below.
-	result, fitErr := estimate.Fit(command.Context(), s.Model, panel, options)
-	if result == nil {
-		return nil, fitErr
-	}
-	record := &modelfile.Record{LogLik: result.LogLik, Converged: result.Converged, Warnings: result.Warnings,
-		Data: mapped(data.Sources, func(s dataio.Source) string { return s.Name }), First: panel.Date(0), Last: panel.Date(len(panel.Dates) - 1),
-		Dates: len(panel.Dates), Flags: list(givenFlags(command, "out")), Method: "ml", Filter: "kalman", Exact: []string{}, Noise: flags.noise, Fixed: list(flags.fixes),
-		Optimizer: flags.optimizer, Search: flags.search, StandardErrors: flags.se,
-		Tenor: version.Number, Backend: string(linalg.Active()), PluginVersion: s.plugin.Family.Version}
-	record.Step, _ = command.Flags().GetString("dt") // empty for a command without the flag
-	if record.PluginSHA256, err = s.plugin.Sum(); err != nil {
-		a.warn(fmt.Sprint("the plugin's checksum is not recorded: ", err))
-	}
-	return &fitted{s, panel, result, record}, fitErr
 }
 
 func (a *app) fitAndReport(command *cobra.Command, s *subject, data *dataio.Data, flags *fitFlags, out string) error {
@@ -109,6 +72,14 @@ func (a *app) fitAndReport(command *cobra.Command, s *subject, data *dataio.Data
 		fitErr = errors.Join(fitErr, prepareDir(out))
 	}
 	summary := f.summary()
+	var testErr error
+	if fitErr == nil && flags.testFrom != "" {
+		r := f.result
+		if summary.Holdout, testErr = testModel(command.Context(), s, estimate.Values(r.Params), estimate.Values(r.Noise), data.Panel, len(f.panel.Dates), f.choice); testErr == nil {
+			r.Warnings = appendNew(r.Warnings, summary.Holdout.warnings)
+			summary.Warnings = list(r.Warnings)
+		}
+	}
 	// The result is printed even if it cannot be saved, and saved even if it cannot be printed.
 	var saveErr error
 	if out != "" {
@@ -119,7 +90,7 @@ func (a *app) fitAndReport(command *cobra.Command, s *subject, data *dataio.Data
 	if fitErr != nil && saveErr == nil {
 		a.note("the best point so far is saved in " + out)
 	}
-	if err := errors.Join(saveErr, printErr); err != nil {
+	if err := errors.Join(saveErr, printErr, testErr); err != nil {
 		return err
 	}
 	if fitErr == nil && !f.result.Converged {

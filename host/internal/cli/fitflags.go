@@ -14,6 +14,8 @@ import (
 type fitFlags struct {
 	settings, fixes              []string
 	noise, search, optimizer, se string
+	method, testFrom             string
+	filter                       filterFlags
 	maxIterations                int
 }
 
@@ -27,12 +29,22 @@ func (f *fitFlags) add(command *cobra.Command) {
 	choiceFlag(command, flags, &f.optimizer, "optimizer", "how to climb", string(estimate.QuasiNewton), string(estimate.NelderMead))
 	choiceFlag(command, flags, &f.se, "se", "standard errors", string(estimate.OuterProduct), string(estimate.Hessian), string(estimate.Sandwich))
 	flags.IntVar(&f.maxIterations, "max-iterations", 2000, "limit on each climb")
+	choiceFlag(command, flags, &f.method, "method", "maximum likelihood, or least squared pricing errors with no P dynamics", "ml", "sse")
+	f.filter.add(command)
+}
+
+func (f *fitFlags) addTestFrom(command *cobra.Command) {
+	command.Flags().StringVar(&f.testFrom, "test-from", "", "estimate before this `date`, and score one-step forecasts on both sides of it")
 }
 
 // options resolves the flags for a model and a panel. A model file is the start.
-func (f *fitFlags) options(s *subject, panel *core.Panel) (estimate.Options, error) {
-	o := estimate.Options{Noise: estimate.NoiseForm(f.noise), Search: estimate.Search(f.search), Optimizer: estimate.Optimizer(f.optimizer),
-		Covariance: estimate.Covariance(f.se), MaxIterations: f.maxIterations, Fix: map[string]float64{}}
+func (f *fitFlags) options(s *subject, panel *core.Panel, choice filterChoice) (estimate.Options, error) {
+	o := choice.options
+	o.Noise, o.Search, o.Optimizer = estimate.NoiseForm(f.noise), estimate.Search(f.search), estimate.Optimizer(f.optimizer)
+	o.Covariance, o.MaxIterations, o.Fix = estimate.Covariance(f.se), f.maxIterations, map[string]float64{}
+	if f.method == "sse" {
+		o.Noise, o.PricingOnly = estimate.Common, true
+	}
 	if f.maxIterations < 1 {
 		return o, core.Invalidf("--max-iterations must be at least 1")
 	}

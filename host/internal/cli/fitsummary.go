@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"math"
 	"strconv"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
@@ -29,6 +31,9 @@ type fitSummary struct {
 	Params        map[string]estimateJSON `json:"params"`
 	Noise         []estimateJSON          `json:"noise"`
 	errorSummary
+	SSE         *number           `json:"sse,omitempty"`
+	Holdout     *holdout          `json:"test,omitempty"`
+	PDE         *pdeSummary       `json:"pde,omitempty"`
 	Binding     []string          `json:"binding"`
 	Peaks       []peakJSON        `json:"peaks"`
 	Climbs      int               `json:"climbs"`
@@ -85,6 +90,20 @@ func (f *fitted) summary() *fitSummary {
 	for _, e := range r.Params {
 		s.Params[e.Name] = convert(e)
 	}
+	if r.Assessment == nil {
+		return s
+	}
+	if surface, ok := r.Assessment.System.Curve.(*pricing.Surface); ok {
+		s.PDE = summarizePDE(f.choice.solver, f.Describe(), surface.Plan.Grids)
+	}
+	if f.record.Method == "sse" {
+		// Its objective is no likelihood of the data, so nothing should be compared with one.
+		undefined := number(math.NaN())
+		s.SSE, s.LogLik, s.AIC, s.AICc, s.BIC, s.Peaks = new(number), undefined, undefined, undefined, undefined, s.Peaks[:0]
+		for _, e := range estimate.CompareYields(f.panel.Yields, r.Assessment.Fitted) {
+			*s.SSE += number(float64(e.Count) * e.RMSE * e.RMSE)
+		}
+	}
 	return s
 }
 
@@ -95,10 +114,15 @@ func (a *app) printFit(f *fitted, s *fitSummary) {
 	if !r.Converged {
 		state = "NOT CONVERGED"
 	}
-	a.printf("Log-likelihood %s, %s (predicted gain %s)\n", fixed(r.LogLik, 2), state, digits(r.PredictedGain, 2))
-	a.printf("AIC %s, AICc %s, BIC %s; %d free parameters\n\n", fixed(r.AIC, 1), fixed(r.AICc, 1), fixed(r.BIC, 1), r.Free)
+	if s.SSE != nil {
+		a.printf("Sum of squared errors %s, %s\n\n", digits(*s.SSE, 6), state)
+	} else {
+		a.printf("Log-likelihood %s, %s (predicted gain %s)\n", fixed(r.LogLik, 2), state, digits(r.PredictedGain, 2))
+		a.printf("AIC %s, AICc %s, BIC %s; %d free parameters\n\n", fixed(r.AIC, 1), fixed(r.AICc, 1), fixed(r.BIC, 1), r.Free)
+	}
 	a.print(estimateTable(r.Params))
 	a.printf("Standard errors: %s. Filter: %s.\n", f.record.StandardErrors, f.record.Filter)
+	a.printPDE(s.PDE)
 	if r.Binding != nil {
 		a.printf("Restrictions that bind: %s.\n", strings.Join(r.Binding, "; "))
 	}
@@ -106,7 +130,10 @@ func (a *app) printFit(f *fitted, s *fitSummary) {
 		a.printf("\n")
 		a.print(errorTable(s.errorSummary, r.Noise))
 	}
-	if r.Peaks != nil {
+	if s.Holdout != nil {
+		a.printHoldout(s.Holdout, s.Maturities)
+	}
+	if len(s.Peaks) > 0 {
 		a.printf("\nPeaks reached in %d climbs (a climb that falls far behind is given up):\n", r.Climbs)
 		a.print(peakTable(r.Peaks))
 	}

@@ -102,8 +102,8 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 		commands []*cobra.Command
 	}{
 		{"Look:", []*cobra.Command{a.demoCommand(), a.modelsCommand(), a.describeCommand(), a.dataCommand()}},
-		{"Estimate:", []*cobra.Command{a.fitCommand(), a.filterCommand()}},
-		{"Use a model:", []*cobra.Command{a.curveCommand()}},
+		{"Estimate:", []*cobra.Command{a.fitCommand(), a.filterCommand(), a.compareCommand()}},
+		{"Use a model:", []*cobra.Command{a.checkCommand(), a.curveCommand(), a.volatilityCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -111,7 +111,7 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 			root.AddCommand(command)
 		}
 	}
-	root.AddCommand(a.versionCommand())
+	root.AddCommand(a.benchCommand(), a.versionCommand())
 	return root
 }
 

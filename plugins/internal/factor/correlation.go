@@ -42,7 +42,7 @@ func (n Correlations) Restrictions() (restrictions []core.Restriction) {
 func (n Correlations) Sides(rho []float64) (sides []core.Sides) {
 	_, explained := n.factor(rho)
 	for i := 2; i < int(n); i++ {
-		sides = append(sides, core.Sides{Left: 1 - 1e-9, Right: explained[i]})
+		sides = append(sides, core.Sides{Left: 1 - 1e-6, Right: explained[i]})
 	}
 	return sides
 }

@@ -1,0 +1,3 @@
+// Package analysis puts a fitted model to work: volatility, admissibility, forecasts, term premia,
+// portfolio risk and debt charges.
+package analysis

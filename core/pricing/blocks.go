@@ -1,0 +1,236 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pde"
+)
+
+// Plan fixes the grids of all the blocks, so that yields are smooth in the parameters.
+type Plan struct {
+	Grids      []Grid // empty for a plan from [Sketch]
+	model      core.Model
+	maturities []float64
+	solver     core.PDESolver
+	blocks     []*pde.Plan
+}
+
+// Solve prices a short rate with blocks to a tolerance, or on an explicit grid.
+func Solve(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings) (*Surface, error) {
+	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
+	n := len(e.Spec.Q.Drift)
+	if len(settings.Nodes) > 1 && len(settings.Nodes) != n || len(settings.Domain) > 1 && len(settings.Domain) != n {
+		return nil, core.Invalidf("an explicit grid needs one entry for all states, or one for each of the %d", n)
+	}
+	if !settings.explicit() {
+		settings.ToleranceBP = cmp.Or(settings.ToleranceBP, pde.DefaultToleranceBP)
+	}
+	return plan.assemble(e, func(b int, part *solved) error {
+		request := pde.Request{Maturities: maturities, States: columns(states, part.states), StepsPerYear: settings.StepsPerYear,
+			ToleranceBP: settings.ToleranceBP * toleranceShare(e.Spec.Rate.Blocks, b),
+			Nodes:       forStates(settings.Nodes, part.states), Domain: forStates(settings.Domain, part.states)}
+		solution, err := pde.Price(ctx, plan.solver, part.problem, request)
+		if err != nil {
+			return err
+		}
+		part.curve, plan.blocks = solution.Curve, append(plan.blocks, solution.Plan)
+		plan.Grids = append(plan.Grids, Grid{States: part.states, Nodes: solution.Nodes, Steps: solution.Steps, Domain: solution.Domain, ErrorBP: solution.ErrorBP})
+		return nil
+	})
+}
+
+// toleranceShare gives most of the tolerance to the blocks of two states, where accuracy costs most.
+func toleranceShare(blocks []core.Block, b int) float64 {
+	var total float64
+	for _, block := range blocks {
+		total += math.Pow(10, float64(len(block.States)))
+	}
+	return math.Pow(10, float64(len(blocks[b].States))) / total
+}
+
+// Sketch chooses a coarse plan with no trial solves, and so with no error estimate.
+func Sketch(model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings) (*Plan, error) {
+	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
+	_, err := plan.eachBlock(e, func(_ int, part *solved) error {
+		// One state is cheap enough for a finer grid.
+		block, err := pde.NewPlan(part.problem, maturities, columns(states, part.states), 2*(2-len(part.states)))
+		plan.blocks = append(plan.blocks, block)
+		return err
+	})
+	return plan, err
+}
+
+// Solve prices an evaluation on the plan. near, if not nil, is a surface from the same plan whose
+// blocks are reused where they are unchanged.
+func (p *Plan) Solve(ctx context.Context, e *core.Evaluation, near *Surface) (*Surface, error) {
+	if len(e.Spec.Rate.Blocks) != len(p.blocks) {
+		return nil, core.Faultf("its number of blocks changes with the parameters")
+	}
+	return p.assemble(e, func(b int, part *solved) (err error) {
+		if near != nil {
+			if same, err := near.parts[b].solves(part.problem); same || err != nil {
+				*part = near.parts[b]
+				return err
+			}
+		}
+		problem := part.problem
+		problem.Rate = func(states core.Matrix) ([]float64, error) {
+			rates, err := part.problem.Rate(states)
+			if near == nil {
+				part.asked, part.answered = append(part.asked, states), append(part.answered, slices.Clone(rates))
+			}
+			return rates, err
+		}
+		part.curve, err = p.blocks[b].Solve(ctx, p.solver, problem)
+		return err
+	})
+}
+
+// solved is one block.
+type solved struct {
+	states  []int
+	problem core.PDEProblem
+	curve   *pde.Curve
+	// The rates that the solve used, to tell whether other parameters change them.
+	asked    []core.Matrix
+	answered [][]float64
+}
+
+func (s *solved) solves(problem core.PDEProblem) (bool, error) {
+	if s.asked == nil || !s.problem.Dynamics.Equal(&problem.Dynamics) {
+		return false, nil
+	}
+	for i, states := range s.asked {
+		if rates, err := problem.Rate(states); err != nil || !slices.Equal(rates, s.answered[i]) {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+func (p *Plan) eachBlock(e *core.Evaluation, visit func(b int, part *solved) error) ([]solved, error) {
+	parts := make([]solved, len(e.Spec.Rate.Blocks))
+	for b, block := range e.Spec.Rate.Blocks {
+		problem, err := blockProblem(p.model, e, b)
+		if err != nil {
+			return nil, err
+		}
+		parts[b] = solved{states: block.States, problem: problem}
+		if err := visit(b, &parts[b]); err != nil {
+			return nil, err
+		}
+	}
+	return parts, nil
+}
+
+// assemble solves each block, and adds the affine yields of the states that are in none.
+func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) error) (*Surface, error) {
+	parts, err := p.eachBlock(e, solve)
+	if err != nil {
+		return nil, err
+	}
+	rest := e.Spec
+	rest.Rate.Blocks, rest.Rate.Linear = nil, slices.Clone(rest.Rate.Linear)
+	for _, part := range parts {
+		for _, i := range part.states {
+			if rest.Rate.Linear != nil {
+				rest.Rate.Linear[i] = 0
+			}
+		}
+	}
+	loadings, err := Loadings(&rest, p.maturities)
+	if err != nil {
+		return nil, err
+	}
+	return &Surface{Plan: p, affine: NewPolynomial(loadings), parts: parts}, nil
+}
+
+func blockProblem(model core.Model, e *core.Evaluation, b int) (core.PDEProblem, error) {
+	spec, block := &e.Spec, e.Spec.Rate.Blocks[b]
+	if spec.Period > 0 || spec.Rate.Quadratic != nil {
+		return core.PDEProblem{}, core.Faultf("a short rate with blocks must be in continuous time, with no quadratic part")
+	}
+	dynamics, independent := restrict(&spec.Q, block.States)
+	if !independent {
+		return core.PDEProblem{}, core.Faultf("the states of block %d do not move independently of the others under Q", b)
+	}
+	return core.PDEProblem{Dynamics: dynamics, Kinks: block.Kinks, Rate: func(states core.Matrix) ([]float64, error) {
+		rates, err := BlockRates(model, e.Params, b, states)
+		for t := 0; spec.Rate.Linear != nil && t < len(rates); t++ {
+			for k, i := range block.States {
+				rates[t] += spec.Rate.Linear[i] * states[t][k]
+			}
+		}
+		return rates, err
+	}}, nil
+}
+
+// BlockRates calls a model's [core.RateFunction], and checks the answer.
+func BlockRates(model core.Model, params []float64, block int, states core.Matrix) ([]float64, error) {
+	f, ok := model.(core.RateFunction)
+	if !ok {
+		return nil, core.Faultf("its short rate has blocks, but it has no BlockRates method")
+	}
+	rates, err := f.BlockRates(params, block, states)
+	if err != nil {
+		return nil, err
+	}
+	if len(rates) != len(states) {
+		return nil, core.Faultf("BlockRates gives %d rates for %d states", len(rates), len(states))
+	}
+	if t := slices.IndexFunc(rates, math.IsNaN); t >= 0 {
+		return nil, core.Invalidf("%w", core.Faultf("BlockRates gives NaN at the state %.4g", states[t]))
+	}
+	return rates, nil
+}
+
+// restrict returns the dynamics of some states, and whether they and the others ignore each other.
+func restrict(d *core.Dynamics, states []int) (part core.Dynamics, independent bool) {
+	independent = true
+	for _, i := range states {
+		part.Drift = append(part.Drift, d.Drift[i])
+		for j := range d.Drift {
+			if !slices.Contains(states, j) && (d.Reversion[i][j] != 0 || d.Reversion[j][i] != 0) {
+				independent = false
+			}
+		}
+	}
+	part.Reversion = columns(forStates(d.Reversion, states), states)
+	var shocks []int
+	for shock := range d.Shocks() {
+		var moves, scaledBy [2]bool // outside and inside the block
+		for j := range d.Drift {
+			side := min(1, slices.Index(states, j)+1)
+			moves[side] = moves[side] || d.Volatility[j][shock] != 0
+			scaledBy[side] = scaledBy[side] || d.VarianceSlope != nil && d.VarianceSlope[shock][j] != 0
+		}
+		if moves[1] && (moves[0] || scaledBy[0]) || moves[0] && scaledBy[1] {
+			independent = false
+		}
+		if moves[1] || shocks == nil && shock == d.Shocks()-1 {
+			shocks = append(shocks, shock)
+		}
+	}
+	part.Volatility = columns(forStates(d.Volatility, states), shocks)
+	part.VarianceBase, part.VarianceSlope = forStates(d.VarianceBase, shocks), columns(forStates(d.VarianceSlope, shocks), states)
+	return part, independent
+}
+
+// forStates picks entries by index. A list of one entry serves for all.
+func forStates[T any](all []T, indexes []int) (picked []T) {
+	for k := 0; all != nil && k < len(indexes); k++ {
+		picked = append(picked, all[min(indexes[k], len(all)-1)])
+	}
+	return picked
+}
+
+func columns(m core.Matrix, indexes []int) (picked core.Matrix) {
+	for _, row := range m {
+		picked = append(picked, forStates(row, indexes))
+	}
+	return picked
+}

@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"context"
+	"io"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tenor-rates/tenor/bench/solvers"
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/internal/atomicfile"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
+type benchFlags struct {
+	solvers []string
+	options solvers.Options
+	out     string
+	csv     bool
+}
+
+var benchSuites = []string{"solvers", "expm", "targets"}
+
+func (a *app) benchCommand() *cobra.Command {
+	var flags benchFlags
+	command := &cobra.Command{
+		Use: "bench [SUITE...]", Short: "Measure the PDE solvers and the matrix exponential", ValidArgs: benchSuites, Args: cobra.OnlyValidArgs,
+		Long: `Measure time, memory and true error. The suites, all by default:
+  solvers  each solver on named problems, on finer and finer grids
+  expm     the matrix exponential, by size and back end
+  targets  the cases that docs/performance.md quotes`,
+		Example: "  tenor bench --out figures\n  tenor bench solvers --solver adi,mol --problem black2",
+		RunE:    a.run(func(command *cobra.Command, args []string) error { return a.bench(command.Context(), args, &flags) }),
+	}
+	command.Flags().StringSliceVar(&flags.solvers, "solver", nil, "`solvers` to measure: "+spell.List(pde.Names()))
+	command.Flags().StringSliceVar(&flags.options.Problems, "problem", nil, "`problems` to solve: "+spell.List(solvers.Problems()))
+	command.Flags().DurationVar(&flags.options.Patience, "patience", 100*time.Millisecond, "stop refining once a solve takes this long")
+	command.Flags().StringVar(&flags.out, "out", "", "`folder` for bench.csv and the work-precision plot")
+	command.Flags().BoolVar(&flags.csv, "csv", false, "print CSV")
+	return command
+}
+
+func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) error {
+	contestants, err := solvers.BuiltIn(flags.solvers...)
+	if err != nil {
+		return err
+	}
+	if err := prepareDir(flags.out); err != nil {
+		return err
+	}
+	if len(suites) == 0 {
+		if suites = benchSuites; flags.solvers != nil || flags.options.Problems != nil {
+			suites = suites[:1]
+		}
+	}
+	bar := startProgress("measuring")
+	defer bar.stop()
+	flags.options.Progress = func(r solvers.Result) { bar.detail.Store(r.Problem + ", " + r.Solver) }
+	measure := map[string]func(context.Context) ([]solvers.Result, error){"expm": solvers.Exponentials, "targets": solvers.Targets,
+		"solvers": func(ctx context.Context) ([]solvers.Result, error) {
+			return solvers.Run(ctx, contestants, flags.options)
+		}}
+	bySuite := map[string][]solvers.Result{}
+	var all []solvers.Result
+	for i, suite := range suites {
+		bar.update(i, len(suites))
+		if bySuite[suite], err = measure[suite](ctx); err != nil {
+			return err
+		}
+		all = append(all, bySuite[suite]...)
+	}
+	bar.stop()
+	if err := saveBench(flags.out, all, bySuite["solvers"]); err != nil {
+		return err
+	}
+	switch {
+	case a.json:
+		return writeJSON(a.out, map[string]any{"results": mapped(all, func(r solvers.Result) map[string]any {
+			return map[string]any{"problem": r.Problem, "solver": r.Solver, "size": r.Size, "seconds": r.Time.Seconds(),
+				"bytes": r.Bytes, "error_bp": number(r.ErrorBP), "failure": r.Failure}
+		})})
+	case flags.csv:
+		return solvers.WriteCSV(a.out, all)
+	}
+	return solvers.WriteTable(a.out, all)
+}
+
+func saveBench(dir string, all, plotted []solvers.Result) error {
+	if dir == "" {
+		return nil
+	}
+	err := atomicfile.Write(filepath.Join(dir, "bench.csv"), func(w io.Writer) error { return solvers.WriteCSV(w, all) })
+	drawable := slices.ContainsFunc(plotted, func(r solvers.Result) bool { return core.Positive.Contains(r.ErrorBP) })
+	for _, format := range []string{"svg", "png"} {
+		if err == nil && drawable {
+			err = atomicfile.Write(filepath.Join(dir, "work-precision."+format), func(w io.Writer) error { return solvers.WritePlot(w, plotted, format) })
+		}
+	}
+	return err
+}
