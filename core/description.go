@@ -13,10 +13,23 @@ type Description struct {
 	Params       []Param
 	States       []State
 	Restrictions []Restriction
+	// Series lists the data series that the model needs besides yields. Users bind each to a column.
+	Series []Role
+	// OwnNoise says that every Spec sets YieldNoise, so a fit estimates no errors by maturity.
+	OwnNoise bool
 	// ApproximationBP is how far, in basis points, the model's yields up to ten years may lie from
 	// those that a simulation of its Spec gives. It is zero unless the yields are an approximation.
 	ApproximationBP float64
 }
+
+// Role is a data series that a model needs.
+type Role struct {
+	Name    string
+	Meaning string // with its units
+}
+
+// ShortRateRole names the role of an observed short rate, in percent a year. Reports use it.
+const ShortRateRole = "short_rate"
 
 // Domain is the set of values that a parameter may take.
 type Domain int
@@ -79,7 +92,8 @@ type Param struct {
 	// Scale is the parameter's usual size, which sets the optimiser's steps and how far it goes.
 	// Zero means the size of Default, or 1 if that is zero too.
 	Scale float64
-	// Held marks a parameter that the data cannot identify. A fit leaves it at its start.
+	// Held marks a parameter that a fit leaves at its start: one that the data cannot identify, or
+	// that [Model.Starts] has already estimated.
 	Held bool
 	// Refinement marks a parameter that extends a simpler model. A search first holds it at its
 	// start, so that the larger model's fit is never the less likely of the two.
@@ -115,6 +129,9 @@ type Restriction struct {
 	Equality bool
 	// Advisory makes a breach a warning. Other restrictions hold at every step of a fit.
 	Advisory bool
+	// Tolerance is the slack by which a model file may miss the restriction, for values that were
+	// printed to few digits. Zero allows for six digits. A fit always holds it exactly.
+	Tolerance float64
 	// Advice says what a breach means and what to do about it.
 	Advice string
 }
@@ -140,7 +157,7 @@ func (s Sides) Binds() bool { return math.Abs(s.Slack()) <= roundingTolerance }
 
 // Holds reports whether the restriction is met, allowing for rounding.
 func (r Restriction) Holds(s Sides) bool {
-	return s.Binds() || !r.Equality && s.Slack() > 0
+	return s.Binds() || math.Abs(s.Slack()) <= r.Tolerance || !r.Equality && s.Slack() > 0
 }
 
 // Breach words the failure of the restriction.
@@ -213,7 +230,7 @@ func (d Description) CheckDomains(params []float64) error {
 // CheckState returns an error unless state has one admissible value for each state variable.
 func (d Description) CheckState(state []float64) error {
 	if len(state) != len(d.States) {
-		return Invalidf("the state has %d values, but the model needs %d: %s", len(state), len(d.States), spell.List(d.StateNames()))
+		return Invalidf("the state has %d values, but the model needs %d: %s", len(state), d.Priced(), spell.List(d.StateNames()[:d.Priced()]))
 	}
 	for i, s := range d.States {
 		domain := Real
@@ -234,4 +251,17 @@ func (d Description) StateNames() []string {
 		names[i] = s.Name
 	}
 	return names
+}
+
+// Observed reports whether every state is a data series, so that nothing is left to filter.
+func (d Description) Observed() bool {
+	return !slices.ContainsFunc(d.States, func(s State) bool { return s.Series == "" })
+}
+
+// Priced is the number of states that prices depend on. The auxiliary ones follow them.
+func (d Description) Priced() int {
+	if i := slices.IndexFunc(d.States, func(s State) bool { return s.Auxiliary }); i >= 0 {
+		return i
+	}
+	return len(d.States)
 }

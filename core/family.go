@@ -33,7 +33,14 @@ type Option struct {
 	Default any
 	// Choices lists the values that a string option may take. Empty means any.
 	Choices []string
+	// Counts makes a numeric option the number of observed factors, each with a parameter of this
+	// stem: with "phi", a model file that has phi1 and phi2 need not set the option to 2.
+	Counts string
 }
+
+// PeriodOption is the usual name of the option that sets a discrete model's steps a year. For a
+// model of data series, it defaults to their frequency.
+const PeriodOption = "periods_per_year"
 
 // Options holds option values by name: each a bool, a float64 or a string.
 type Options map[string]any

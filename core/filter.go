@@ -57,6 +57,19 @@ type System struct {
 	Curve Curve
 	// Coefficients are the numbers that Curve is made of, if it is an [AdjointCurve].
 	Coefficients []float64
+
+	// Joint is set for a model that observes other series or has errors of its own.
+	Joint *Joint
+}
+
+// Joint extends a linear system whose steps are single periods. Its numbers have no analytic gradient.
+type Joint struct {
+	Observations []Observation
+	YieldNoise   *Noise // if set, in place of NoiseVar
+	// Dynamics give the variances that the errors depend on. The step's covariance comes from them
+	// too, with those variances floored at zero.
+	Dynamics Dynamics
+	Period   float64
 }
 
 // Curve gives yields as a function of the state.

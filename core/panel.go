@@ -37,6 +37,11 @@ func (p *Panel) Validate() error {
 			return Invalidf("the panel's maturities must be positive and ascend")
 		}
 	}
+	for _, s := range p.Series {
+		if len(s.Values) != len(p.Dates) {
+			return Invalidf("series %s has %d values for %d dates", s.Name, len(s.Values), len(p.Dates))
+		}
+	}
 	for t, row := range p.Yields {
 		if len(row) != len(p.Maturities) || slices.ContainsFunc(row, func(v float64) bool { return math.IsInf(v, 0) }) {
 			return Invalidf("the row of %s needs a number or NaN for each of %d maturities", p.Date(t), len(p.Maturities))
@@ -132,4 +137,12 @@ func MaturityLabels(maturities []float64) []string {
 // FindMaturity returns the place of a maturity in a list, allowing for rounding, or -1.
 func FindMaturity(maturities []float64, years float64) int {
 	return slices.IndexFunc(maturities, func(m float64) bool { return math.Abs(m-years) < 1e-4 })
+}
+
+// SeriesValues returns the values of the named series, or nil.
+func SeriesValues(series []Series, name string) []float64 {
+	if i := slices.IndexFunc(series, func(s Series) bool { return s.Name == name }); i >= 0 {
+		return series[i].Values
+	}
+	return nil
 }

@@ -128,3 +128,26 @@ func (d Dynamics) Equal(o *Dynamics) bool {
 	return slices.Equal(d.Drift, o.Drift) && d.Reversion.Equal(o.Reversion) && d.Volatility.Equal(o.Volatility) &&
 		slices.Equal(d.VarianceBase, o.VarianceBase) && d.VarianceSlope.Equal(o.VarianceSlope) && slices.Equal(d.Jumps, o.Jumps)
 }
+
+// Variances sets v to each shock's variance at a state, floored at zero.
+func (d Dynamics) Variances(v, state []float64) {
+	for shock := range v {
+		v[shock] = d.Base(shock)
+		for k := 0; d.VarianceSlope != nil && k < len(state); k++ {
+			v[shock] += d.VarianceSlope[shock][k] * state[k]
+		}
+		v[shock] = max(v[shock], 0)
+	}
+}
+
+// Size is the error's standard deviation, given the shocks' variances now and a date earlier.
+func (n Noise) Size(now, before []float64) float64 {
+	if n.Lagged {
+		now = before
+	}
+	size := n.Constant
+	for shock, weight := range n.Weights {
+		size += weight * math.Sqrt(now[shock])
+	}
+	return size
+}

@@ -30,6 +30,9 @@ func (s *Spec) Validate(states int) error {
 	c.blocks(s.Rate.Blocks, states, s.OwnYields)
 	c.optionalVector("RiskPrice", s.RiskPrice, s.P.Shocks())
 	for _, o := range s.Observations {
+		if o.Lead < 0 || o.Burn < 0 {
+			c.failf("an Observation has a negative Lead or Burn")
+		}
 		c.finite("Observation.Intercept", o.Intercept)
 		c.vector("Observation.Loading", o.Loading, states)
 		c.noise("Observation.Noise", o.Noise, s.P.Shocks())

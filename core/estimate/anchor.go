@@ -31,7 +31,7 @@ func (p *problem) anchor(ctx context.Context, pt *point, level accuracy) (*state
 	if err == nil && evals[0].Rejected == nil {
 		at = &evals[0]
 	}
-	mean, _, err := statespace.Stationary(&pt.base.Spec)
+	mean, _, err := statespace.Stationary(p.desc.States, &pt.base.Spec)
 	if err != nil {
 		return nil, err
 	}

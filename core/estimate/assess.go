@@ -17,13 +17,15 @@ type Assessment struct {
 }
 
 // Assess filters a panel. noise holds each maturity's error standard deviation, in which zero
-// means exact. Of the options, only Filter, Exact and PDE matter.
+// means exact; a model with errors of its own ignores it. Of the options, only Filter, Exact and PDE matter.
 func Assess(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
 	p, err := newProblem(model, panel, Options{Filter: options.Filter, Exact: options.Exact, PDE: options.PDE})
 	if err != nil {
 		return nil, err
 	}
-	if len(noise) != len(panel.Maturities) {
+	if p.desc.OwnNoise {
+		noise = nil
+	} else if len(noise) != len(panel.Maturities) {
 		return nil, core.Invalidf("got %d error sizes for %d maturities", len(noise), len(panel.Maturities))
 	}
 	full := p.fullVector(params, noise)

@@ -29,6 +29,9 @@ func (p *problem) rows(pt *point, radius float64) []row {
 	for r, restriction := range p.desc.Restrictions {
 		if !restriction.Advisory {
 			normal, slack := pt.restrictionRow(r)
+			if floats.Norm(normal, 1) == 0 {
+				continue // nothing that is free affects it
+			}
 			rows = append(rows, row{normal: normal, slack: slack, equality: restriction.Equality, axis: -1, restriction: r})
 		}
 	}
@@ -103,14 +106,14 @@ func restoringStep(q quadratic, held []int) ([]float64, []int) {
 				held = append(held, i)
 			}
 		}
+		if held == nil {
+			return nil, nil
+		}
 		if !first && len(held) == before {
 			return step, held
 		}
 		targets := make([]float64, len(held))
 		for k, i := range held {
-			if floats.Norm(q.rows[i].normal, 2) == 0 && !q.rows[i].equality {
-				return nil, nil
-			}
 			targets[k] = -q.rows[i].slack
 		}
 		var ok bool

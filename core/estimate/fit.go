@@ -21,50 +21,74 @@ func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Optio
 	if err := p.checkFittable(ctx); err != nil {
 		return nil, err
 	}
-	if options.Screen != nil {
-		p.useFilter(options.Screen)
+	switch {
+	case p.desc.Observed():
+		return p.calibrate(ctx)
+	case p.staged():
+		return p.fitInStages(ctx)
 	}
-	s := &search{problem: p, effort: p.effort(ctx), rng: rand.New(rand.NewPCG(1, 2))}
-	result, err := s.fit(ctx)
-	if best := p.highest(); ignoreRejection(err) != nil && best != nil {
-		result = p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
-		result.Warnings = []string{"the fit was cut short, so these are only the best values so far; resume by fitting from the saved model file"}
-		// A model that prices itself may be past answering; the parameters are still worth saving.
-		result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system, everyState)
+	done, err := p.maximize(ctx)
+	if err != nil {
+		return p.cutShort(ctx, err), err
 	}
-	return result, err
+	return p.report(ctx, done)
 }
 
-func (s *search) fit(ctx context.Context) (*Result, error) {
+// maximum is a finished search.
+type maximum struct {
+	*search
+	top summit
+	uncertainty
+}
+
+func (p *problem) maximize(ctx context.Context) (*maximum, error) {
+	if p.options.Screen != nil {
+		p.useFilter(p.options.Screen)
+	}
+	s := &search{problem: p, effort: p.effort(ctx), rng: rand.New(rand.NewPCG(1, 2))}
 	if err := s.run(ctx); err != nil {
 		return nil, err
 	}
 	if err := s.polish(ctx); err != nil {
 		return nil, err
 	}
-	top := s.peaks[0].summit
+	m := &maximum{search: s, top: s.peaks[0].summit}
 	// Polishing may have carried two factors past each other.
-	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), top.full), s.normalized(top.full), central, top.builder)
+	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), m.top.full), s.normalized(m.top.full), central, m.top.builder)
 	if err != nil {
 		return nil, err
 	}
-	top.point = pt
-	u, err := s.uncertainty(ctx, pt)
-	if ignoreRejection(err) != nil {
-		return nil, err
+	m.top.point = pt
+	m.uncertainty, err = s.uncertainty(ctx, pt)
+	return m, ignoreRejection(err)
+}
+
+func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error) {
+	result := p.newResult(m.top, m.uncertainty)
+	if result.Assessment, err = p.assess(ctx, m.top.system, everyState); err != nil {
+		return p.cutShort(ctx, err), err
 	}
-	result := s.newResult(top, u)
-	if result.Assessment, err = s.assess(ctx, pt.system, everyState); err != nil {
-		return nil, err
-	}
-	result.Climbs = s.status.Done
-	for _, p := range s.peaks {
-		if p.reached || p == s.peaks[0] {
-			result.Peaks = append(result.Peaks, s.describePeak(p))
+	result.Climbs = m.status.Done
+	for _, found := range m.peaks {
+		if found.reached || found == m.peaks[0] {
+			result.Peaks = append(result.Peaks, p.describePeak(found))
 		}
 	}
-	result.Warnings = append(s.warnings(top, u), result.Assessment.Warnings...)
+	result.Warnings = append(p.warnings(m.top, m.uncertainty), result.Assessment.Warnings...)
 	return result, nil
+}
+
+// cutShort is the result for the best point so far, or nil if there is none or the input is to blame.
+func (p *problem) cutShort(ctx context.Context, cause error) *Result {
+	best := p.highest()
+	if best == nil || ignoreRejection(cause) == nil {
+		return nil
+	}
+	result := p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
+	result.Warnings = []string{"the fit was cut short, so these are only the best values so far; resume by fitting from the saved model file"}
+	// A model that prices itself may be past answering; the parameters are still worth saving.
+	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system, everyState)
+	return result
 }
 
 // effort scales the number of climbs. Short panels have more peaks of like height, and each climb
@@ -87,8 +111,11 @@ func (p *problem) slowToPrice(ctx context.Context) bool {
 
 func (p *problem) checkFittable(ctx context.Context) error {
 	free, dates := len(p.space(p.options.Noise, true)), len(p.panel.Dates)
-	if free == 0 {
+	if free == 0 && !p.desc.Observed() {
 		return core.Invalidf("every parameter is fixed, so there is nothing to fit; filter instead")
+	}
+	if p.desc.Observed() {
+		free = 2 * len(p.desc.States)
 	}
 	if needed := max(free+2, 10); dates < needed {
 		return core.Invalidf("too few dates: %d, where %d parameters need at least %d; use a longer sample, fewer maturities or a common error", dates, free, needed)

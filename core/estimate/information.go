@@ -81,6 +81,11 @@ func outerProduct(rows core.Matrix) core.Matrix {
 // The outer product on the data itself (BHHH) is no guide to curvature here. Published curves are
 // smooth, so real errors move together across maturities, and their scores are nearly collinear.
 func (p *problem) information(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
+	if pt.system.Joint != nil {
+		// The other series, which are noisy enough, carry most of the information.
+		scores, err := p.scores(ctx, p.passes, pt, level)
+		return outerProduct(scores), err
+	}
 	a, err := p.assess(ctx, pt.system, core.Want{States: true})
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package estimate
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter"
@@ -27,6 +28,13 @@ type Options struct {
 	Fix map[string]float64
 	// PricingOnly holds every parameter that enters only the P dynamics.
 	PricingOnly bool
+	// Joint estimates all parameters together, in a model that has stages.
+	Joint bool
+	// Match lists the maturities at which a model with observed factors matches the yields. Nil
+	// means one for each free parameter, spread over the data.
+	Match []float64
+	// MatchDate, if not zero, is the date whose yields are matched, in place of the means.
+	MatchDate time.Time
 	// Exact lists maturities whose errors are held at zero.
 	Exact []float64
 

@@ -20,6 +20,7 @@ type problem struct {
 	params  int             // the number of the model's own parameters
 	fixed   map[int]float64 // by entry of the full vector
 
+	summary    func() core.Summary
 	passes     *passes
 	unitErrors func() core.Matrix // see information
 
@@ -40,6 +41,13 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(model, panel, options.PDE)
 	p.useFilter(options.Filter)
 	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
+	p.summary = sync.OnceValue(panel.Summary)
+	if err := p.checkSeries(); err != nil {
+		return nil, err
+	}
+	for i := 0; p.desc.OwnNoise && i < len(panel.Maturities); i++ {
+		p.fixed[p.params+i], p.options.Noise = 1, Common // a placeholder, which the filter ignores
+	}
 	for _, m := range options.Exact {
 		i := core.FindMaturity(panel.Maturities, m)
 		if i < 0 {
@@ -55,6 +63,22 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 	return p, nil
 }
 
+func (p *problem) checkSeries() error {
+	for _, role := range p.desc.Series {
+		if core.SeriesValues(p.panel.Series, role.Name) == nil {
+			return core.Invalidf("the model needs the series %s (%s)", role.Name, role.Meaning)
+		}
+	}
+	for _, state := range p.desc.States {
+		values := core.SeriesValues(p.panel.Series, state.Series)
+		if t := slices.IndexFunc(values, func(v float64) bool { return v <= 0 }); t >= 0 && state.NonNegative {
+			return core.Invalidf("series %s is %g on %s, but a square-root factor must stay above zero; shift the series up, or use a Gaussian variant",
+				state.Series, values[t], p.panel.Date(t))
+		}
+	}
+	return nil
+}
+
 func (p *problem) useFilter(f core.Filter) { p.best, p.passes = nil, newPasses(f, p.panel) }
 
 // names lists the entries of the full vector.
@@ -68,6 +92,9 @@ func (p *problem) names() []string {
 
 func (p *problem) fix(name string, value float64) error {
 	names := p.names()
+	if p.desc.OwnNoise {
+		names = names[:p.params]
+	}
 	found := false
 	for i, candidate := range names {
 		if _, exact := p.fixed[i]; candidate != name && (name != commonNoise || i < p.params || exact) {

@@ -10,7 +10,7 @@ import (
 // Result is a fitted model.
 type Result struct {
 	Params []Estimate // in the model's order
-	Noise  []Estimate // the errors' standard deviations, by maturity
+	Noise  []Estimate // the errors' standard deviations, by maturity; nil if the model has its own
 	// Cov is the covariance of Params, with zeros for those that have no standard error. It is nil
 	// if none has.
 	Cov core.Matrix
@@ -27,6 +27,11 @@ type Result struct {
 	Binding  []string // the names of the restrictions that hold with equality
 	Peaks    []Peak   // highest first
 	Warnings []string
+
+	// Stages is the number of steps that the estimation took.
+	Stages int
+	// Calibration is set for a model with observed factors, whose likelihood is not maximised.
+	Calibration *Calibration
 
 	Climbs, Evaluations int
 	// Assessment is nil only if the fit was cut short and the model no longer answers.
@@ -48,6 +53,7 @@ type Status string
 const (
 	Estimated    Status = "estimated"
 	Fixed        Status = "fixed"
+	Calibrated   Status = "calibrated"
 	AtBound      Status = "at bound"
 	Unidentified Status = "unidentified"
 )
@@ -104,7 +110,10 @@ func (p *problem) newResult(top summit, u uncertainty) *Result {
 		}
 	}
 	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain,
-		Free: len(free), Evaluations: p.evaluations}
+		Free: len(free), Stages: 1, Evaluations: p.evaluations}
+	if p.desc.OwnNoise {
+		r.Noise = nil
+	}
 	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.panel.Dates))
 	if u.cov != nil {
 		r.Cov = core.NewMatrix(p.params, p.params)
@@ -128,6 +137,10 @@ func (p *problem) newResult(top summit, u uncertainty) *Result {
 func (p *problem) describePeak(found *peak) Peak {
 	full := p.normalized(found.full)
 	out := Peak{LogLik: found.logLik, Params: full[:p.params:p.params], Noise: full[p.params:], Climbs: found.climbs}
+	if p.desc.OwnNoise {
+		out.Noise = nil
+		return out
+	}
 	var mean float64
 	for _, size := range out.Noise {
 		mean += size / float64(len(out.Noise))

@@ -99,7 +99,7 @@ func (s *search) starts() ([][]float64, error) {
 			return starts, nil
 		}
 	}
-	proposals, err := s.model.Starts(s.panel.Summary())
+	proposals, err := s.model.Starts(s.summary())
 	if err != nil {
 		return nil, err
 	}

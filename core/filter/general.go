@@ -79,6 +79,9 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	if err := g.check(s); err != nil {
 		return nil, err
 	}
+	if s.Joint != nil {
+		return g.runJoint(s, want)
+	}
 	n := len(s.InitialMean)
 	g.resize(n)
 	g.system = s
@@ -115,7 +118,7 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 			copy(out.StateCov[t], g.updatedCov)
 		}
 		if t < g.dates-1 {
-			predict(&s.Transitions[g.step[t]], g.updated, g.updatedCov, g.mean, g.cov, g.work)
+			predict(s, &s.Transitions[g.step[t]], g.updated, g.updatedCov, g.mean, g.cov, g.work)
 		}
 	}
 	out.LogLik = floats.SumCompensated(g.byDate)

@@ -37,6 +37,9 @@ func newInverter(d *data, maturities []float64) (*inverter, error) {
 }
 
 func (v *inverter) check(s *core.System) error {
+	if s.Joint != nil {
+		return core.Invalidf("inversion is for models of yields alone; use the default filter")
+	}
 	if n := len(s.InitialMean); n != len(v.exact) {
 		return core.Invalidf("inversion needs as many exact maturities as the model has states: %d, not %d", n, len(v.exact))
 	}

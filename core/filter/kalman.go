@@ -27,7 +27,7 @@ type kalmanPass struct {
 
 func (p *kalmanPass) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	n := len(s.InitialMean)
-	if s.Curve != nil || n > kernel.MaxStates {
+	if s.Curve != nil || s.Joint != nil || n > kernel.MaxStates {
 		return p.general.Run(s, want)
 	}
 	if p.collapsed == nil || p.collapsed.n != n {

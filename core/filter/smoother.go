@@ -9,12 +9,25 @@ import (
 )
 
 // predict moves a filtered mean and covariance one step on. work receives Matrix·cov.
-func predict(t *core.Transition, mean, cov, nextMean, nextCov, work []float64) {
+func predict(s *core.System, t *core.Transition, mean, cov, nextMean, nextCov, work []float64) {
 	n := len(mean)
 	copy(nextMean, t.Intercept)
 	small.AddApply(nextMean, t.Matrix, mean)
 	small.Mul(work, t.Matrix, cov, n)
 	small.MulT(nextCov, work, t.Matrix, n)
+	if j := s.Joint; j != nil {
+		variances := make([]float64, 0, 8)
+		variances = append(variances, make([]float64, j.Dynamics.Shocks())...)
+		j.Dynamics.Variances(variances, mean)
+		for i, a := range j.Dynamics.Volatility {
+			for k, b := range j.Dynamics.Volatility {
+				for shock, v := range variances {
+					nextCov[i*n+k] += j.Period * v * a[shock] * b[shock]
+				}
+			}
+		}
+		return
+	}
 	floats.Add(nextCov, t.Cov)
 	for k := 0; t.CovSlope != nil && k < n; k++ {
 		floats.AddScaled(nextCov, mean[k], t.CovSlope[k*n*n:][:n*n])
@@ -39,7 +52,7 @@ func (d *data) smooth(s *core.System, out *core.Filtered) {
 	matrices, vectors := core.NewMatrix(3, n*n), core.NewMatrix(2, n)
 	cov, cross, whitener, gap, white := matrices[0], matrices[1], matrices[2], vectors[0], vectors[1]
 	for t := d.dates - 2; t >= 0; t-- {
-		predict(&s.Transitions[d.step[t]], out.States[t], out.StateCov[t], out.Predicted[t+1], cov, cross)
+		predict(s, &s.Transitions[d.step[t]], out.States[t], out.StateCov[t], out.Predicted[t+1], cov, cross)
 		linalg.Cholesky(cov, cov, n)
 		small.InvertLower(whitener, cov, n)
 		floats.SubTo(gap, out.Smoothed[t+1], out.Predicted[t+1])

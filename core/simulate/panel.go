@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/linalg"
@@ -22,7 +25,8 @@ type PanelSource struct {
 	scheme   *Scheme
 }
 
-// NewPanelSource prepares to draw panels. noise holds each maturity's error standard deviation.
+// NewPanelSource prepares to draw panels. noise holds each maturity's error standard deviation,
+// which a model with errors of its own ignores.
 func NewPanelSource(ctx context.Context, model core.Model, params, noise []float64, like *core.Panel, settings pricing.Settings) (*PanelSource, error) {
 	if err := like.Validate(); err != nil {
 		return nil, err
@@ -68,20 +72,49 @@ func (s *PanelSource) Draw(ctx context.Context, rng *rand.Rand, start []float64)
 	if panel.Yields, err = curve.Yields(states); err != nil {
 		return nil, nil, err
 	}
+	s.addErrors(rng, panel, states)
+	return panel, states, nil
+}
+
+// addErrors adds the yields' errors and the model's other series, with the gaps of the given panel.
+func (s *PanelSource) addErrors(rng *rand.Rand, panel *core.Panel, states core.Matrix) {
+	spec := &s.eval.Spec
+	variances := core.NewMatrix(len(states), spec.P.Shocks())
 	for t, row := range panel.Yields {
+		spec.P.Variances(variances[t], states[t])
 		for i := range row {
-			if row[i] += s.noise[i] * rng.NormFloat64(); math.IsNaN(s.like.Yields[t][i]) {
+			size := s.noise[i]
+			if spec.YieldNoise != nil {
+				size = spec.YieldNoise.Size(variances[t], variances[max(0, t-1)])
+			}
+			if row[i] += size * rng.NormFloat64(); math.IsNaN(s.like.Yields[t][i]) {
 				row[i] = math.NaN()
 			}
 		}
 	}
-	return panel, states, nil
+	for _, o := range statespace.Observations(s.model.Describe(), spec) {
+		values, like := slices.Repeat([]float64{math.NaN()}, len(states)), core.SeriesValues(s.like.Series, o.Series)
+		for t, state := range states[:max(0, len(states)-o.Lead)] {
+			if like == nil || !math.IsNaN(like[t+o.Lead]) {
+				values[t+o.Lead] = o.Intercept + floats.Dot(o.Loading, state) + o.Noise.Size(variances[t], variances[max(0, t-1)])*rng.NormFloat64()
+			}
+		}
+		panel.Series = append(panel.Series, core.Series{Name: o.Series, Values: values})
+	}
+	// A model with observed factors is estimated from a short rate that its Spec does not mention.
+	for _, role := range s.model.Describe().Series {
+		if role.Name == core.ShortRateRole && core.SeriesValues(panel.Series, role.Name) == nil && spec.Rate.Linear != nil {
+			values := states.Apply(spec.Rate.Linear)
+			floats.AddConst(spec.Rate.Constant, values)
+			panel.Series = append(panel.Series, core.Series{Name: role.Name, Values: floats.ScaleTo(values, 100, values)})
+		}
+	}
 }
 
 // Stationary draws a state with the stationary mean and covariance under P. The draw is exact for
 // Gaussian states; square-root ones get a quadratic-exponential draw, which is close to their gamma law.
 func Stationary(rng *rand.Rand, d core.Description, spec *core.Spec) ([]float64, error) {
-	mean, cov, err := statespace.Stationary(spec)
+	mean, cov, err := statespace.Stationary(d.States, spec)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ type Builder struct {
 	model       core.Model
 	settings    pricing.Settings
 	plan        *pricing.Plan
-	params      []core.Param
+	desc        core.Description
 	maturities  []float64
 	steps       []float64
 	nonNegative []bool
@@ -24,7 +24,7 @@ type Builder struct {
 // [Builder.Sketch] or [Builder.Refine].
 func NewBuilder(model core.Model, panel *core.Panel, settings pricing.Settings) *Builder {
 	d := model.Describe()
-	b := &Builder{model: model, settings: settings, params: d.Params, maturities: panel.Maturities}
+	b := &Builder{model: model, settings: settings, desc: d, maturities: panel.Maturities}
 	b.steps, _ = panel.DistinctSteps()
 	for i, s := range d.States {
 		if s.NonNegative {
@@ -58,11 +58,14 @@ func (b *Builder) Refine(ctx context.Context, e *core.Evaluation, states core.Ma
 
 // Build makes the system of an evaluation. noiseVar holds each maturity's error variance.
 func (b *Builder) Build(ctx context.Context, e *core.Evaluation, noiseVar []float64) (*core.System, error) {
-	if err := supported(e); err != nil {
-		return nil, err
+	if e.Rejected != nil {
+		return nil, e.Rejected
 	}
 	s := &core.System{NonNegative: b.nonNegative, NoiseVar: noiseVar}
 	if err := b.setDynamics(s, &e.Spec); err != nil {
+		return nil, err
+	}
+	if err := b.setJoint(s, &e.Spec); err != nil {
 		return nil, err
 	}
 	return s, b.setYields(ctx, s, e)
@@ -71,14 +74,17 @@ func (b *Builder) Build(ctx context.Context, e *core.Evaluation, noiseVar []floa
 // BuildNear is Build for an evaluation a small step from base, whose system is built. It shares
 // the parts that the step leaves alone.
 func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built *core.System) (*core.System, error) {
-	if err := supported(e); err != nil {
-		return nil, err
+	if e.Rejected != nil {
+		return nil, e.Rejected
 	}
 	s := *built
 	if !e.Spec.P.Equal(&base.Spec.P) {
 		if err := b.setDynamics(&s, &e.Spec); err != nil {
 			return nil, err
 		}
+	}
+	if err := b.setJoint(&s, &e.Spec); err != nil {
+		return nil, err
 	}
 	if b.samePrices(e, base) {
 		return &s, nil
@@ -92,19 +98,12 @@ func (b *Builder) samePrices(e, base *core.Evaluation) bool {
 	if !e.Spec.Q.Equal(&base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !x.Quadratic.Equal(y.Quadratic) {
 		return false
 	}
-	for i, param := range b.params {
+	for i, param := range b.desc.Params {
 		if (x.Blocks != nil || e.Spec.OwnYields) && !param.Physical && e.Params[i] != base.Params[i] {
 			return false
 		}
 	}
 	return true
-}
-
-func supported(e *core.Evaluation) error {
-	if e.Rejected == nil && (e.Spec.Observations != nil || e.Spec.YieldNoise != nil) {
-		return errors.New("this version of tenor filters yields only, with errors of constant size")
-	}
-	return e.Rejected
 }
 
 func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluation) (err error) {
@@ -137,8 +136,13 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 
 func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
 	g := newGenerator(&spec.P, spec.Period)
-	if s.InitialMean, s.InitialCov, err = g.stationary(); err != nil {
+	if s.InitialMean, s.InitialCov, err = Stationary(b.desc.States, spec); err != nil {
 		return err
+	}
+	for i, state := range b.desc.States {
+		if state.Diffuse {
+			s.InitialCov[i*len(b.desc.States)+i] = diffuseVariance
+		}
 	}
 	s.Transitions = make([]core.Transition, len(b.steps))
 	for i, step := range b.steps {
@@ -146,5 +150,38 @@ func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
 			return err
 		}
 	}
+	return nil
+}
+
+// diffuseVariance stands for ignorance of a state of order one. Much more would cost the digits
+// that differencing needs.
+const diffuseVariance = 1e4
+
+// Observations lists what a model observes besides yields: its observed states, exactly, and then
+// the Spec's series.
+func Observations(d core.Description, spec *core.Spec) (observations []core.Observation) {
+	for i, state := range d.States {
+		if state.Series != "" {
+			observations = append(observations, core.Observation{Series: state.Series, Loading: make([]float64, len(d.States))})
+			observations[len(observations)-1].Loading[i] = 1
+		}
+	}
+	return append(observations, spec.Observations...)
+}
+
+func (b *Builder) setJoint(s *core.System, spec *core.Spec) error {
+	observations := Observations(b.desc, spec)
+	if observations == nil && spec.YieldNoise == nil {
+		return nil
+	}
+	if spec.Period == 0 || spec.OwnYields || spec.Rate.Blocks != nil || spec.Rate.Quadratic != nil || spec.P.Jumps != nil {
+		return core.Faultf("only a discrete affine model without jumps may observe other series or have errors of its own")
+	}
+	for _, step := range b.steps {
+		if core.Periods(step, spec.Period) != 1 {
+			return core.Invalidf("this model needs a date for every period of %.4g years, but the data has a step of %.4g", spec.Period, step)
+		}
+	}
+	s.Joint = &core.Joint{Observations: observations, YieldNoise: spec.YieldNoise, Dynamics: spec.P, Period: spec.Period}
 	return nil
 }

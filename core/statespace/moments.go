@@ -1,6 +1,8 @@
 package statespace
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
@@ -144,9 +146,18 @@ func JumpEffects(d *core.Dynamics, jump core.Jump, period float64, count int) co
 	return effects
 }
 
-// Stationary gives the state's long-run mean and flat covariance under P.
-func Stationary(spec *core.Spec) (mean, cov []float64, err error) {
-	return newGenerator(&spec.P, spec.Period).stationary()
+// Stationary gives the state's long-run mean and flat covariance under P. Diffuse states have
+// neither, and get zeros.
+func Stationary(states []core.State, spec *core.Spec) (mean, cov []float64, err error) {
+	d := spec.P
+	for i, s := range states {
+		if s.Diffuse {
+			d.Drift, d.Reversion, d.Volatility = slices.Clone(d.Drift), slices.Clone(d.Reversion), slices.Clone(d.Volatility)
+			d.Drift[i], d.Reversion[i], d.Volatility[i] = 0, make([]float64, len(states)), make([]float64, d.Shocks())
+			d.Reversion[i][i] = 1 / max(1, spec.Period)
+		}
+	}
+	return newGenerator(&d, spec.Period).stationary()
 }
 
 var errNotStationary = core.Invalidf("the state is not stationary under P: it must revert to a mean in every direction; tenor check shows by how much it fails")

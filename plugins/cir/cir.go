@@ -8,6 +8,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/internal/version"
 	"github.com/tenor-rates/tenor/plugins/internal/factor"
+	"github.com/tenor-rates/tenor/plugins/internal/stepwise"
 )
 
 // Family returns the family.
@@ -21,5 +22,6 @@ func Family() core.Family {
 				return continuous{n: n, feller: o.Bool("feller")}, nil
 			}})
 	}
+	family.Variants = append(family.Variants, stepwise.Latent(true))
 	return family
 }

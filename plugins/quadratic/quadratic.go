@@ -9,6 +9,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/internal/version"
 	"github.com/tenor-rates/tenor/plugins/internal/cascade"
+	"github.com/tenor-rates/tenor/plugins/internal/factor"
 )
 
 // Family returns the family.
@@ -18,7 +19,7 @@ func Family() core.Family {
 		family.Variants = append(family.Variants, core.Variant{Name: name, Summary: summary, Options: cascade.Options(),
 			New: func(o core.Options) (_ core.Model, err error) {
 				opened := m
-				opened.period, err = cascade.Period(o)
+				opened.period, err = factor.Period(o)
 				return opened, err
 			}})
 	}

@@ -32,7 +32,7 @@ func cascadingVariants() (variants []core.Variant) {
 		variants = append(variants, core.Variant{Name: v.name, Summary: summary + v.model.shape.String(), Options: cascade.Options(),
 			New: func(o core.Options) (_ core.Model, err error) {
 				m := v.model
-				m.period, err = cascade.Period(o)
+				m.period, err = factor.Period(o)
 				return m, err
 			}})
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/internal/version"
 	"github.com/tenor-rates/tenor/plugins/internal/factor"
+	"github.com/tenor-rates/tenor/plugins/internal/stepwise"
 )
 
 // Family returns the family.
@@ -23,5 +24,6 @@ func Family() core.Family {
 			}})
 	}
 	family.Variants = append(family.Variants, cascadingVariants()...)
+	family.Variants = append(family.Variants, stepwise.Latent(false))
 	return family
 }

@@ -24,6 +24,9 @@ func (a *app) startState(s *subject, spec *core.Spec, given []string) ([]float64
 		if err != nil {
 			return nil, err
 		}
+		if len(state) == d.Priced() {
+			state = append(state, make([]float64, len(d.States)-len(state))...)
+		}
 		if err := d.CheckState(state); err != nil {
 			return nil, fmt.Errorf("--state: %w", err)
 		}
@@ -31,7 +34,7 @@ func (a *app) startState(s *subject, spec *core.Spec, given []string) ([]float64
 	case s.file != nil && s.file.State != nil:
 		return s.file.State.Values, s.blame(d.CheckState(s.file.State.Values))
 	}
-	mean, _, err := statespace.Stationary(spec)
+	mean, _, err := statespace.Stationary(d.States, spec)
 	if err != nil {
 		return nil, core.Invalidf("give a --state: the model has none saved, and %w", err)
 	}
@@ -40,8 +43,8 @@ func (a *app) startState(s *subject, spec *core.Spec, given []string) ([]float64
 }
 
 func stateLine(d core.Description, state []float64) string {
-	parts := make([]string, len(state))
-	for i, x := range state {
+	parts := make([]string, d.Priced())
+	for i, x := range state[:len(parts)] {
 		parts[i] = d.States[i].Name + " = " + digits(x, 6)
 	}
 	return strings.Join(parts, ", ")

@@ -42,14 +42,15 @@ func ToOptions(m *pb.Model) core.Options {
 func ToFamily(f *pb.InfoResponse) core.Family {
 	return core.Family{Name: f.GetName(), Version: f.GetVersion(), Variants: Map(f.GetVariants(), func(v *pb.Variant) core.Variant {
 		return core.Variant{Name: v.GetName(), Summary: v.GetSummary(), Options: Map(v.GetOptions(), func(o *pb.Option) core.Option {
-			return core.Option{Name: o.GetName(), Meaning: o.GetMeaning(), Default: toValue(o.GetDefault()), Choices: o.GetChoices()}
+			return core.Option{Name: o.GetName(), Meaning: o.GetMeaning(), Default: toValue(o.GetDefault()), Choices: o.GetChoices(), Counts: o.GetCounts()}
 		})}
 	})}
 }
 
 // ToDescription decodes a description.
 func ToDescription(d *pb.DescribeResponse) core.Description {
-	return core.Description{ApproximationBP: d.GetApproximationBp(),
+	return core.Description{ApproximationBP: d.GetApproximationBp(), OwnNoise: d.GetOwnNoise(),
+		Series: Map(d.GetSeries(), func(r *pb.Role) core.Role { return core.Role{Name: r.GetName(), Meaning: r.GetMeaning()} }),
 		Params: Map(d.GetParams(), func(p *pb.Param) core.Param {
 			return core.Param{Name: p.GetName(), Meaning: p.GetMeaning(), Domain: core.Domain(p.GetDomain()), Default: p.GetDefault(), Scale: p.GetScale(),
 				Held: p.GetHeld(), Refinement: p.GetRefinement(), Physical: p.GetPhysical(), Stage: int(p.GetStage())}
@@ -59,7 +60,7 @@ func ToDescription(d *pb.DescribeResponse) core.Description {
 				Auxiliary: s.GetAuxiliary(), Series: s.GetSeries()}
 		}),
 		Restrictions: Map(d.GetRestrictions(), func(r *pb.Restriction) core.Restriction {
-			return core.Restriction{Name: r.GetName(), Formula: r.GetFormula(), Equality: r.GetEquality(), Advisory: r.GetAdvisory(), Advice: r.GetAdvice()}
+			return core.Restriction{Name: r.GetName(), Formula: r.GetFormula(), Equality: r.GetEquality(), Advisory: r.GetAdvisory(), Advice: r.GetAdvice(), Tolerance: r.GetTolerance()}
 		})}
 }
 

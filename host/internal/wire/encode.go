@@ -43,14 +43,15 @@ func FromModel(variant string, options core.Options) *pb.Model {
 func FromFamily(f core.Family) *pb.InfoResponse {
 	return &pb.InfoResponse{Name: f.Name, Version: f.Version, Variants: Map(f.Variants, func(v core.Variant) *pb.Variant {
 		return &pb.Variant{Name: v.Name, Summary: v.Summary, Options: Map(v.Options, func(o core.Option) *pb.Option {
-			return &pb.Option{Name: o.Name, Meaning: o.Meaning, Default: fromValue(o.Default), Choices: o.Choices}
+			return &pb.Option{Name: o.Name, Meaning: o.Meaning, Default: fromValue(o.Default), Choices: o.Choices, Counts: o.Counts}
 		})}
 	})}
 }
 
 // FromDescription encodes a description.
 func FromDescription(d core.Description) *pb.DescribeResponse {
-	return &pb.DescribeResponse{ApproximationBp: d.ApproximationBP,
+	return &pb.DescribeResponse{ApproximationBp: d.ApproximationBP, OwnNoise: d.OwnNoise,
+		Series: Map(d.Series, func(r core.Role) *pb.Role { return &pb.Role{Name: r.Name, Meaning: r.Meaning} }),
 		Params: Map(d.Params, func(p core.Param) *pb.Param {
 			return &pb.Param{Name: p.Name, Meaning: p.Meaning, Domain: pb.Domain(p.Domain), Default: p.Default, Scale: p.Scale,
 				Held: p.Held, Refinement: p.Refinement, Physical: p.Physical, Stage: int32(p.Stage)}
@@ -59,7 +60,7 @@ func FromDescription(d core.Description) *pb.DescribeResponse {
 			return &pb.State{Name: s.Name, Meaning: s.Meaning, NonNegative: s.NonNegative, Diffuse: s.Diffuse, Auxiliary: s.Auxiliary, Series: s.Series}
 		}),
 		Restrictions: Map(d.Restrictions, func(r core.Restriction) *pb.Restriction {
-			return &pb.Restriction{Name: r.Name, Formula: r.Formula, Equality: r.Equality, Advisory: r.Advisory, Advice: r.Advice}
+			return &pb.Restriction{Name: r.Name, Formula: r.Formula, Equality: r.Equality, Advisory: r.Advisory, Advice: r.Advice, Tolerance: r.Tolerance}
 		})}
 }
 

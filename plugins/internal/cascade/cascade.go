@@ -14,18 +14,7 @@ import (
 const Correlations = factor.Correlations(3)
 
 // Options are those of every such model.
-func Options() []core.Option {
-	return []core.Option{{Name: "periods_per_year", Meaning: "time steps in a year", Default: 261.0}}
-}
-
-// Period reads the time step from the options.
-func Period(o core.Options) (float64, error) {
-	count := o.Number("periods_per_year")
-	if count < 1 || count > 100_000 {
-		return 0, core.Invalidf("option periods_per_year = %g must be between 1 and 100000", count)
-	}
-	return 1 / count, nil
-}
+func Options() []core.Option { return []core.Option{factor.PeriodOption(261)} }
 
 // Shape says which earlier factors x2 and x3 revert to. It is the last digit of a variant's name.
 type Shape int

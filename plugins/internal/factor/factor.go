@@ -92,3 +92,17 @@ func Phi2(x float64) float64 {
 	}
 	return sum / 2
 }
+
+// PeriodOption is the option that sets a discrete model's time step.
+func PeriodOption(perYear float64) core.Option {
+	return core.Option{Name: core.PeriodOption, Meaning: "time steps in a year", Default: perYear}
+}
+
+// Period reads the time step from the options.
+func Period(o core.Options) (float64, error) {
+	count := o.Number(core.PeriodOption)
+	if count < 1 || count > 100_000 {
+		return 0, core.Invalidf("option %s = %g must be between 1 and 100000", core.PeriodOption, count)
+	}
+	return 1 / count, nil
+}

@@ -497,6 +497,7 @@ type Option struct {
 	Meaning       string                 `protobuf:"bytes,2,opt,name=meaning,proto3" json:"meaning,omitempty"`
 	Default       *Value                 `protobuf:"bytes,3,opt,name=default,proto3" json:"default,omitempty"`
 	Choices       []string               `protobuf:"bytes,4,rep,name=choices,proto3" json:"choices,omitempty"`
+	Counts        string                 `protobuf:"bytes,5,opt,name=counts,proto3" json:"counts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -559,6 +560,13 @@ func (x *Option) GetChoices() []string {
 	return nil
 }
 
+func (x *Option) GetCounts() string {
+	if x != nil {
+		return x.Counts
+	}
+	return ""
+}
+
 type DescribeRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Model         *Model                 `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
@@ -609,6 +617,8 @@ type DescribeResponse struct {
 	States          []*State               `protobuf:"bytes,2,rep,name=states,proto3" json:"states,omitempty"`
 	Restrictions    []*Restriction         `protobuf:"bytes,3,rep,name=restrictions,proto3" json:"restrictions,omitempty"`
 	ApproximationBp float64                `protobuf:"fixed64,4,opt,name=approximation_bp,json=approximationBp,proto3" json:"approximation_bp,omitempty"`
+	Series          []*Role                `protobuf:"bytes,5,rep,name=series,proto3" json:"series,omitempty"`
+	OwnNoise        bool                   `protobuf:"varint,6,opt,name=own_noise,json=ownNoise,proto3" json:"own_noise,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -671,6 +681,72 @@ func (x *DescribeResponse) GetApproximationBp() float64 {
 	return 0
 }
 
+func (x *DescribeResponse) GetSeries() []*Role {
+	if x != nil {
+		return x.Series
+	}
+	return nil
+}
+
+func (x *DescribeResponse) GetOwnNoise() bool {
+	if x != nil {
+		return x.OwnNoise
+	}
+	return false
+}
+
+type Role struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Meaning       string                 `protobuf:"bytes,2,opt,name=meaning,proto3" json:"meaning,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Role) Reset() {
+	*x = Role{}
+	mi := &file_tenor_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Role) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Role) ProtoMessage() {}
+
+func (x *Role) ProtoReflect() protoreflect.Message {
+	mi := &file_tenor_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Role.ProtoReflect.Descriptor instead.
+func (*Role) Descriptor() ([]byte, []int) {
+	return file_tenor_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Role) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Role) GetMeaning() string {
+	if x != nil {
+		return x.Meaning
+	}
+	return ""
+}
+
 type Param struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -688,7 +764,7 @@ type Param struct {
 
 func (x *Param) Reset() {
 	*x = Param{}
-	mi := &file_tenor_proto_msgTypes[10]
+	mi := &file_tenor_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -700,7 +776,7 @@ func (x *Param) String() string {
 func (*Param) ProtoMessage() {}
 
 func (x *Param) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[10]
+	mi := &file_tenor_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -713,7 +789,7 @@ func (x *Param) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Param.ProtoReflect.Descriptor instead.
 func (*Param) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{10}
+	return file_tenor_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Param) GetName() string {
@@ -793,7 +869,7 @@ type State struct {
 
 func (x *State) Reset() {
 	*x = State{}
-	mi := &file_tenor_proto_msgTypes[11]
+	mi := &file_tenor_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -805,7 +881,7 @@ func (x *State) String() string {
 func (*State) ProtoMessage() {}
 
 func (x *State) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[11]
+	mi := &file_tenor_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -818,7 +894,7 @@ func (x *State) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use State.ProtoReflect.Descriptor instead.
 func (*State) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{11}
+	return file_tenor_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *State) GetName() string {
@@ -870,13 +946,14 @@ type Restriction struct {
 	Equality      bool                   `protobuf:"varint,3,opt,name=equality,proto3" json:"equality,omitempty"`
 	Advisory      bool                   `protobuf:"varint,4,opt,name=advisory,proto3" json:"advisory,omitempty"`
 	Advice        string                 `protobuf:"bytes,5,opt,name=advice,proto3" json:"advice,omitempty"`
+	Tolerance     float64                `protobuf:"fixed64,6,opt,name=tolerance,proto3" json:"tolerance,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Restriction) Reset() {
 	*x = Restriction{}
-	mi := &file_tenor_proto_msgTypes[12]
+	mi := &file_tenor_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -888,7 +965,7 @@ func (x *Restriction) String() string {
 func (*Restriction) ProtoMessage() {}
 
 func (x *Restriction) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[12]
+	mi := &file_tenor_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -901,7 +978,7 @@ func (x *Restriction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Restriction.ProtoReflect.Descriptor instead.
 func (*Restriction) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{12}
+	return file_tenor_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Restriction) GetName() string {
@@ -939,6 +1016,13 @@ func (x *Restriction) GetAdvice() string {
 	return ""
 }
 
+func (x *Restriction) GetTolerance() float64 {
+	if x != nil {
+		return x.Tolerance
+	}
+	return 0
+}
+
 type StartsRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Model         *Model                 `protobuf:"bytes,1,opt,name=model,proto3" json:"model,omitempty"`
@@ -949,7 +1033,7 @@ type StartsRequest struct {
 
 func (x *StartsRequest) Reset() {
 	*x = StartsRequest{}
-	mi := &file_tenor_proto_msgTypes[13]
+	mi := &file_tenor_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -961,7 +1045,7 @@ func (x *StartsRequest) String() string {
 func (*StartsRequest) ProtoMessage() {}
 
 func (x *StartsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[13]
+	mi := &file_tenor_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -974,7 +1058,7 @@ func (x *StartsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartsRequest.ProtoReflect.Descriptor instead.
 func (*StartsRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{13}
+	return file_tenor_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *StartsRequest) GetModel() *Model {
@@ -1007,7 +1091,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_tenor_proto_msgTypes[14]
+	mi := &file_tenor_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1019,7 +1103,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[14]
+	mi := &file_tenor_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1032,7 +1116,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{14}
+	return file_tenor_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Summary) GetMaturities() []float64 {
@@ -1101,7 +1185,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_tenor_proto_msgTypes[15]
+	mi := &file_tenor_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1113,7 +1197,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[15]
+	mi := &file_tenor_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1126,7 +1210,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{15}
+	return file_tenor_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Series) GetName() string {
@@ -1152,7 +1236,7 @@ type StartsResponse struct {
 
 func (x *StartsResponse) Reset() {
 	*x = StartsResponse{}
-	mi := &file_tenor_proto_msgTypes[16]
+	mi := &file_tenor_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1164,7 +1248,7 @@ func (x *StartsResponse) String() string {
 func (*StartsResponse) ProtoMessage() {}
 
 func (x *StartsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[16]
+	mi := &file_tenor_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1177,7 +1261,7 @@ func (x *StartsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartsResponse.ProtoReflect.Descriptor instead.
 func (*StartsResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{16}
+	return file_tenor_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *StartsResponse) GetStarts() []*Vector {
@@ -1199,7 +1283,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_tenor_proto_msgTypes[17]
+	mi := &file_tenor_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1211,7 +1295,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[17]
+	mi := &file_tenor_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1224,7 +1308,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{17}
+	return file_tenor_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *EvaluateRequest) GetModel() *Model {
@@ -1258,7 +1342,7 @@ type EvaluateResponse struct {
 
 func (x *EvaluateResponse) Reset() {
 	*x = EvaluateResponse{}
-	mi := &file_tenor_proto_msgTypes[18]
+	mi := &file_tenor_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1270,7 +1354,7 @@ func (x *EvaluateResponse) String() string {
 func (*EvaluateResponse) ProtoMessage() {}
 
 func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[18]
+	mi := &file_tenor_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1283,7 +1367,7 @@ func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateResponse.ProtoReflect.Descriptor instead.
 func (*EvaluateResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{18}
+	return file_tenor_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *EvaluateResponse) GetEvaluations() []*Evaluation {
@@ -1308,7 +1392,7 @@ type Evaluation struct {
 
 func (x *Evaluation) Reset() {
 	*x = Evaluation{}
-	mi := &file_tenor_proto_msgTypes[19]
+	mi := &file_tenor_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1320,7 +1404,7 @@ func (x *Evaluation) String() string {
 func (*Evaluation) ProtoMessage() {}
 
 func (x *Evaluation) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[19]
+	mi := &file_tenor_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1333,7 +1417,7 @@ func (x *Evaluation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Evaluation.ProtoReflect.Descriptor instead.
 func (*Evaluation) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{19}
+	return file_tenor_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Evaluation) GetLeft() []float64 {
@@ -1387,7 +1471,7 @@ type Spec struct {
 
 func (x *Spec) Reset() {
 	*x = Spec{}
-	mi := &file_tenor_proto_msgTypes[20]
+	mi := &file_tenor_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1399,7 +1483,7 @@ func (x *Spec) String() string {
 func (*Spec) ProtoMessage() {}
 
 func (x *Spec) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[20]
+	mi := &file_tenor_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1412,7 +1496,7 @@ func (x *Spec) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Spec.ProtoReflect.Descriptor instead.
 func (*Spec) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{20}
+	return file_tenor_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Spec) GetPeriod() float64 {
@@ -1486,7 +1570,7 @@ type Dynamics struct {
 
 func (x *Dynamics) Reset() {
 	*x = Dynamics{}
-	mi := &file_tenor_proto_msgTypes[21]
+	mi := &file_tenor_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1498,7 +1582,7 @@ func (x *Dynamics) String() string {
 func (*Dynamics) ProtoMessage() {}
 
 func (x *Dynamics) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[21]
+	mi := &file_tenor_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1511,7 +1595,7 @@ func (x *Dynamics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dynamics.ProtoReflect.Descriptor instead.
 func (*Dynamics) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{21}
+	return file_tenor_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Dynamics) GetDrift() []float64 {
@@ -1567,7 +1651,7 @@ type Jump struct {
 
 func (x *Jump) Reset() {
 	*x = Jump{}
-	mi := &file_tenor_proto_msgTypes[22]
+	mi := &file_tenor_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1579,7 +1663,7 @@ func (x *Jump) String() string {
 func (*Jump) ProtoMessage() {}
 
 func (x *Jump) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[22]
+	mi := &file_tenor_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1592,7 +1676,7 @@ func (x *Jump) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Jump.ProtoReflect.Descriptor instead.
 func (*Jump) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{22}
+	return file_tenor_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Jump) GetState() int32 {
@@ -1628,7 +1712,7 @@ type ShortRate struct {
 
 func (x *ShortRate) Reset() {
 	*x = ShortRate{}
-	mi := &file_tenor_proto_msgTypes[23]
+	mi := &file_tenor_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1640,7 +1724,7 @@ func (x *ShortRate) String() string {
 func (*ShortRate) ProtoMessage() {}
 
 func (x *ShortRate) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[23]
+	mi := &file_tenor_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1653,7 +1737,7 @@ func (x *ShortRate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShortRate.ProtoReflect.Descriptor instead.
 func (*ShortRate) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{23}
+	return file_tenor_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *ShortRate) GetConstant() float64 {
@@ -1694,7 +1778,7 @@ type Block struct {
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_tenor_proto_msgTypes[24]
+	mi := &file_tenor_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1706,7 +1790,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[24]
+	mi := &file_tenor_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1719,7 +1803,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{24}
+	return file_tenor_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Block) GetStates() []int32 {
@@ -1750,7 +1834,7 @@ type Observation struct {
 
 func (x *Observation) Reset() {
 	*x = Observation{}
-	mi := &file_tenor_proto_msgTypes[25]
+	mi := &file_tenor_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1762,7 +1846,7 @@ func (x *Observation) String() string {
 func (*Observation) ProtoMessage() {}
 
 func (x *Observation) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[25]
+	mi := &file_tenor_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1775,7 +1859,7 @@ func (x *Observation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Observation.ProtoReflect.Descriptor instead.
 func (*Observation) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{25}
+	return file_tenor_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Observation) GetSeries() string {
@@ -1831,7 +1915,7 @@ type Noise struct {
 
 func (x *Noise) Reset() {
 	*x = Noise{}
-	mi := &file_tenor_proto_msgTypes[26]
+	mi := &file_tenor_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1843,7 +1927,7 @@ func (x *Noise) String() string {
 func (*Noise) ProtoMessage() {}
 
 func (x *Noise) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[26]
+	mi := &file_tenor_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1856,7 +1940,7 @@ func (x *Noise) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Noise.ProtoReflect.Descriptor instead.
 func (*Noise) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{26}
+	return file_tenor_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Noise) GetConstant() float64 {
@@ -1891,7 +1975,7 @@ type Loadings struct {
 
 func (x *Loadings) Reset() {
 	*x = Loadings{}
-	mi := &file_tenor_proto_msgTypes[27]
+	mi := &file_tenor_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1903,7 +1987,7 @@ func (x *Loadings) String() string {
 func (*Loadings) ProtoMessage() {}
 
 func (x *Loadings) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[27]
+	mi := &file_tenor_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1916,7 +2000,7 @@ func (x *Loadings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Loadings.ProtoReflect.Descriptor instead.
 func (*Loadings) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{27}
+	return file_tenor_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Loadings) GetIntercept() []float64 {
@@ -1950,7 +2034,7 @@ type NormalizeRequest struct {
 
 func (x *NormalizeRequest) Reset() {
 	*x = NormalizeRequest{}
-	mi := &file_tenor_proto_msgTypes[28]
+	mi := &file_tenor_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1962,7 +2046,7 @@ func (x *NormalizeRequest) String() string {
 func (*NormalizeRequest) ProtoMessage() {}
 
 func (x *NormalizeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[28]
+	mi := &file_tenor_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1975,7 +2059,7 @@ func (x *NormalizeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NormalizeRequest.ProtoReflect.Descriptor instead.
 func (*NormalizeRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{28}
+	return file_tenor_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *NormalizeRequest) GetModel() *Model {
@@ -2001,7 +2085,7 @@ type NormalizeResponse struct {
 
 func (x *NormalizeResponse) Reset() {
 	*x = NormalizeResponse{}
-	mi := &file_tenor_proto_msgTypes[29]
+	mi := &file_tenor_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2013,7 +2097,7 @@ func (x *NormalizeResponse) String() string {
 func (*NormalizeResponse) ProtoMessage() {}
 
 func (x *NormalizeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[29]
+	mi := &file_tenor_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2026,7 +2110,7 @@ func (x *NormalizeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NormalizeResponse.ProtoReflect.Descriptor instead.
 func (*NormalizeResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{29}
+	return file_tenor_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *NormalizeResponse) GetParams() []float64 {
@@ -2048,7 +2132,7 @@ type BlockRatesRequest struct {
 
 func (x *BlockRatesRequest) Reset() {
 	*x = BlockRatesRequest{}
-	mi := &file_tenor_proto_msgTypes[30]
+	mi := &file_tenor_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2060,7 +2144,7 @@ func (x *BlockRatesRequest) String() string {
 func (*BlockRatesRequest) ProtoMessage() {}
 
 func (x *BlockRatesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[30]
+	mi := &file_tenor_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2073,7 +2157,7 @@ func (x *BlockRatesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockRatesRequest.ProtoReflect.Descriptor instead.
 func (*BlockRatesRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{30}
+	return file_tenor_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *BlockRatesRequest) GetModel() *Model {
@@ -2113,7 +2197,7 @@ type BlockRatesResponse struct {
 
 func (x *BlockRatesResponse) Reset() {
 	*x = BlockRatesResponse{}
-	mi := &file_tenor_proto_msgTypes[31]
+	mi := &file_tenor_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2125,7 +2209,7 @@ func (x *BlockRatesResponse) String() string {
 func (*BlockRatesResponse) ProtoMessage() {}
 
 func (x *BlockRatesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[31]
+	mi := &file_tenor_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2138,7 +2222,7 @@ func (x *BlockRatesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockRatesResponse.ProtoReflect.Descriptor instead.
 func (*BlockRatesResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{31}
+	return file_tenor_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *BlockRatesResponse) GetRates() []float64 {
@@ -2159,7 +2243,7 @@ type YieldsRequest struct {
 
 func (x *YieldsRequest) Reset() {
 	*x = YieldsRequest{}
-	mi := &file_tenor_proto_msgTypes[32]
+	mi := &file_tenor_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2171,7 +2255,7 @@ func (x *YieldsRequest) String() string {
 func (*YieldsRequest) ProtoMessage() {}
 
 func (x *YieldsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[32]
+	mi := &file_tenor_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2184,7 +2268,7 @@ func (x *YieldsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YieldsRequest.ProtoReflect.Descriptor instead.
 func (*YieldsRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{32}
+	return file_tenor_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *YieldsRequest) GetModel() *Model {
@@ -2218,7 +2302,7 @@ type Point struct {
 
 func (x *Point) Reset() {
 	*x = Point{}
-	mi := &file_tenor_proto_msgTypes[33]
+	mi := &file_tenor_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2230,7 +2314,7 @@ func (x *Point) String() string {
 func (*Point) ProtoMessage() {}
 
 func (x *Point) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[33]
+	mi := &file_tenor_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2243,7 +2327,7 @@ func (x *Point) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Point.ProtoReflect.Descriptor instead.
 func (*Point) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{33}
+	return file_tenor_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *Point) GetParams() []float64 {
@@ -2270,7 +2354,7 @@ type YieldsResponse struct {
 
 func (x *YieldsResponse) Reset() {
 	*x = YieldsResponse{}
-	mi := &file_tenor_proto_msgTypes[34]
+	mi := &file_tenor_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2282,7 +2366,7 @@ func (x *YieldsResponse) String() string {
 func (*YieldsResponse) ProtoMessage() {}
 
 func (x *YieldsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[34]
+	mi := &file_tenor_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2295,7 +2379,7 @@ func (x *YieldsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YieldsResponse.ProtoReflect.Descriptor instead.
 func (*YieldsResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{34}
+	return file_tenor_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *YieldsResponse) GetTangents() []*Loadings {
@@ -2334,19 +2418,25 @@ const file_tenor_proto_rawDesc = "" +
 	"\aVariant\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\asummary\x18\x02 \x01(\tR\asummary\x12*\n" +
-	"\aoptions\x18\x03 \x03(\v2\x10.tenor.v1.OptionR\aoptions\"{\n" +
+	"\aoptions\x18\x03 \x03(\v2\x10.tenor.v1.OptionR\aoptions\"\x93\x01\n" +
 	"\x06Option\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\ameaning\x18\x02 \x01(\tR\ameaning\x12)\n" +
 	"\adefault\x18\x03 \x01(\v2\x0f.tenor.v1.ValueR\adefault\x12\x18\n" +
-	"\achoices\x18\x04 \x03(\tR\achoices\"8\n" +
+	"\achoices\x18\x04 \x03(\tR\achoices\x12\x16\n" +
+	"\x06counts\x18\x05 \x01(\tR\x06counts\"8\n" +
 	"\x0fDescribeRequest\x12%\n" +
-	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\"\xca\x01\n" +
+	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\"\x8f\x02\n" +
 	"\x10DescribeResponse\x12'\n" +
 	"\x06params\x18\x01 \x03(\v2\x0f.tenor.v1.ParamR\x06params\x12'\n" +
 	"\x06states\x18\x02 \x03(\v2\x0f.tenor.v1.StateR\x06states\x129\n" +
 	"\frestrictions\x18\x03 \x03(\v2\x15.tenor.v1.RestrictionR\frestrictions\x12)\n" +
-	"\x10approximation_bp\x18\x04 \x01(\x01R\x0fapproximationBp\"\xf5\x01\n" +
+	"\x10approximation_bp\x18\x04 \x01(\x01R\x0fapproximationBp\x12&\n" +
+	"\x06series\x18\x05 \x03(\v2\x0e.tenor.v1.RoleR\x06series\x12\x1b\n" +
+	"\town_noise\x18\x06 \x01(\bR\bownNoise\"4\n" +
+	"\x04Role\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
+	"\ameaning\x18\x02 \x01(\tR\ameaning\"\xf5\x01\n" +
 	"\x05Param\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\ameaning\x18\x02 \x01(\tR\ameaning\x12(\n" +
@@ -2365,13 +2455,14 @@ const file_tenor_proto_rawDesc = "" +
 	"\fnon_negative\x18\x03 \x01(\bR\vnonNegative\x12\x18\n" +
 	"\adiffuse\x18\x04 \x01(\bR\adiffuse\x12\x1c\n" +
 	"\tauxiliary\x18\x05 \x01(\bR\tauxiliary\x12\x16\n" +
-	"\x06series\x18\x06 \x01(\tR\x06series\"\x8b\x01\n" +
+	"\x06series\x18\x06 \x01(\tR\x06series\"\xa9\x01\n" +
 	"\vRestriction\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aformula\x18\x02 \x01(\tR\aformula\x12\x1a\n" +
 	"\bequality\x18\x03 \x01(\bR\bequality\x12\x1a\n" +
 	"\badvisory\x18\x04 \x01(\bR\badvisory\x12\x16\n" +
-	"\x06advice\x18\x05 \x01(\tR\x06advice\"]\n" +
+	"\x06advice\x18\x05 \x01(\tR\x06advice\x12\x1c\n" +
+	"\ttolerance\x18\x06 \x01(\x01R\ttolerance\"]\n" +
 	"\rStartsRequest\x12%\n" +
 	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\x12%\n" +
 	"\x04data\x18\x02 \x01(\v2\x11.tenor.v1.SummaryR\x04data\"\xd1\x01\n" +
@@ -2509,7 +2600,7 @@ func file_tenor_proto_rawDescGZIP() []byte {
 }
 
 var file_tenor_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 36)
+var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
 var file_tenor_proto_goTypes = []any{
 	(Domain)(0),                // 0: tenor.v1.Domain
 	(*Matrix)(nil),             // 1: tenor.v1.Matrix
@@ -2522,93 +2613,95 @@ var file_tenor_proto_goTypes = []any{
 	(*Option)(nil),             // 8: tenor.v1.Option
 	(*DescribeRequest)(nil),    // 9: tenor.v1.DescribeRequest
 	(*DescribeResponse)(nil),   // 10: tenor.v1.DescribeResponse
-	(*Param)(nil),              // 11: tenor.v1.Param
-	(*State)(nil),              // 12: tenor.v1.State
-	(*Restriction)(nil),        // 13: tenor.v1.Restriction
-	(*StartsRequest)(nil),      // 14: tenor.v1.StartsRequest
-	(*Summary)(nil),            // 15: tenor.v1.Summary
-	(*Series)(nil),             // 16: tenor.v1.Series
-	(*StartsResponse)(nil),     // 17: tenor.v1.StartsResponse
-	(*EvaluateRequest)(nil),    // 18: tenor.v1.EvaluateRequest
-	(*EvaluateResponse)(nil),   // 19: tenor.v1.EvaluateResponse
-	(*Evaluation)(nil),         // 20: tenor.v1.Evaluation
-	(*Spec)(nil),               // 21: tenor.v1.Spec
-	(*Dynamics)(nil),           // 22: tenor.v1.Dynamics
-	(*Jump)(nil),               // 23: tenor.v1.Jump
-	(*ShortRate)(nil),          // 24: tenor.v1.ShortRate
-	(*Block)(nil),              // 25: tenor.v1.Block
-	(*Observation)(nil),        // 26: tenor.v1.Observation
-	(*Noise)(nil),              // 27: tenor.v1.Noise
-	(*Loadings)(nil),           // 28: tenor.v1.Loadings
-	(*NormalizeRequest)(nil),   // 29: tenor.v1.NormalizeRequest
-	(*NormalizeResponse)(nil),  // 30: tenor.v1.NormalizeResponse
-	(*BlockRatesRequest)(nil),  // 31: tenor.v1.BlockRatesRequest
-	(*BlockRatesResponse)(nil), // 32: tenor.v1.BlockRatesResponse
-	(*YieldsRequest)(nil),      // 33: tenor.v1.YieldsRequest
-	(*Point)(nil),              // 34: tenor.v1.Point
-	(*YieldsResponse)(nil),     // 35: tenor.v1.YieldsResponse
-	nil,                        // 36: tenor.v1.Model.OptionsEntry
+	(*Role)(nil),               // 11: tenor.v1.Role
+	(*Param)(nil),              // 12: tenor.v1.Param
+	(*State)(nil),              // 13: tenor.v1.State
+	(*Restriction)(nil),        // 14: tenor.v1.Restriction
+	(*StartsRequest)(nil),      // 15: tenor.v1.StartsRequest
+	(*Summary)(nil),            // 16: tenor.v1.Summary
+	(*Series)(nil),             // 17: tenor.v1.Series
+	(*StartsResponse)(nil),     // 18: tenor.v1.StartsResponse
+	(*EvaluateRequest)(nil),    // 19: tenor.v1.EvaluateRequest
+	(*EvaluateResponse)(nil),   // 20: tenor.v1.EvaluateResponse
+	(*Evaluation)(nil),         // 21: tenor.v1.Evaluation
+	(*Spec)(nil),               // 22: tenor.v1.Spec
+	(*Dynamics)(nil),           // 23: tenor.v1.Dynamics
+	(*Jump)(nil),               // 24: tenor.v1.Jump
+	(*ShortRate)(nil),          // 25: tenor.v1.ShortRate
+	(*Block)(nil),              // 26: tenor.v1.Block
+	(*Observation)(nil),        // 27: tenor.v1.Observation
+	(*Noise)(nil),              // 28: tenor.v1.Noise
+	(*Loadings)(nil),           // 29: tenor.v1.Loadings
+	(*NormalizeRequest)(nil),   // 30: tenor.v1.NormalizeRequest
+	(*NormalizeResponse)(nil),  // 31: tenor.v1.NormalizeResponse
+	(*BlockRatesRequest)(nil),  // 32: tenor.v1.BlockRatesRequest
+	(*BlockRatesResponse)(nil), // 33: tenor.v1.BlockRatesResponse
+	(*YieldsRequest)(nil),      // 34: tenor.v1.YieldsRequest
+	(*Point)(nil),              // 35: tenor.v1.Point
+	(*YieldsResponse)(nil),     // 36: tenor.v1.YieldsResponse
+	nil,                        // 37: tenor.v1.Model.OptionsEntry
 }
 var file_tenor_proto_depIdxs = []int32{
-	36, // 0: tenor.v1.Model.options:type_name -> tenor.v1.Model.OptionsEntry
+	37, // 0: tenor.v1.Model.options:type_name -> tenor.v1.Model.OptionsEntry
 	7,  // 1: tenor.v1.InfoResponse.variants:type_name -> tenor.v1.Variant
 	8,  // 2: tenor.v1.Variant.options:type_name -> tenor.v1.Option
 	3,  // 3: tenor.v1.Option.default:type_name -> tenor.v1.Value
 	4,  // 4: tenor.v1.DescribeRequest.model:type_name -> tenor.v1.Model
-	11, // 5: tenor.v1.DescribeResponse.params:type_name -> tenor.v1.Param
-	12, // 6: tenor.v1.DescribeResponse.states:type_name -> tenor.v1.State
-	13, // 7: tenor.v1.DescribeResponse.restrictions:type_name -> tenor.v1.Restriction
-	0,  // 8: tenor.v1.Param.domain:type_name -> tenor.v1.Domain
-	4,  // 9: tenor.v1.StartsRequest.model:type_name -> tenor.v1.Model
-	15, // 10: tenor.v1.StartsRequest.data:type_name -> tenor.v1.Summary
-	16, // 11: tenor.v1.Summary.series:type_name -> tenor.v1.Series
-	2,  // 12: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
-	4,  // 13: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
-	2,  // 14: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
-	20, // 15: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
-	21, // 16: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
-	28, // 17: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
-	22, // 18: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
-	22, // 19: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
-	24, // 20: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
-	26, // 21: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
-	27, // 22: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
-	1,  // 23: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
-	1,  // 24: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
-	1,  // 25: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
-	23, // 26: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
-	1,  // 27: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
-	25, // 28: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
-	2,  // 29: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
-	27, // 30: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
-	1,  // 31: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
-	1,  // 32: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
-	4,  // 33: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
-	4,  // 34: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
-	1,  // 35: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
-	4,  // 36: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
-	34, // 37: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
-	28, // 38: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
-	3,  // 39: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
-	5,  // 40: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
-	9,  // 41: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
-	14, // 42: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
-	18, // 43: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
-	29, // 44: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
-	31, // 45: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
-	33, // 46: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
-	6,  // 47: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
-	10, // 48: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
-	17, // 49: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
-	19, // 50: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
-	30, // 51: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
-	32, // 52: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
-	35, // 53: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
-	47, // [47:54] is the sub-list for method output_type
-	40, // [40:47] is the sub-list for method input_type
-	40, // [40:40] is the sub-list for extension type_name
-	40, // [40:40] is the sub-list for extension extendee
-	0,  // [0:40] is the sub-list for field type_name
+	12, // 5: tenor.v1.DescribeResponse.params:type_name -> tenor.v1.Param
+	13, // 6: tenor.v1.DescribeResponse.states:type_name -> tenor.v1.State
+	14, // 7: tenor.v1.DescribeResponse.restrictions:type_name -> tenor.v1.Restriction
+	11, // 8: tenor.v1.DescribeResponse.series:type_name -> tenor.v1.Role
+	0,  // 9: tenor.v1.Param.domain:type_name -> tenor.v1.Domain
+	4,  // 10: tenor.v1.StartsRequest.model:type_name -> tenor.v1.Model
+	16, // 11: tenor.v1.StartsRequest.data:type_name -> tenor.v1.Summary
+	17, // 12: tenor.v1.Summary.series:type_name -> tenor.v1.Series
+	2,  // 13: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
+	4,  // 14: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
+	2,  // 15: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
+	21, // 16: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
+	22, // 17: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
+	29, // 18: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
+	23, // 19: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
+	23, // 20: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
+	25, // 21: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
+	27, // 22: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
+	28, // 23: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
+	1,  // 24: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
+	1,  // 25: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
+	1,  // 26: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
+	24, // 27: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
+	1,  // 28: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
+	26, // 29: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
+	2,  // 30: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
+	28, // 31: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
+	1,  // 32: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
+	1,  // 33: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
+	4,  // 34: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
+	4,  // 35: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
+	1,  // 36: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
+	4,  // 37: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
+	35, // 38: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
+	29, // 39: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
+	3,  // 40: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
+	5,  // 41: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
+	9,  // 42: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
+	15, // 43: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
+	19, // 44: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
+	30, // 45: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
+	32, // 46: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
+	34, // 47: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
+	6,  // 48: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
+	10, // 49: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
+	18, // 50: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
+	20, // 51: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
+	31, // 52: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
+	33, // 53: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
+	36, // 54: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
+	48, // [48:55] is the sub-list for method output_type
+	41, // [41:48] is the sub-list for method input_type
+	41, // [41:41] is the sub-list for extension type_name
+	41, // [41:41] is the sub-list for extension extendee
+	0,  // [0:41] is the sub-list for field type_name
 }
 
 func init() { file_tenor_proto_init() }
@@ -2627,7 +2720,7 @@ func file_tenor_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tenor_proto_rawDesc), len(file_tenor_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   36,
+			NumMessages:   37,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
