@@ -39,6 +39,7 @@ type climber struct {
 	age       int // updates since the curvature was computed
 	history   []float64
 	restarts  int
+	anchored []float64 // where the grids in use were chosen
 }
 
 // radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
@@ -56,6 +57,7 @@ func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (s
 	for {
 		q := c.model()
 		sol := q.solve()
+		trace("it", len(c.history), "age", c.age, "ll %.1f gain %.3g %.3g", c.at.logLik, sol.gain, c.at.full[:c.params]) // TRACE
 		top := summit{point: c.at, gain: sol.gain, reached: sol.gain < g.gain}
 		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || len(c.history) >= g.iterations {
 			return top, nil
@@ -80,6 +82,7 @@ func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (s
 		stuck := !moved && (c.age == 0 || c.stalled())
 		if c.age > 0 {
 			if err := c.restart(ctx, s, c.at.full); err != nil {
+				trace("it", 0, "restart", 0, "%v", err) // TRACE
 				return top, ignoreRejection(err)
 			}
 		}
@@ -120,7 +123,7 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 	if c.at != nil && pt.builder != c.at.builder {
 		floats.AddConst(pt.logLik-c.at.logLik, c.history)
 	}
-	c.at, c.curvature, c.age = pt, curvature, 0
+	c.at, c.anchored, c.curvature, c.age = pt, pt.full, curvature, 0
 	return nil
 }
 
@@ -146,13 +149,28 @@ func (c *climber) hopeless(gain float64) bool {
 func (c *climber) try(ctx context.Context, step []float64, length float64) (*point, error) {
 	s := c.at.space
 	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
+	builder := c.at.builder
+	if err == nil && c.outgrown(pt) {
+		builder, err = c.anchor(ctx, pt, c.goal.level)
+	}
 	if err == nil {
-		err = c.measure(ctx, pt, c.at.builder, true)
+		err = c.measure(ctx, pt, builder, true)
 	}
 	if err != nil {
 		return nil, ignoreRejection(err)
 	}
 	return pt, nil
+}
+
+// outgrown reports whether a point is too far from where the grids were chosen. On grids that no
+// longer suit, a climb would follow their errors.
+func (c *climber) outgrown(pt *point) bool {
+	for i, move := range pt.space.between(c.anchored, pt.full) {
+		if a := pt.space[i]; !a.noise && !c.desc.Params[a.entries[0]].Physical && math.Abs(move) > float64(tune("far", 25))/100 {
+			return true
+		}
+	}
+	return false
 }
 
 // advance searches along a step, moves, and updates the curvature.
@@ -172,6 +190,9 @@ func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved
 	}
 	updateBFGS(c.curvature, c.at.space.between(c.at.full, next.full), change)
 	c.history = append(c.history, c.at.logLik)
+	if next.builder != c.at.builder {
+		c.anchored = next.full
+	}
 	c.at = next
 	c.age++
 	return true, nil

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"fmt"
 	"os"
 	"strconv"
 )
@@ -10,4 +11,10 @@ func tune(name string, v int) int {
 		v, _ = strconv.Atoi(s)
 	}
 	return v
+}
+
+func trace(a string, i int, b string, j int, f string, args ...any) {
+	if os.Getenv("T_trace") == "2" {
+		fmt.Fprintf(os.Stderr, "%s %d %s %d "+f+"\n", append([]any{a, i, b, j}, args...)...)
+	}
 }
