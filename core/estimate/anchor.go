@@ -35,11 +35,17 @@ func (p *problem) anchor(ctx context.Context, pt *point, level accuracy) (*state
 	if err != nil {
 		return nil, err
 	}
+	states, rounds := pt.region, 1
+	if states == nil {
+		if states, err = seedRegion(&pt.base.Spec, mean); err != nil {
+			return nil, err
+		}
+		rounds = 3
+	}
 	// The states depend on the grid, and the grid on the states.
-	states := lattice(core.Matrix{mean})
-	var builder *statespace.Builder
-	for range 3 {
-		if builder, err = p.builder.Sketch(at, states); err != nil {
+	for range rounds {
+		builder, err := p.builder.Sketch(at, states)
+		if err != nil {
 			return nil, err
 		}
 		system, err := builder.Build(ctx, &pt.base, squares(pt.full[p.params:]))
@@ -50,10 +56,35 @@ func (p *problem) anchor(ctx context.Context, pt *point, level accuracy) (*state
 			return nil, err
 		}
 	}
-	if level == central {
+	if pt.region = states; level == central {
 		return p.builder.Refine(ctx, at, states)
 	}
 	return p.builder.Sketch(at, states)
+}
+
+// seedRegion is where the states may lie, judged without the data: ten years' shocks around the
+// mean, and around the kinks.
+func seedRegion(spec *core.Spec, mean []float64) (core.Matrix, error) {
+	step, err := statespace.Transition(&spec.P, 0, 10)
+	if err != nil {
+		return nil, err
+	}
+	n := len(mean)
+	centre := slices.Clone(mean)
+	for _, block := range spec.Rate.Blocks {
+		for k, kinks := range block.Kinks {
+			if len(kinks) > 0 {
+				centre[block.States[k]] = kinks[0]
+			}
+		}
+	}
+	states := core.Matrix{slices.Clone(mean), slices.Clone(mean), slices.Clone(centre), centre}
+	for i, state := range states {
+		for k := range state {
+			state[k] += float64(2*(i%2)-1) * 2 * math.Sqrt(step.Cov[k*n+k])
+		}
+	}
+	return lattice(states), nil
 }
 
 // lattice rounds states to a few values a coordinate, and drops repeats.

@@ -39,7 +39,7 @@ type climber struct {
 	age       int // updates since the curvature was computed
 	history   []float64
 	restarts  int
-	anchored []float64 // where the grids in use were chosen
+	anchored  []float64 // where the grids in use were chosen
 }
 
 // radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
@@ -112,8 +112,14 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 		builder = c.at.builder
 	}
 	pt, err := c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, builder)
+	if errors.Is(err, core.ErrInvalid) && builder == nil && c.at != nil {
+		pt, err = c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, c.at.builder)
+	}
 	if err != nil {
 		return err
+	}
+	if pt.region == nil && c.at != nil {
+		pt.region = c.at.region
 	}
 	curvature, err := c.information(ctx, pt, forward)
 	if err != nil {
@@ -150,8 +156,10 @@ func (c *climber) try(ctx context.Context, step []float64, length float64) (*poi
 	s := c.at.space
 	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
 	builder := c.at.builder
-	if err == nil && c.outgrown(pt) {
-		builder, err = c.anchor(ctx, pt, c.goal.level)
+	if err == nil {
+		if pt.region = c.at.region; c.outgrown(pt) {
+			builder, err = c.anchor(ctx, pt, c.goal.level)
+		}
 	}
 	if err == nil {
 		err = c.measure(ctx, pt, builder, true)

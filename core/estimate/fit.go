@@ -45,7 +45,8 @@ func (p *problem) maximize(ctx context.Context) (*maximum, error) {
 	if p.options.Screen != nil {
 		p.useFilter(p.options.Screen)
 	}
-	s := &search{problem: p, effort: p.effort(ctx), rng: rand.New(rand.NewPCG(1, 2))}
+	s := &search{problem: p, slow: p.slowToPrice(ctx), rng: rand.New(rand.NewPCG(1, 2))}
+	s.effort = p.effort(s.slow)
 	if err := s.run(ctx); err != nil {
 		return nil, err
 	}
@@ -93,9 +94,9 @@ func (p *problem) cutShort(ctx context.Context, cause error) *Result {
 
 // effort scales the number of climbs. Short panels have more peaks of like height, and each climb
 // costs little.
-func (p *problem) effort(ctx context.Context) int {
+func (p *problem) effort(slow bool) int {
 	effort := 1
-	if len(p.panel.Dates) < 1000 && !p.slowToPrice(ctx) {
+	if len(p.panel.Dates) < 1000 && !slow {
 		effort = 2
 	}
 	if p.options.Search == WideSearch {

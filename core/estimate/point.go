@@ -33,6 +33,7 @@ type point struct {
 	// keepShifts saves the shifted systems for scores. A PDE's are too large to keep at every point.
 	keepShifts bool
 
+	region   core.Matrix         // the states that the grids were chosen for
 	builder  *statespace.Builder // see anchor
 	system   *core.System
 	logLik   float64

@@ -21,6 +21,7 @@ import (
 type search struct {
 	*problem
 	effort int
+	slow   bool // the model is priced by PDE or by itself
 	rng    *rand.Rand
 	peaks  []*peak // in the space being searched, highest first
 
@@ -45,7 +46,11 @@ func (s *search) run(ctx context.Context) error {
 	}
 	noise := s.options.Noise
 	if s.options.Search == NoSearch {
-		return s.wave(ctx, s.space(noise, true), starts[:1], s.screening())
+		s.peaks = []*peak{{summit: summit{point: &point{full: starts[0]}}, climbs: 1}}
+		if s.options.StartNoise != nil {
+			return nil // it is near a peak already
+		}
+		return s.wave(ctx, s.space(noise, true), vectors(s.takePeaks(1)), s.screening())
 	}
 	// With one common error the likelihood has few peaks, and a rough start does no harm.
 	var given [][]float64
@@ -57,7 +62,7 @@ func (s *search) run(ctx context.Context) error {
 	}
 	rough := s.screening()
 	if noise == PerMaturity {
-		rough.gain = max(screenGain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
+		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
 	}
 	if err := s.wave(ctx, s.space(Common, false), starts, rough); err != nil {
 		return err
@@ -84,6 +89,10 @@ func (s *search) run(ctx context.Context) error {
 
 func (s *search) screening() goal {
 	g := goal{level: forward, gain: screenGain, iterations: min(s.options.MaxIterations, 300), rival: math.Inf(-1)}
+	if s.slow {
+		// Coarse grids blur the likelihood by more than this anyway.
+		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 120))
+	}
 	if len(s.peaks) > 0 {
 		g.rival = s.peaks[0].logLik
 	}
@@ -250,7 +259,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 		var starts [][]float64
 		for rank, base := range bases {
 			count := tune("moves", 4) * s.effort
-			if rank > 0 || len(s.peaks) == 0 {
+			if rank > 0 || len(s.peaks) == 0 || s.slow {
 				count = max(2, count/2)
 			}
 			moves, err := s.moves(ctx, base, count)
@@ -326,27 +335,33 @@ func (s *search) polish(ctx context.Context) error {
 		screened = screened[:contenders]
 	}
 	s.report(0, contenders)
+	rejections := make([]error, contenders)
 	err := parallel.Each(contenders, func(i int) error {
 		defer s.report(1, 0)
+		if screened[i].level == central {
+			return nil
+		}
 		top, err := s.climb(ctx, s.space(s.options.Noise, true), s.normalized(screened[i].full),
 			goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)})
 		screened[i].summit = top
-		if i > 0 {
-			return ignoreRejection(err)
-		}
-		return err
+		rejections[i] = err
+		return ignoreRejection(err)
 	})
 	if err != nil {
 		return err
 	}
 	s.peaks = nil
 	for _, p := range screened {
-		if p.point == nil {
-			continue
-		}
-		for range p.climbs {
+		for i := 0; p.point != nil && i < p.climbs; i++ {
 			s.record(p.summit)
 		}
+	}
+	switch {
+	case len(s.peaks) == 0:
+		return rejections[0]
+	case s.peaks[0].level != central:
+		// On finer grids, the peaks that were polished have fallen behind.
+		return s.polish(ctx)
 	}
 	return nil
 }

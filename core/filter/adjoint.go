@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
@@ -13,19 +14,20 @@ type tape struct {
 	work    core.Matrix
 }
 
-// record is one date. With F the innovation's covariance and K the gain, the slices that run over
-// maturities hold the observed ones only.
+// record is one date, with F the innovation's covariance and K the gain. What runs over the
+// maturities is whitened, as if every error had unit variance.
 type record struct {
 	mean, cov, updated, updatedCov []float64
 	information                    []float64 // Z'·F⁻¹·Z
 	keep                           []float64 // I − K·Z
-	design, gain                   []float64 // Z' and K, a row for each state
+	pull                           []float64 // Z'·F⁻¹·(y − ŷ)
+	gain                           []float64 // K, a row for each state
 	weighted                       []float64 // F⁻¹·(y − ŷ)
-	inverseDiagonal                []float64 // of F⁻¹
+	excess                         []float64 // minus the diagonal of F⁻¹
 }
 
 func newTape(dates, width, n int) *tape {
-	storage := make([]float64, dates*(2*n+4*n*n+(2*n+2)*width))
+	storage := make([]float64, dates*(3*n+4*n*n+(n+2)*width))
 	take := func(size int) []float64 {
 		part := storage[:size:size]
 		storage = storage[size:]
@@ -33,13 +35,13 @@ func newTape(dates, width, n int) *tape {
 	}
 	t := &tape{records: make([]record, dates), work: core.NewMatrix(2, n*n)}
 	for i := range t.records {
-		t.records[i] = record{take(n), take(n * n), take(n), take(n * n), take(n * n), take(n * n), take(n * width), take(n * width), take(width), take(width)}
+		t.records[i] = record{take(n), take(n * n), take(n), take(n * n), take(n * n), take(n * n), take(n), take(n * width), take(width), take(width)}
 	}
 	return t
 }
 
 func (g *general) record(t int) {
-	n, m, r := g.n, len(g.observed), &g.tape.records[t]
+	n, m, r := g.n, g.rows, &g.tape.records[t]
 	copy(r.mean, g.mean)
 	copy(r.cov, g.cov)
 	copy(r.updated, g.updated)
@@ -60,24 +62,23 @@ func (g *general) record(t int) {
 
 	// A second sweep restores the small entries of nearly exact maturities.
 	reject(g.residual, g.columns)
+	copy(r.weighted, g.residual)
+	clear(r.pull)
+	small.AddApplyT(r.pull, whitener, floats.ScaleTo(g.work[:n], -1, g.residual[m:m+n]))
 	clear(r.gain)
-	clear(r.inverseDiagonal)
-	for _, q := range g.columns {
-		for k := range n {
-			floats.AddScaled(r.gain[k*m:][:m], floats.Dot(g.root[k*n:][:n], q[m:]), q[:m])
-		}
-		for j, v := range q[:m] {
-			r.inverseDiagonal[j] += v * v
-		}
+	for i := range r.excess {
+		r.excess[i] = -1
 	}
-	for j, i := range g.observed {
-		precision := g.precision[i]
-		r.weighted[j] = g.residual[j] * precision
-		r.inverseDiagonal[j] = (1 - r.inverseDiagonal[j]) * precision * precision
-		for k := range n {
-			r.gain[k*m+j] *= precision
-			r.design[k*m+j] = g.jacobian[i*n+k]
+	stride, weights := len(g.residual), g.work[:n]
+	for k := range n {
+		clear(weights)
+		for c := range n {
+			for l, v := range g.root[k*n:][:k+1] {
+				weights[c] += v * g.storage[c*stride+m+l]
+			}
 		}
+		simd.AddRows(r.gain[k*m:][:m], weights, g.storage, stride)
+		simd.AddProduct(r.excess, g.columns[k], g.columns[k])
 	}
 }
 
@@ -87,7 +88,9 @@ type backwardPass struct {
 	gradient *core.System
 	// Derivatives in the current date's prediction and in its update.
 	dMean, dCov, dUpdated, dUpdatedCov []float64
-	dYields, dJacobian, smoothedError  []float64
+	dYields, dJacobian                 []float64
+	errors, row                        []float64   // by maturity
+	noiseSums                          core.Matrix // by pattern: twice the derivative in each whitened variance
 	vector, a, b                       []float64
 }
 
@@ -96,7 +99,7 @@ func (g *general) backward() *core.System {
 	m, v := core.NewMatrix(4, n*n), core.NewMatrix(3, n)
 	b := backwardPass{general: g, gradient: zeroLike(g.system), dCov: m[0], dUpdatedCov: m[1], a: m[2], b: m[3],
 		dMean: v[0], dUpdated: v[1], vector: v[2], dYields: make([]float64, g.width), dJacobian: make([]float64, g.width*n),
-		smoothedError: make([]float64, g.width)}
+		errors: make([]float64, g.rows), row: make([]float64, g.rows), noiseSums: core.NewMatrix(len(g.observed), g.rows)}
 	for t := g.dates - 1; t >= 0; t-- {
 		if t < g.dates-1 {
 			b.undoPrediction(t)
@@ -111,6 +114,11 @@ func (g *general) backward() *core.System {
 		b.undoUpdate(t)
 		floats.Sub(b.dMean, g.mixture.dMove)
 		floats.Add(b.dCov, g.mixture.dCov)
+	}
+	for p, observed := range g.observed {
+		for _, i := range observed {
+			b.gradient.NoiseVar[i] += b.noiseSums[p][i] / (2 * g.system.NoiseVar[i])
+		}
 	}
 	copy(b.gradient.InitialMean, b.dMean)
 	copy(b.gradient.InitialCov, b.dCov)
@@ -147,40 +155,42 @@ func (p *backwardPass) undoPrediction(t int) {
 // undoUpdate follows the notation of package kernel: ε is the smoothed error, x̃ the smoothed
 // state, and N⁺ = dUpdated·dUpdated' − 2·dUpdatedCov.
 func (p *backwardPass) undoUpdate(t int) {
-	observed := p.data.observed[p.pattern[t]]
-	n, m, r := p.n, len(observed), &p.tape.records[t]
-	after, pull, errs, move := p.dUpdatedCov, p.a, p.smoothedError[:m], p.vector
-	floats.Scale(-2, after)
-	small.AddOuter(after, 1, p.dUpdated, p.dUpdated)
-	floats.SubTo(move, r.updated, r.mean)
-	small.AddApply(move, r.updatedCov, p.dUpdated) // x̃ − a
-	small.Mul(pull, after, r.updatedCov, n)
-	copy(errs, r.weighted)
-	for k := range n {
-		pull[k*n+k]-- // N⁺·P⁺ − I
-		floats.AddScaled(errs, -p.dUpdated[k], r.gain[k*m:][:m])
-	}
-
-	clear(p.dYields)
-	clear(p.dJacobian)
-	for j, i := range observed {
-		spread := r.inverseDiagonal[j]
-		for k := range n {
-			d, kn := errs[j]*move[k], 0.0
-			for l := range n {
-				d += r.gain[l*m+j] * pull[l*n+k]
-				kn += r.gain[l*m+j] * after[l*n+k]
-			}
-			p.dJacobian[i*n+k] = d
-			spread += kn * r.gain[k*m+j]
+	n, m, r := p.n, p.rows, &p.tape.records[t]
+	precision, noiseSum := p.precisions[p.pattern[t]][:p.width], p.noiseSums[p.pattern[t]]
+	after, pull, move, weights := p.dUpdatedCov, p.a, p.vector, p.b[:n]
+	for i := range n {
+		move[i] = r.updated[i] - r.mean[i] // becomes x̃ − a
+		for j, d := range p.dUpdated {
+			after[i*n+j] = p.dUpdated[i]*d - 2*after[i*n+j]
+			move[i] += r.updatedCov[i*n+j] * d
 		}
-		p.dYields[i] = errs[j]
-		p.gradient.NoiseVar[i] += (errs[j]*errs[j] - spread) / 2
+		weights[i] = -p.dUpdated[i]
 	}
-
+	small.Mul(pull, r.updatedCov, after, n)
+	copy(p.errors, r.weighted)
+	simd.AddRows(p.errors, weights, r.gain, m)
+	clear(p.dYields)
+	simd.AddProduct(p.dYields, precision, p.errors)
+	simd.AddProduct(noiseSum, p.errors, p.errors)
+	simd.AddScaled(noiseSum, 1, r.excess)
 	for k := range n {
-		p.dMean[k] = p.dUpdated[k] + floats.Dot(r.design[k*m:][:m], errs)
+		pull[k*n+k]-- // P⁺·N⁺ − I
+		clear(p.row)
+		simd.AddRows(p.row, pull[k*n:][:n], r.gain, m)
+		simd.AddScaled(p.row, move[k], p.errors)
+		row, slopes := p.row[:len(precision)], p.dJacobian[k:]
+		for i, scale := range precision {
+			slopes[i*n] = scale * row[i]
+		}
+		for l := range weights {
+			weights[l] = -after[k*n+l]
+		}
+		clear(p.row)
+		simd.AddRows(p.row, weights, r.gain, m)
+		simd.AddProduct(noiseSum, p.row, r.gain[k*m:])
 	}
+	copy(p.dMean, r.pull)
+	small.AddApplyT(p.dMean, r.keep, p.dUpdated)
 	small.Mul(p.a, after, r.keep, n)
 	small.TMul(p.dCov, r.keep, p.a, n)
 	floats.Add(p.dCov, r.information)

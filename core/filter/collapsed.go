@@ -44,14 +44,9 @@ type run struct {
 }
 
 func newCollapsed(d *data, n int) *collapsed {
-	c := &collapsed{data: d, n: n, kernels: kernel.For(n), yields: d.panel.Yields.Flat(), floor: make([]float64, n),
+	c := &collapsed{data: d, n: n, kernels: kernel.For(n), yields: d.zeroFilled(), floor: make([]float64, n),
 		obs: make([]float64, d.dates*simd.Pad(n)), gains: make([]float64, d.dates*kernel.GainSize(n)), means: make([]float64, d.dates*2*n),
 		squares: make([]float64, d.dates), dets: make([]float64, d.dates), previous: make([]float64, n*n)}
-	for i, y := range c.yields {
-		if math.IsNaN(y) {
-			c.yields[i] = 0
-		}
-	}
 	rows := make([][][]float64, len(d.observed))
 	for t, p := range d.pattern {
 		rows[p] = append(rows[p], d.panel.Yields[t])

@@ -76,3 +76,14 @@ func (d *data) noiseConstants(s *core.System) []float64 {
 	}
 	return constants
 }
+
+// zeroFilled is the yields, flat, with zeros for missing cells.
+func (d *data) zeroFilled() []float64 {
+	yields := d.panel.Yields.Flat()
+	for i, y := range yields {
+		if math.IsNaN(y) {
+			yields[i] = 0
+		}
+	}
+	return yields
+}

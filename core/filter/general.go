@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
 )
@@ -23,22 +24,25 @@ type general struct {
 	*data
 	update updateRule
 
-	system    *core.System
-	n         int
-	observed  []int     // this date's maturities
-	precision []float64 // by maturity, 1/SD
+	system *core.System
+	n      int
+	// Vectors over the maturities are padded to rows values. A missing cell gets no weight.
+	rows       int
+	precisions core.Matrix // by pattern, 1/SD
+	precision  []float64   // this date's
 	// This date's prediction, its covariance's factor L, and the result of the update.
 	mean, cov, root, updated, updatedCov []float64
-	// The curve where it was last evaluated.
-	fitted, jacobian []float64
-	// The least-squares problem, solved in place.
+	// The curve where it was last evaluated, and H^(-1/2)·Z by columns.
+	fitted, jacobian, whitened []float64
+	// The least-squares problem, solved in place. The columns lie in storage, in some order.
 	columns  [][]float64
 	residual []float64
 	storage  []float64
 	shrink   []float64 // T·T'
 	work     []float64
 
-	mixture *mixture // nil unless jumps have their exact density
+	yields  core.Matrix // with zeros for missing cells
+	mixture *mixture    // nil unless jumps have their exact density
 	tape    *tape
 	byDate  []float64
 }
@@ -71,8 +75,9 @@ func (g *general) resize(n int) {
 	m, v := core.NewMatrix(5, n*n), core.NewMatrix(2, n)
 	g.n, g.tape = n, nil
 	g.cov, g.root, g.updatedCov, g.shrink, g.work, g.mean, g.updated = m[0], m[1], m[2], m[3], m[4], v[0], v[1]
-	g.precision, g.fitted, g.jacobian = make([]float64, g.width), make([]float64, g.width), make([]float64, g.width*n)
-	g.byDate = make([]float64, g.dates)
+	g.rows, g.byDate = simd.Pad(g.width), make([]float64, g.dates)
+	g.precisions, g.yields = core.NewMatrix(len(g.observed), g.rows), core.MatrixOf(g.dates, g.width, g.zeroFilled())
+	g.fitted, g.jacobian, g.whitened = make([]float64, g.width), make([]float64, g.width*n), make([]float64, g.rows*n)
 }
 
 func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
@@ -88,15 +93,17 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	_, adjointCurve := s.Curve.(core.AdjointCurve)
 	taping := want.Gradient && g.update.hasAdjoint && (s.Curve == nil || adjointCurve)
 	if taping && g.tape == nil {
-		g.tape = newTape(g.dates, g.width, n)
+		g.tape = newTape(g.dates, g.rows, n)
 	}
 	out := &core.Filtered{}
 	if want.States {
 		out.States, out.StateCov = core.NewMatrix(g.dates, n), core.NewMatrix(g.dates, n*n)
 	}
 	constants := g.noiseConstants(s)
-	for i, v := range s.NoiseVar {
-		g.precision[i] = 1 / math.Sqrt(v)
+	for p, observed := range g.observed {
+		for _, i := range observed {
+			g.precisions[p][i] = 1 / math.Sqrt(s.NoiseVar[i])
+		}
 	}
 	copy(g.mean, s.InitialMean)
 	copy(g.cov, s.InitialCov)
@@ -138,7 +145,7 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 }
 
 func (g *general) takeIn(t int) (float64, error) {
-	g.observed = g.data.observed[g.pattern[t]]
+	g.precision = g.precisions[g.pattern[t]]
 	if !linalg.Cholesky(g.root, g.cov, g.n) {
 		for k := range g.n {
 			if !(g.cov[k*g.n+k] >= 0) {
@@ -146,7 +153,7 @@ func (g *general) takeIn(t int) (float64, error) {
 			}
 		}
 	}
-	deviance, err := g.update.apply(g, g.panel.Yields[t])
+	deviance, err := g.update.apply(g, g.yields[t])
 	if err != nil {
 		return 0, fmt.Errorf("on %s: %w", g.panel.Date(t), err)
 	}
@@ -160,8 +167,7 @@ func (g *general) takeIn(t int) (float64, error) {
 
 // pose lays out a least-squares problem in the given number of unknowns, of which the first n are ξ.
 func (g *general) pose(unknowns int) {
-	m := len(g.observed)
-	rows := m + unknowns
+	m, rows := g.rows, g.rows+simd.Pad(unknowns)
 	g.storage = grown(g.storage, rows*(unknowns+1))
 	clear(g.storage)
 	g.columns = g.columns[:0]
@@ -179,25 +185,26 @@ func (g *general) updateAround(point, yields []float64) (float64, error) {
 	}
 	n := g.n
 	g.pose(n)
-	shift := g.work[:n]
-	floats.SubTo(shift, g.mean, point)
-	for j, i := range g.observed {
-		z, gap := g.jacobian[i*n:][:n], yields[i]-g.fitted[i]
-		for k, column := range g.columns {
-			var sum float64
-			for l := k; l < n; l++ {
-				sum += z[l] * g.root[l*n+k]
-			}
-			column[j] = sum * g.precision[i]
-			gap -= z[k] * shift[k]
+	whiten(g.whitened, g.jacobian, g.precision[:g.width], n, g.rows)
+	gaps, fitted, precision := g.residual[:len(yields)], g.fitted[:len(yields)], g.precision[:len(yields)]
+	for i, y := range yields {
+		gaps[i] = (y - fitted[i]) * precision[i]
+	}
+	weights := g.work[:n]
+	if &point[0] != &g.mean[0] {
+		simd.AddRows(g.residual[:g.rows], floats.SubTo(weights, point, g.mean), g.whitened, g.rows)
+	}
+	for k, column := range g.columns {
+		for l := k; l < n; l++ {
+			weights[l] = g.root[l*n+k]
 		}
-		g.residual[j] = gap * g.precision[i]
+		simd.AddRows(column[:g.rows], weights[k:], g.whitened[k*g.rows:], g.rows)
 	}
 	return g.solve(), nil
 }
 
 func (g *general) solve() (deviance float64) {
-	n, m := g.n, len(g.observed)
+	n, m := g.n, g.rows
 	det := orthonormalize(g.columns, false)
 	reject(g.residual, g.columns)
 	copy(g.updated, g.mean)
@@ -210,5 +217,22 @@ func (g *general) solve() (deviance float64) {
 	for _, q := range g.columns {
 		small.AddOuter(g.shrink, 1, q[m:m+n], q[m:m+n])
 	}
-	return math.Log(det) + floats.Dot(g.residual, g.residual)
+	return math.Log(det) + simd.Dot(g.residual, g.residual)
+}
+
+// whiten weights a Jacobian's rows and lays it out by columns, stride apart.
+func whiten(columns, jacobian, precision []float64, n, stride int) {
+	if n == 3 {
+		a, b, c := columns[:len(precision)], columns[stride:][:len(precision)], columns[2*stride:][:len(precision)]
+		for i, weight := range precision {
+			row := (*[3]float64)(jacobian[3*i:])
+			a[i], b[i], c[i] = weight*row[0], weight*row[1], weight*row[2]
+		}
+		return
+	}
+	for i, weight := range precision {
+		for k, v := range jacobian[i*n:][:n] {
+			columns[k*stride+i] = weight * v
+		}
+	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // orthonormalize replaces the columns by an orthonormal basis of their span, by modified
@@ -15,7 +17,7 @@ func orthonormalize(columns [][]float64, secondSweep bool) (det float64) {
 	for k := range columns {
 		longest, square := k, 0.0
 		for j := k; j < len(columns); j++ {
-			if s := floats.Dot(columns[j], columns[j]); !(s <= square) {
+			if s := simd.Dot(columns[j], columns[j]); !(s <= square) {
 				longest, square = j, s
 			}
 		}
@@ -23,7 +25,7 @@ func orthonormalize(columns [][]float64, secondSweep bool) (det float64) {
 		q := columns[k]
 		if secondSweep {
 			reject(q, columns[:k])
-			square = floats.Dot(q, q)
+			square = simd.Dot(q, q)
 		}
 		if square == 0 || k >= len(q) {
 			clear(q)
@@ -41,7 +43,7 @@ func orthonormalize(columns [][]float64, secondSweep bool) (det float64) {
 // reject removes from v its parts along an orthonormal basis.
 func reject(v []float64, basis [][]float64) {
 	for _, q := range basis {
-		floats.AddScaled(v, -floats.Dot(q, v), q)
+		simd.AddScaled(v, -simd.Dot(q, v), q)
 	}
 }
 

@@ -41,7 +41,7 @@ func (u *sigmaPoints) update(g *general, yields []float64) (float64, error) {
 		}
 	}
 	g.pose(2*n + 1)
-	for j, i := range g.observed {
+	for i, y := range yields {
 		centre, precision := u.yields[2*n][i], g.precision[i]
 		var bias float64
 		for _, row := range u.yields[:2*n] {
@@ -49,10 +49,10 @@ func (u *sigmaPoints) update(g *general, yields []float64) (float64, error) {
 		}
 		for k := range n {
 			up, down := u.yields[2*k][i]-centre-bias, u.yields[2*k+1][i]-centre-bias
-			g.columns[k][j], g.columns[n+k][j] = precision*(up-down)/(2*spread), precision*(up+down)/(2*spread)
+			g.columns[k][i], g.columns[n+k][i] = precision*(up-down)/(2*spread), precision*(up+down)/(2*spread)
 		}
-		g.columns[2*n][j] = -precision * math.Sqrt(centreWeight) * bias
-		g.residual[j] = precision * (yields[i] - centre - bias)
+		g.columns[2*n][i] = -precision * math.Sqrt(centreWeight) * bias
+		g.residual[i] = precision * (y - centre - bias)
 	}
 	return g.solve(), nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // Curve gives the yields, −ln(price)/maturity, as a function of the state. It is a tensor product
@@ -63,11 +64,16 @@ func (c *Curve) locate(state []float64) (x, y basis, lines int) {
 	return x, c.axes[1].at(state[1]), 4
 }
 
-// block returns the four consecutive rows, one number a maturity, that start at a cell and line.
-func (c *Curve) block(all []float64, cell, line int) (r0, r1, r2, r3 []float64) {
-	n := c.maturities
-	all = all[(line*(len(c.axes[0].nodes)+2)+cell)*n:]
-	return all[:n], all[n:][:n], all[2*n:][:n], all[3*n:][:n]
+// block starts the four consecutive rows, one number a maturity, of a cell and line.
+func (c *Curve) block(all []float64, cell, line int) []float64 {
+	return all[(line*(len(c.axes[0].nodes)+2)+cell)*c.maturities:]
+}
+
+// batch is how many maturities go through the vector loops at once, from buffers on the stack.
+const batch = 32
+
+func scaledBy(factor float64, v *[4]float64) []float64 {
+	return []float64{factor * v[0], factor * v[1], factor * v[2], factor * v[3]}
 }
 
 func (c *Curve) nearLostNode(cell, line int) bool {
@@ -97,20 +103,23 @@ func (c *Curve) At(state, yields, jacobian []float64) error {
 	if c.nearLostNode(x.cell, y.cell) {
 		return errLostPrice
 	}
-	yields = yields[:c.maturities]
-	clear(yields)
-	if jacobian != nil {
-		clear(jacobian[:c.maturities*states])
-	}
-	for l := range lines {
-		r0, r1, r2, r3 := c.block(c.coefficients, x.cell, y.cell+l)
-		weight, slope := y.value[l], y.slope[l]
-		for m := range yields {
-			value := x.value[0]*r0[m] + x.value[1]*r1[m] + x.value[2]*r2[m] + x.value[3]*r3[m]
-			yields[m] += weight * value
+	clear(yields[:c.maturities])
+	for from := 0; from < c.maturities; from += batch {
+		var slopes [2][batch]float64
+		count := min(batch, c.maturities-from)
+		for l := range lines {
+			rows := c.block(c.coefficients, x.cell, y.cell+l)[from:]
+			simd.AddRows(yields[from:][:count], scaledBy(y.value[l], &x.value), rows, c.maturities)
 			if jacobian != nil {
-				jacobian[m*states] += weight * (x.slope[0]*r0[m] + x.slope[1]*r1[m] + x.slope[2]*r2[m] + x.slope[3]*r3[m])
-				jacobian[m*states+states-1] += slope * value // zero for one state
+				simd.AddRows(slopes[0][:count], scaledBy(y.value[l], &x.slope), rows, c.maturities)
+			}
+			if jacobian != nil && states == 2 {
+				simd.AddRows(slopes[1][:count], scaledBy(y.slope[l], &x.value), rows, c.maturities)
+			}
+		}
+		for k := 0; jacobian != nil && k < states; k++ {
+			for m, v := range slopes[k][:count] {
+				jacobian[(from+m)*states+k] = v
 			}
 		}
 	}
@@ -123,26 +132,23 @@ func (c *Curve) At(state, yields, jacobian []float64) error {
 func (c *Curve) Adjoint(state, dYields, dJacobian, dCoefficients, dState []float64) {
 	states := len(c.axes)
 	x, y, lines := c.locate(state)
-	for l := range lines {
-		r0, r1, r2, r3 := c.block(c.coefficients, x.cell, y.cell+l)
-		d0, d1, d2, d3 := c.block(dCoefficients, x.cell, y.cell+l)
-		// The rows summed against each column of dJacobian. For one state, y's slope and curvature
-		// are zero, so the second column drops out.
-		var x0, x1, x2, x3, y0, y1, y2, y3 float64
-		for m, dYield := range dYields[:c.maturities] {
-			dx, dy := dJacobian[m*states], dJacobian[m*states+states-1]
-			onValue, onSlope := y.value[l]*dYield+y.slope[l]*dy, y.value[l]*dx
-			d0[m] += onValue*x.value[0] + onSlope*x.slope[0]
-			d1[m] += onValue*x.value[1] + onSlope*x.slope[1]
-			d2[m] += onValue*x.value[2] + onSlope*x.slope[2]
-			d3[m] += onValue*x.value[3] + onSlope*x.slope[3]
-			x0, x1, x2, x3 = x0+dx*r0[m], x1+dx*r1[m], x2+dx*r2[m], x3+dx*r3[m]
-			y0, y1, y2, y3 = y0+dy*r0[m], y1+dy*r1[m], y2+dy*r2[m], y3+dy*r3[m]
+	for from := 0; from < c.maturities; from += batch {
+		// dYields and the columns of dJacobian. For one state, y's slope and curvature are zero, so
+		// the last drops out.
+		var d [3 * batch]float64
+		count := min(batch, c.maturities-from)
+		for m := range count {
+			d[m], d[batch+m], d[2*batch+m] = dYields[from+m], dJacobian[(from+m)*states], dJacobian[(from+m)*states+states-1]
 		}
-		byX, byY := [4]float64{x0, x1, x2, x3}, [4]float64{y0, y1, y2, y3}
-		for s := range 4 {
-			dState[0] += byX[s]*x.curvature[s]*y.value[l] + byY[s]*x.slope[s]*y.slope[l]
-			dState[states-1] += byX[s]*x.slope[s]*y.slope[l] + byY[s]*x.value[s]*y.curvature[l]
+		for l := range lines {
+			rows, dRows := c.block(c.coefficients, x.cell, y.cell+l)[from:], c.block(dCoefficients, x.cell, y.cell+l)[from:]
+			for s := range 4 {
+				simd.AddRows(dRows[s*c.maturities:][:count], []float64{y.value[l] * x.value[s], y.value[l] * x.slope[s], y.slope[l] * x.value[s]}, d[:], batch)
+				row := rows[s*c.maturities:][:count]
+				byX, byY := simd.Dot(row, d[batch:]), simd.Dot(row, d[2*batch:])
+				dState[0] += byX*x.curvature[s]*y.value[l] + byY*x.slope[s]*y.slope[l]
+				dState[states-1] += byX*x.slope[s]*y.slope[l] + byY*x.value[s]*y.curvature[l]
+			}
 		}
 	}
 }

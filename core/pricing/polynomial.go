@@ -1,75 +1,87 @@
 package pricing
 
 import (
+	"slices"
+
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // Polynomial is the [core.AdjointCurve] of affine or quadratic loadings.
 type Polynomial struct {
-	n int
-	// For each maturity: the intercept, the slopes, and the flat quadratic form.
+	width, n int
+	// The intercepts, then the slopes in the Jacobian's layout, then in a quadratic model the
+	// Jacobian's derivative in each state.
 	coefficients []float64
+	// The same yields by monomial: a row for each state, then for each pair.
+	monomials []float64
 }
 
 // NewPolynomial returns the curve of the loadings.
 func NewPolynomial(l *core.Loadings) *Polynomial {
-	n := len(l.Slope[0])
-	p := &Polynomial{n: n, coefficients: make([]float64, len(l.Intercept)*(1+n+n*n))}
-	for i, row := range core.MatrixOf(len(l.Intercept), 1+n+n*n, p.coefficients) {
-		row[0] = l.Intercept[i]
-		copy(row[1:], l.Slope[i])
-		for k := 0; l.Quadratic != nil && k < n; k++ {
-			copy(row[1+n+k*n:], l.Quadratic[i][k])
+	p := &Polynomial{width: len(l.Intercept), n: len(l.Slope[0]), coefficients: slices.Concat(l.Intercept, l.Slope.Flat())}
+	for k := range p.n {
+		for _, slope := range l.Slope {
+			p.monomials = append(p.monomials, slope[k])
+		}
+	}
+	for k := 0; l.Quadratic != nil && k < p.n; k++ {
+		for _, form := range l.Quadratic {
+			for j := range p.n {
+				p.coefficients = append(p.coefficients, form[k][j]+form[j][k])
+			}
+		}
+		for j := range k + 1 {
+			for _, form := range l.Quadratic {
+				if p.monomials = append(p.monomials, form[k][j]); j < k {
+					p.monomials[len(p.monomials)-1] += form[j][k]
+				}
+			}
 		}
 	}
 	return p
 }
 
-// Coefficients are the numbers in which the curve is linear. They are shared.
+// Coefficients are the numbers in which the curve is linear. They are shared, and must not change.
 func (p *Polynomial) Coefficients() []float64 { return p.coefficients }
+
+// parts splits coefficients, or their derivatives. bends is empty in an affine model.
+func (p *Polynomial) parts(all []float64) (intercepts, slopes, bends []float64) {
+	return all[:p.width], all[p.width:][:p.width*p.n], all[p.width*(1+p.n) : len(p.coefficients)]
+}
 
 // At implements [core.Curve].
 func (p *Polynomial) At(x, yields, jacobian []float64) error {
-	n := p.n
-	if n == 3 && jacobian != nil {
-		x0, x1, x2 := x[0], x[1], x[2]
-		for i := range yields {
-			c, j := (*[13]float64)(p.coefficients[13*i:]), (*[3]float64)(jacobian[3*i:])
-			h0, h1, h2 := c[4]*x0+c[5]*x1+c[6]*x2, c[7]*x0+c[8]*x1+c[9]*x2, c[10]*x0+c[11]*x1+c[12]*x2
-			s0, s1, s2 := c[1]+h0, c[2]+h1, c[3]+h2
-			yields[i], j[0], j[1], j[2] = c[0]+s0*x0+s1*x1+s2*x2, s0+h0, s1+h1, s2+h2
+	intercepts, slopes, bends := p.parts(p.coefficients)
+	terms := append(make([]float64, 0, 20), x[:p.n]...)
+	for k := 0; len(bends) > 0 && k < p.n; k++ {
+		for _, v := range x[:k+1] {
+			terms = append(terms, x[k]*v)
 		}
-		return nil
 	}
-	for i := range yields {
-		c := p.coefficients[i*(1+n+n*n):]
-		yields[i] = c[0]
-		for k, xk := range x[:n] {
-			var half float64
-			for l, v := range c[1+n+k*n:][:n] {
-				half += v * x[l]
-			}
-			if yields[i] += (c[1+k] + half) * xk; jacobian != nil {
-				jacobian[i*n+k] = c[1+k] + 2*half
-			}
-		}
+	simd.AddRows(yields[:copy(yields, intercepts)], terms, p.monomials, p.width)
+	if copy(jacobian, slopes); jacobian != nil && len(bends) > 0 {
+		simd.AddRows(jacobian[:len(slopes)], x[:p.n], bends, len(slopes))
 	}
 	return nil
 }
 
 // Adjoint implements [core.AdjointCurve].
 func (p *Polynomial) Adjoint(x, dYields, dJacobian, dCoefficients, dState []float64) {
-	n := p.n
-	for i, dy := range dYields {
-		c, d := p.coefficients[i*(1+n+n*n):], dCoefficients[i*(1+n+n*n):]
-		d[0] += dy
-		for k, dj := range dJacobian[i*n:][:n] {
-			d[1+k] += dy*x[k] + dj
-			weight, form, dForm := dy*x[k]+2*dj, c[1+n+k*n:][:n], d[1+n+k*n:][:n]
-			for l, xl := range x[:n] {
-				dForm[l] += weight * xl
-				dState[l] += 2 * dj * form[l]
-			}
+	_, _, bends := p.parts(p.coefficients)
+	dIntercepts, dSlopes, dBends := p.parts(dCoefficients)
+	size := len(dSlopes)
+	both := slices.Grow(make([]float64, 0, 192), 2*size)[:2*size] // dJacobian, then dYields·x'
+	outer := both[copy(both[:size], dJacobian):]
+	for k, v := range x[:p.n] {
+		for i, dy := range dYields {
+			outer[i*p.n+k] = dy * v
 		}
+	}
+	simd.AddScaled(dIntercepts, 1, dYields)
+	simd.AddRows(dSlopes, []float64{1, 1}, both, size)
+	for k := 0; len(bends) > 0 && k < p.n; k++ {
+		simd.AddRows(dBends[k*size:][:size], []float64{x[k], x[k] / 2}, both, size)
+		dState[k] += simd.Dot(both[:size], bends[k*size:])
 	}
 }

@@ -57,6 +57,10 @@ type Record struct {
 	// Flags lists the command-line flags that were given.
 	Flags []string `toml:"flags,omitempty" json:"flags"`
 
+	// Series lists the bindings of other series to the model's roles.
+	Series []string `toml:"series,omitempty" json:"series"`
+
+	Steps          int      `toml:"steps" json:"steps"`
 	Method         string   `toml:"method" json:"method"`
 	Filter         string   `toml:"filter" json:"filter"`
 	Exact          []string `toml:"exact,omitempty" json:"exact"`

@@ -38,3 +38,20 @@ func TestMulAddMatchesItsTwinAndTheDefinition(t *testing.T) {
 		}
 	}
 }
+
+func TestRowKernelsMatchTheirTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	for n := range 70 {
+		k, stride := 1+n%5, n+n%3
+		weights, rows, a, want := random(rng, k), random(rng, k*stride), random(rng, n), random(rng, n)
+		got := slices.Clone(want)
+		AddRows(got, weights, rows, stride)
+		addRowsPortable(want, weights, rows, stride)
+		AddProduct(got, a, rows)
+		addProductPortable(want, a, rows)
+		got, want = append(got, Dot(a, rows)), append(want, dotPortable(a, rows))
+		if !floats.EqualApprox(got, want, 1e-13) {
+			t.Fatalf("length %d: got %v, want %v", n, got, want)
+		}
+	}
+}

@@ -97,10 +97,13 @@ func (a *app) compare(command *cobra.Command, models []string, flags *compareFla
 	var mu sync.Mutex
 	entries, climbs := make([]*entry, len(models)), make([]estimate.Progress, len(models))
 	_ = parallel.Each(len(models), func(i int) error { // failures stay with their entries
-		undefined := number(math.NaN())
 		e := &entry{Label: models[i], err: openErrs[i], Warnings: []string{}, LogLik: undefined, AIC: undefined, AICc: undefined, Noise: undefined, In: undefined, Out: undefined}
+		var joined *dataio.Data
 		if entries[i] = e; e.err == nil {
-			e.err = a.score(command, e, subjects[i], data, &shares[i], subfolder(flags.out, i, models[i]), func(p estimate.Progress) {
+			joined, e.err = a.join(command.Context(), subjects[i], data, &flags.data)
+		}
+		if e.err == nil {
+			e.err = a.score(command, e, subjects[i], joined, &shares[i], subfolder(flags.out, i, models[i]), func(p estimate.Progress) {
 				mu.Lock()
 				defer mu.Unlock()
 				climbs[i] = p
@@ -156,7 +159,6 @@ func (a *app) openAll(ctx context.Context, models []string, flags *fitFlags) (su
 func (a *app) score(command *cobra.Command, e *entry, s *subject, data *dataio.Data, flags *fitFlags, out string, report func(estimate.Progress)) error {
 	ctx := command.Context()
 	e.Model, e.Fitted = s.name, s.file == nil
-	split, _ := splitAt(data.Panel, flags.testFrom) // checked already
 	run, f, err := a.fitOrLoad(command, s, data, flags, report)
 	if f != nil && out != "" {
 		err = errors.Join(err, prepareDir(out), a.saveFit(ctx, f, f.summary(), out))
@@ -165,7 +167,15 @@ func (a *app) score(command *cobra.Command, e *entry, s *subject, data *dataio.D
 		return err
 	}
 	e.run, e.LogLik, e.Warnings = run, number(run.assessment.LogLik), list(run.assessment.Warnings)
-	e.Noise = bp * average(scaled(run.noise, 1))
+	split := len(run.panel.Dates)
+	if e.Noise = bp * average(scaled(run.noise, 1)); s.Describe().OwnNoise {
+		e.Noise = average(summarizeErrors(run.panel, run.assessment).RMSE)
+	}
+	if s.Describe().Series != nil {
+		defer func() {
+			e.Warnings = append(e.Warnings, "its likelihood includes other series, so it ranks fairly only among models of the same series")
+		}()
+	}
 	if f != nil {
 		e.Converged, e.Free, e.Warnings = &f.result.Converged, f.result.Free, list(f.result.Warnings)
 	} else {
@@ -175,7 +185,7 @@ func (a *app) score(command *cobra.Command, e *entry, s *subject, data *dataio.D
 		aic, aicc, _ := estimate.Criteria(float64(e.LogLik), e.Free, split)
 		e.AIC, e.AICc = number(aic), number(aicc)
 	} else {
-		e.LogLik = number(math.NaN())
+		e.LogLik = undefined
 	}
 	if e.Forecasts, err = testModel(ctx, s, run.eval.Params, run.noise, data.Panel, split, run.choice); err != nil {
 		return err

@@ -14,10 +14,12 @@ type dataFlags struct {
 	options    dataio.Options
 	from, to   string
 	maturities []string
+	macro      macroFlags
 }
 
 func (f *dataFlags) add(command *cobra.Command) {
 	flags := command.Flags()
+	f.macro.add(command)
 	flags.StringVar(&f.from, "from", "", "first `date` to use: yyyy-mm-dd, yyyy-mm or yyyy")
 	flags.StringVar(&f.to, "to", "", "last `date` to use, inclusive")
 	flags.StringSliceVar(&f.maturities, "maturities", nil, "maturities to use, as a `list` such as 3M,1Y,10Y")
@@ -62,5 +64,5 @@ func (a *app) read(f *dataFlags, paths []string) (*dataio.Data, error) {
 	}
 	a.note(data.Notes...)
 	a.warn(data.Warnings...)
-	return data, nil
+	return data, f.macro.blank(data.Panel)
 }

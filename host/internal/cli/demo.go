@@ -35,6 +35,9 @@ from afns:0, and its first lines give the true parameters.`,
 			if err != nil {
 				return err
 			}
+			if data, err = a.join(command.Context(), s, data, new(dataFlags)); err != nil {
+				return err
+			}
 			a.note("these yields are not market data: tenor simulated them from afns:0 with lambda = 0.5")
 			return a.fitAndReport(command, s, data, &flags, out)
 		}),

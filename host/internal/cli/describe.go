@@ -63,6 +63,7 @@ func describeModel(s *subject) map[string]any {
 		"options": mapped(s.variant.Options, func(o core.Option) entry {
 			return entry{"name": o.Name, "meaning": o.Meaning, "value": s.options[o.Name], "choices": list(o.Choices)}
 		}),
+		"series": mapped(d.Series, func(r core.Role) entry { return entry{"name": r.Name, "meaning": r.Meaning} }),
 		"states": mapped(d.States, func(x core.State) entry {
 			return entry{"name": x.Name, "meaning": x.Meaning, "non_negative": x.NonNegative}
 		}),
@@ -89,6 +90,10 @@ func (a *app) printModel(s *subject) {
 	for _, x := range d.States {
 		states.add(x.Name, x.Meaning+when(x.NonNegative, ", never negative"))
 	}
+	series := newTable("<series", "<meaning")
+	for _, r := range d.Series {
+		series.add(r.Name, r.Meaning)
+	}
 	options := newTable("<option", "<value", "<meaning")
 	for _, o := range s.variant.Options {
 		options.add(o.Name, fmt.Sprint(s.options[o.Name]), o.Meaning+when(o.Choices != nil, ": "+spell.List(o.Choices)))
@@ -98,7 +103,7 @@ func (a *app) printModel(s *subject) {
 		restrictions.add(r.Name, r.Formula+when(r.Advisory, " (a breach is a warning)"))
 	}
 	a.print(params)
-	for _, t := range []*table{states, options, restrictions} {
+	for _, t := range []*table{states, series, options, restrictions} {
 		if len(*t) > 1 {
 			a.printf("\n")
 			a.print(t)

@@ -51,6 +51,9 @@ func (a *app) openAndFilter(ctx context.Context, model string, flags *dataFlags,
 		return nil, err
 	}
 	data, err := a.read(flags, paths)
+	if err == nil {
+		data, err = a.join(ctx, s, data, flags)
+	}
 	if err != nil {
 		return nil, err
 	}

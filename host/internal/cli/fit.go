@@ -51,6 +51,9 @@ func (a *app) openAndRead(ctx context.Context, model string, settings []string, 
 	if openErr := <-opened; openErr != nil {
 		err = openErr
 	}
+	if err == nil {
+		data, err = a.join(ctx, s, data, flags)
+	}
 	return s, data, err
 }
 

@@ -15,6 +15,9 @@ type fitFlags struct {
 	settings, fixes              []string
 	noise, search, optimizer, se string
 	method, testFrom             string
+	joint                        bool
+	match                        []string
+	matchDate                    string
 	filter                       filterFlags
 	maxIterations                int
 }
@@ -30,6 +33,9 @@ func (f *fitFlags) add(command *cobra.Command) {
 	choiceFlag(command, flags, &f.se, "se", "standard errors", string(estimate.OuterProduct), string(estimate.Hessian), string(estimate.Sandwich))
 	flags.IntVar(&f.maxIterations, "max-iterations", 2000, "limit on each climb")
 	choiceFlag(command, flags, &f.method, "method", "maximum likelihood, or least squared pricing errors with no P dynamics", "ml", "sse")
+	flags.BoolVar(&f.joint, "joint", false, "estimate a model that has two steps in one")
+	flags.StringSliceVar(&f.match, "match", nil, "maturities that a model with observed factors must match, as a `list` (default: one a factor, spread out)")
+	flags.StringVar(&f.matchDate, "match-date", "", "match the yields of this `date`, not the mean yields")
 	f.filter.add(command)
 }
 
@@ -56,6 +62,16 @@ func (f *fitFlags) options(s *subject, panel *core.Panel, choice filterChoice) (
 		if o.Fix[name], err = parseNumber("fix "+name, pairs[name]); err != nil {
 			return o, err
 		}
+	}
+	o.Joint = f.joint
+	if o.Match, err = parseAscending("match", f.match); err != nil {
+		return o, err
+	}
+	if o.MatchDate, _, err = parseDate("match-date", f.matchDate); err != nil {
+		return o, err
+	}
+	if (o.Match != nil || f.matchDate != "") && !s.Describe().Observed() {
+		return o, core.Invalidf("--match and --match-date are for models with observed factors, which %s is not", s.name)
 	}
 	if s.file != nil {
 		o.Start = s.params

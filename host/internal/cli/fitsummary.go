@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"math"
 	"strconv"
 	"strings"
 
@@ -31,15 +30,16 @@ type fitSummary struct {
 	Params        map[string]estimateJSON `json:"params"`
 	Noise         []estimateJSON          `json:"noise"`
 	errorSummary
-	SSE         *number           `json:"sse,omitempty"`
-	Holdout     *holdout          `json:"test,omitempty"`
-	PDE         *pdeSummary       `json:"pde,omitempty"`
-	Binding     []string          `json:"binding"`
-	Peaks       []peakJSON        `json:"peaks"`
-	Climbs      int               `json:"climbs"`
-	Evaluations int               `json:"evaluations"`
-	Warnings    []string          `json:"warnings"`
-	Settings    *modelfile.Record `json:"settings"`
+	SSE         *number             `json:"sse,omitempty"`
+	Holdout     *holdout            `json:"test,omitempty"`
+	Calibration *calibrationSummary `json:"calibration,omitempty"`
+	PDE         *pdeSummary         `json:"pde,omitempty"`
+	Binding     []string            `json:"binding"`
+	Peaks       []peakJSON          `json:"peaks"`
+	Climbs      int                 `json:"climbs"`
+	Evaluations int                 `json:"evaluations"`
+	Warnings    []string            `json:"warnings"`
+	Settings    *modelfile.Record   `json:"settings"`
 }
 
 type estimateJSON struct {
@@ -83,7 +83,7 @@ func (f *fitted) summary() *fitSummary {
 	s := &fitSummary{Format: resultFormat, Model: f.name, Options: f.options, LogLik: number(r.LogLik), Converged: r.Converged,
 		PredictedGain: number(r.PredictedGain), Free: r.Free, AIC: number(r.AIC), AICc: number(r.AICc), BIC: number(r.BIC),
 		Params: map[string]estimateJSON{}, Noise: mapped(r.Noise, convert), errorSummary: summarizeErrors(f.panel, r.Assessment),
-		Binding: list(r.Binding), Climbs: r.Climbs, Evaluations: r.Evaluations, Warnings: list(r.Warnings), Settings: f.record,
+		Binding: list(r.Binding), Climbs: r.Climbs, Evaluations: r.Evaluations, Warnings: list(r.Warnings), Settings: f.record, Calibration: f.summarizeCalibration(),
 		Peaks: mapped(r.Peaks, func(p estimate.Peak) peakJSON {
 			return peakJSON{number(p.LogLik), list(p.Exact), p.Climbs, f.toFile(p.Params, nil, nil).Params, list(p.Noise)}
 		})}
@@ -98,7 +98,6 @@ func (f *fitted) summary() *fitSummary {
 	}
 	if f.record.Method == "sse" {
 		// Its objective is no likelihood of the data, so nothing should be compared with one.
-		undefined := number(math.NaN())
 		s.SSE, s.LogLik, s.AIC, s.AICc, s.BIC, s.Peaks = new(number), undefined, undefined, undefined, undefined, s.Peaks[:0]
 		for _, e := range estimate.CompareYields(f.panel.Yields, r.Assessment.Fitted) {
 			*s.SSE += number(float64(e.Count) * e.RMSE * e.RMSE)
@@ -116,12 +115,16 @@ func (a *app) printFit(f *fitted, s *fitSummary) {
 	}
 	if s.SSE != nil {
 		a.printf("Sum of squared errors %s, %s\n\n", digits(*s.SSE, 6), state)
+	} else if s.Calibration != nil {
+		a.printf("Calibrated by regressions and a match to yields, %s; log-likelihood %s, not maximised\n\n", state, fixed(r.LogLik, 2))
 	} else {
 		a.printf("Log-likelihood %s, %s (predicted gain %s)\n", fixed(r.LogLik, 2), state, digits(r.PredictedGain, 2))
 		a.printf("AIC %s, AICc %s, BIC %s; %d free parameters\n\n", fixed(r.AIC, 1), fixed(r.AICc, 1), fixed(r.BIC, 1), r.Free)
 	}
 	a.print(estimateTable(r.Params))
-	a.printf("Standard errors: %s. Filter: %s.\n", f.record.StandardErrors, f.record.Filter)
+	if s.Calibration == nil {
+		a.printf("Standard errors: %s%s. Filter: %s.\n", f.record.StandardErrors, when(r.Stages > 1, ", allowing for the first of two steps"), f.record.Filter)
+	}
 	a.printPDE(s.PDE)
 	if r.Binding != nil {
 		a.printf("Restrictions that bind: %s.\n", strings.Join(r.Binding, "; "))
@@ -129,6 +132,9 @@ func (a *app) printFit(f *fitted, s *fitSummary) {
 	if s.RMSE != nil {
 		a.printf("\n")
 		a.print(errorTable(s.errorSummary, r.Noise))
+	}
+	if s.Calibration != nil {
+		a.printCalibration(s.Calibration, s.Maturities)
 	}
 	if s.Holdout != nil {
 		a.printHoldout(s.Holdout, s.Maturities)

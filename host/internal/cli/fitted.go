@@ -47,14 +47,17 @@ func (a *app) fit(command *cobra.Command, s *subject, data *dataio.Data, flags *
 	if options.PricingOnly {
 		r.Warnings = append(r.Warnings, "calibration does not estimate the P dynamics, so this model prices but should not forecast; fit with --method ml for that")
 	}
-	if f.choice.name == "kalman" && r.Assessment != nil && r.Assessment.System.Curve != nil {
+	if f.choice.name == "kalman" && r.Assessment != nil && (r.Assessment.System.Curve != nil || s.Describe().OwnNoise) {
 		f.choice.name = "extended"
 	}
 	f.record = &modelfile.Record{LogLik: r.LogLik, Converged: r.Converged, Free: r.Free, Warnings: r.Warnings,
 		Data: mapped(data.Sources, func(s dataio.Source) string { return s.Name }), First: f.panel.Date(0), Last: f.panel.Date(split - 1), Dates: split,
 		Flags: list(givenFlags(command, "out")), Method: flags.method, Filter: f.choice.name, Exact: core.MaturityLabels(f.choice.exact),
-		Noise: string(options.Noise), Fixed: list(flags.fixes), Optimizer: flags.optimizer, Search: flags.search, StandardErrors: flags.se,
+		Series: mapped(s.bindings, dataio.Binding.String), Steps: r.Stages, Noise: string(options.Noise), Fixed: list(flags.fixes), Optimizer: flags.optimizer, Search: flags.search, StandardErrors: flags.se,
 		Tenor: version.Number, Backend: string(linalg.Active()), PluginVersion: s.plugin.Family.Version}
+	if r.Stages > 1 {
+		f.record.StandardErrors = string(estimate.OuterProduct)
+	}
 	f.record.Step, _ = command.Flags().GetString("dt") // empty for a command without the flag
 	if f.record.PluginSHA256, err = s.plugin.Sum(); err != nil {
 		a.warn(fmt.Sprint("the plugin's checksum is not recorded: ", err))
@@ -92,7 +95,11 @@ func (f *fitted) asFiltered(ctx context.Context) (*filtered, error) {
 	s := *f.subject
 	s.params, s.file = estimate.Values(f.result.Params), f.modelFile()
 	e, err := core.Admit(ctx, s.Model, s.params, nil)
-	return &filtered{&s, e, estimate.Values(f.result.Noise), f.panel, f.choice, f.result.Assessment}, err
+	if err != nil {
+		return nil, err
+	}
+	noise, err := s.noiseAt(f.panel.Maturities)
+	return &filtered{&s, e, noise, f.panel, f.choice, f.result.Assessment}, err
 }
 
 // fitOrLoad fits a model that was given by name, and takes a model file as it is. It filters the

@@ -21,6 +21,8 @@ const bp = 1e4
 // number is a float that JSON shows as null when it is undefined.
 type number float64
 
+var undefined = number(math.NaN())
+
 func (n number) MarshalJSON() ([]byte, error) {
 	if !core.Real.Contains(float64(n)) {
 		return []byte("null"), nil

@@ -7,11 +7,13 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/loader"
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
@@ -25,8 +27,10 @@ type subject struct {
 	options core.Options
 	plugin  *loader.Plugin
 	// file is nil for a model given by name, whose params are then the defaults.
-	file   *modelfile.File
-	params []float64
+	file     *modelfile.File
+	params   []float64
+	set      []string         // the options that --set gave
+	bindings []dataio.Binding // of its series, once joined
 }
 
 func addSetFlag(command *cobra.Command, settings *[]string) {
@@ -67,7 +71,7 @@ func (a *app) open(ctx context.Context, arg string, settings []string) (*subject
 	// Parameters that the new options add take their defaults; those that they remove are dropped.
 	before, values := s.Describe(), s.params
 	for name, value := range pairs {
-		s.options[name] = value
+		s.options[name], s.set = value, append(s.set, name)
 	}
 	if err := s.instantiate(); err != nil {
 		return nil, fmt.Errorf("--set: %w", err)
@@ -101,6 +105,13 @@ func (a *app) build(ctx context.Context, s *subject) error {
 		return err
 	}
 	s.name = s.plugin.Name + ":" + s.variant.Name
+	for _, o := range s.variant.Options {
+		if _, given := s.options[o.Name]; !given && o.Counts != "" && s.file != nil {
+			for count := 1; slices.Contains(slices.Collect(maps.Keys(s.file.Params)), fmt.Sprint(o.Counts, count)); count++ {
+				s.options[o.Name] = count
+			}
+		}
+	}
 	if err := s.instantiate(); err != nil || s.file == nil {
 		return err
 	}
@@ -141,6 +152,9 @@ func (a *app) openValued(ctx context.Context, arg string) (*subject, core.Evalua
 
 // noiseAt is the errors' standard deviations, which only a model file has.
 func (s *subject) noiseAt(maturities []float64) ([]float64, error) {
+	if s.Describe().OwnNoise {
+		return make([]float64, len(maturities)), nil
+	}
 	if s.file == nil {
 		return nil, core.Invalidf("%s has no error sizes; give a model file from tenor fit, or from tenor describe %[1]s --toml", s.name)
 	}
@@ -154,8 +168,8 @@ func (s *subject) toFile(params, maturities, noise []float64) *modelfile.File {
 	for i, name := range s.Describe().Names() {
 		f.Params[name] = params[i]
 	}
-	for i, size := range noise {
-		f.Noise[core.MaturityLabel(maturities[i])] = size
+	for i := 0; i < len(noise) && !s.Describe().OwnNoise; i++ {
+		f.Noise[core.MaturityLabel(maturities[i])] = noise[i]
 	}
 	return f
 }

@@ -150,6 +150,9 @@ func (a *app) impliedVolatilities(command *cobra.Command, models []string, data 
 		if errs[i] != nil {
 			return nil, errs[i]
 		}
+		if s.Describe().Series != nil {
+			return nil, core.Invalidf("%s steps by months or quarters, too coarsely for realised volatility", s.name)
+		}
 		run, f, err := a.fitOrLoad(command, s, data, &shares[i], nil)
 		if err != nil {
 			return nil, err

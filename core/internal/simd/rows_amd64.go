@@ -1,0 +1,35 @@
+//go:build !purego
+
+package simd
+
+//go:noescape
+func addRowsAVX(dst, weights, rows *float64, n, k, stride int)
+
+//go:noescape
+func dotAVX(a, b *float64, n int) float64
+
+//go:noescape
+func addProductAVX(dst, a, b *float64, n int)
+
+func addRows(dst, weights, rows []float64, stride int) {
+	if !hasAVX2 {
+		addRowsPortable(dst, weights, rows, stride)
+		return
+	}
+	addRowsAVX(&dst[0], &weights[0], &rows[0], len(dst), len(weights), 8*stride)
+}
+
+func dot(a, b []float64) float64 {
+	if !hasAVX2 {
+		return dotPortable(a, b)
+	}
+	return dotAVX(&a[0], &b[0], len(a))
+}
+
+func addProduct(dst, a, b []float64) {
+	if !hasAVX2 {
+		addProductPortable(dst, a, b)
+		return
+	}
+	addProductAVX(&dst[0], &a[0], &b[0], len(dst))
+}

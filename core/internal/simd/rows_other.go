@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package simd
+
+func addRows(dst, weights, rows []float64, stride int) { addRowsPortable(dst, weights, rows, stride) }
+func dot(a, b []float64) float64                       { return dotPortable(a, b) }
+func addProduct(dst, a, b []float64)                   { addProductPortable(dst, a, b) }
