@@ -58,6 +58,9 @@ func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (s
 		q := c.model()
 		sol := q.solve()
 		trace("it", len(c.history), "age", c.age, "ll %.1f gain %.3g %.3g", c.at.logLik, sol.gain, c.at.full[:c.params]) // TRACE
+		if c.at.region != nil {
+			trace("nodes", len(c.at.system.Coefficients)/30, "", 0, "%.2g", c.at.full[c.params:])
+		} // TRACE
 		top := summit{point: c.at, gain: sol.gain, reached: sol.gain < g.gain}
 		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || len(c.history) >= g.iterations {
 			return top, nil
@@ -134,7 +137,13 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 }
 
 func (c *climber) model() quadratic {
-	return quadratic{gradient: c.at.gradient, curvature: c.curvature, rows: c.rows(c.at, radius)}
+	rows := c.rows(c.at, radius)
+	for i, r := range rows {
+		if r.axis >= 0 && c.pricingMove(r.normal) > 0 {
+			rows[i].slack = min(r.slack, gridReach)
+		}
+	}
+	return quadratic{gradient: c.at.gradient, curvature: c.curvature, rows: rows}
 }
 
 // recentGain is the rise over the last few iterations, or infinity if there have not been so many.
@@ -155,14 +164,9 @@ func (c *climber) hopeless(gain float64) bool {
 func (c *climber) try(ctx context.Context, step []float64, length float64) (*point, error) {
 	s := c.at.space
 	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
-	builder := c.at.builder
 	if err == nil {
-		if pt.region = c.at.region; c.outgrown(pt) {
-			builder, err = c.anchor(ctx, pt, c.goal.level)
-		}
-	}
-	if err == nil {
-		err = c.measure(ctx, pt, builder, true)
+		pt.region = c.at.region
+		err = c.measure(ctx, pt, c.at.builder, true)
 	}
 	if err != nil {
 		return nil, ignoreRejection(err)
@@ -170,22 +174,50 @@ func (c *climber) try(ctx context.Context, step []float64, length float64) (*poi
 	return pt, nil
 }
 
-// outgrown reports whether a point is too far from where the grids were chosen. On grids that no
-// longer suit, a climb would follow their errors.
-func (c *climber) outgrown(pt *point) bool {
-	for i, move := range pt.space.between(c.anchored, pt.full) {
-		if a := pt.space[i]; !a.noise && !c.desc.Params[a.entries[0]].Physical && math.Abs(move) > float64(tune("far", 25))/100 {
-			return true
+// On grids that no longer suit, a climb would follow their errors. So a step is judged on the grids
+// in use, but is short, and a point this far from where they were chosen gets new ones.
+const gridReach = 0.25
+
+// pricingMove is a step's largest move in a parameter that a PDE depends on.
+func (c *climber) pricingMove(step []float64) (most float64) {
+	for i, a := range c.at.space {
+		if c.at.region != nil && !a.noise && !c.desc.Params[a.entries[0]].Physical {
+			most = max(most, math.Abs(step[i]))
 		}
 	}
-	return false
+	return most
+}
+
+// settle gives an accepted point new grids if it needs them, and its gradient. It returns the jump
+// in log-likelihood that new grids made.
+func (c *climber) settle(ctx context.Context, pt *point) (jump float64, err error) {
+	if c.pricingMove(pt.space.between(c.anchored, pt.full)) > gridReach {
+		builder, err := c.anchor(ctx, pt, c.goal.level)
+		if jump = -pt.logLik; err == nil {
+			err = c.measure(ctx, pt, builder, true)
+		}
+		if jump += pt.logLik; err != nil {
+			return 0, err
+		}
+	}
+	return jump, c.differentiate(ctx, pt)
 }
 
 // advance searches along a step, moves, and updates the curvature.
 func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved bool, err error) {
-	next, err := c.lineSearch(ctx, sol.step)
-	if next == nil || err != nil {
-		return false, err
+	var next *point
+	var jump float64
+	for longest := min(radius/floats.Norm(sol.step, math.Inf(1)), 2*gridReach/c.pricingMove(sol.step)); ; longest /= 4 {
+		if next, longest, err = c.lineSearch(ctx, sol.step, longest); next == nil || err != nil {
+			return false, err
+		}
+		jump, err = c.settle(ctx, next)
+		trace("settle", 0, "", 0, "%.1f %v", jump, err) // TRACE
+		if err == nil {
+			break
+		} else if ignoreRejection(err) != nil || longest < 1e-2 {
+			return false, ignoreRejection(err)
+		}
 	}
 	change := make([]float64, len(sol.step))
 	floats.SubTo(change, c.at.gradient, next.gradient)
@@ -196,8 +228,11 @@ func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved
 			floats.AddScaled(change, -sol.multipliers[k], normal)
 		}
 	}
-	updateBFGS(c.curvature, c.at.space.between(c.at.full, next.full), change)
+	if math.Abs(jump) < next.logLik-jump-c.at.logLik {
+		updateBFGS(c.curvature, c.at.space.between(c.at.full, next.full), change)
+	}
 	c.history = append(c.history, c.at.logLik)
+	floats.AddConst(jump, c.history)
 	if next.builder != c.at.builder {
 		c.anchored = next.full
 	}
@@ -206,22 +241,19 @@ func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved
 	return true, nil
 }
 
-func (c *climber) lineSearch(ctx context.Context, step []float64) (*point, error) {
-	slope, longest := floats.Dot(c.at.gradient, step), radius/floats.Norm(step, math.Inf(1))
-	if !(slope > 0) {
-		return nil, nil
-	}
-	var best *point
-	length := 1.0
-	for range 12 {
+// lineSearch returns a point that rises enough and its multiple of the step, or nil.
+func (c *climber) lineSearch(ctx context.Context, step []float64, longest float64) (best *point, taken float64, err error) {
+	slope, length := floats.Dot(c.at.gradient, step), min(1, longest)
+	for tries := 0; tries < 12 && slope > 0; tries++ {
 		pt, err := c.try(ctx, step, length)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		share := math.Inf(-1) // of the rise that the slope alone would give
 		if pt != nil {
 			share = (pt.logLik - c.at.logLik) / (length * slope)
 		}
+		trace("ls", tries, "", 0, "len %.3g share %.3g", length, share) // TRACE
 		if best != nil && (pt == nil || pt.logLik <= best.logLik) {
 			break
 		}
@@ -229,18 +261,12 @@ func (c *climber) lineSearch(ctx context.Context, step []float64) (*point, error
 			length *= max(0.1, 0.5/(1-share))
 			continue
 		}
-		if best = pt; share < 0.9 || length < 1 || 2*length > longest {
+		if best, taken = pt, length; share < 0.9 || length < 1 || 2*length > longest {
 			break
 		}
 		length = min(4*length, longest)
 	}
-	if best == nil {
-		return nil, nil
-	}
-	if err := c.differentiate(ctx, best); err != nil {
-		return nil, ignoreRejection(err)
-	}
-	return best, nil
+	return best, taken, nil
 }
 
 // updateBFGS makes the curvature map step to change, with Powell's damping to keep it definite.

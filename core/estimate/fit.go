@@ -107,7 +107,7 @@ func (p *problem) effort(slow bool) int {
 
 func (p *problem) slowToPrice(ctx context.Context) bool {
 	evals, err := core.Evaluate(ctx, p.model, p.desc, core.Batch{Params: [][]float64{p.desc.Defaults()}})
-	return err == nil && (evals[0].Spec.OwnYields || evals[0].Spec.Rate.Blocks != nil)
+	return err == nil && (p.options.Joint && p.desc.Series != nil || evals[0].Spec.OwnYields || evals[0].Spec.Rate.Blocks != nil)
 }
 
 func (p *problem) checkFittable(ctx context.Context) error {

@@ -96,7 +96,10 @@ const (
 // error is named noise.
 func NoiseName(maturity float64) string { return commonNoise + "_" + core.MaturityLabel(maturity) }
 
-const commonNoise = "noise"
+const (
+	commonNoise       = "noise"
+	defaultIterations = 2000
+)
 
 func (o Options) withDefaults() (Options, error) {
 	if o.Filter == nil {
@@ -105,7 +108,7 @@ func (o Options) withDefaults() (Options, error) {
 	if o.MaxIterations < 0 {
 		return o, core.Invalidf("the limit on iterations must not be negative")
 	}
-	o.MaxIterations = cmp.Or(o.MaxIterations, 2000)
+	o.MaxIterations = cmp.Or(o.MaxIterations, defaultIterations)
 	return o, cmp.Or(
 		choose("noise form", &o.Noise, PerMaturity, Common),
 		choose("search", &o.Search, StandardSearch, WideSearch, NoSearch),

@@ -176,7 +176,7 @@ func (p *problem) note(pt *point) {
 	defer p.mu.Unlock()
 	p.evaluations++
 	if p.best == nil || pt.logLik > p.best.logLik {
-		p.best = pt
+		p.best = new(*pt) // a copy, since a climb may measure its point again
 	}
 }
 

@@ -71,17 +71,19 @@ func (s *search) run(ctx context.Context) error {
 		return err
 	}
 	if noise == PerMaturity {
-		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.effort+1)); err != nil {
+		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.breadth(1))); err != nil {
 			return err
 		}
 	}
 	whole := s.space(noise, true)
 	if len(whole) > len(s.space(noise, false)) {
-		if err := s.wave(ctx, whole, vectors(s.takePeaks(2+s.effort)), s.screening()); err != nil {
+		if err := s.wave(ctx, whole, vectors(s.takePeaks(s.breadth(2))), s.screening()); err != nil {
 			return err
 		}
-		if err := s.explore(ctx, whole, nil); err != nil {
-			return err
+		if !s.slow || s.effort > 1 {
+			if err := s.explore(ctx, whole, nil); err != nil {
+				return err
+			}
 		}
 	}
 	return s.wave(ctx, whole, given, s.screening())
@@ -91,7 +93,7 @@ func (s *search) screening() goal {
 	g := goal{level: forward, gain: screenGain, iterations: min(s.options.MaxIterations, 300), rival: math.Inf(-1)}
 	if s.slow {
 		// Coarse grids blur the likelihood by more than this anyway.
-		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 120))
+		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 200))
 	}
 	if len(s.peaks) > 0 {
 		g.rival = s.peaks[0].logLik
@@ -128,6 +130,14 @@ func (s *search) starts() ([][]float64, error) {
 		starts = append(starts, full)
 	}
 	return starts, nil
+}
+
+// breadth is how many peaks go on to the next stage.
+func (s *search) breadth(extra int) int {
+	if s.slow {
+		return s.effort + extra - 1
+	}
+	return s.effort + extra
 }
 
 // takePeaks ends a stage: it returns the highest peaks and forgets them all.
@@ -222,7 +232,7 @@ func (p *problem) smallest(full []float64) []int {
 // shake climbs from random moves of the best peak's parameters, for as long as that finds higher
 // ones. It is skipped where every climb so far has agreed.
 func (s *search) shake(ctx context.Context, sp space, g goal) error {
-	if len(s.peaks) == 0 || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
+	if len(s.peaks) == 0 || s.effort == 1 && s.slow || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
 		return nil
 	}
 	for range maxRounds {
@@ -280,7 +290,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 				return err
 			}
 		}
-		if s.peaks[0].logLik < g.rival+1 {
+		if s.peaks[0].logLik < g.rival+1 || s.slow && s.effort == 1 && s.peaks[0].region != nil {
 			break
 		}
 	}
@@ -320,6 +330,13 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64,
 	return starts, nil
 }
 
+func (s *search) polishLimit() int {
+	if s.options.MaxIterations == defaultIterations && s.slow {
+		return tune("slowpolish", 250)
+	}
+	return s.options.MaxIterations
+}
+
 // polish climbs to the very top of each peak that may be the highest.
 func (s *search) polish(ctx context.Context) error {
 	if len(s.peaks) == 0 {
@@ -327,7 +344,7 @@ func (s *search) polish(ctx context.Context) error {
 	}
 	screened := s.peaks
 	contenders := 1
-	for contenders < min(len(screened), 2+s.effort) && screened[contenders].logLik > screened[0].logLik-10 {
+	for contenders < min(len(screened), s.breadth(2)) && screened[contenders].logLik > screened[0].logLik-10 {
 		contenders++
 	}
 	if s.options.Screen != nil {
@@ -342,7 +359,7 @@ func (s *search) polish(ctx context.Context) error {
 			return nil
 		}
 		top, err := s.climb(ctx, s.space(s.options.Noise, true), s.normalized(screened[i].full),
-			goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)})
+			goal{level: central, gain: ConvergedGain / 50, iterations: s.polishLimit(), rival: math.Inf(-1)})
 		screened[i].summit = top
 		rejections[i] = err
 		return ignoreRejection(err)

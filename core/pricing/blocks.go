@@ -3,8 +3,11 @@ package pricing
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
@@ -52,14 +55,37 @@ func toleranceShare(blocks []core.Block, b int) float64 {
 	return math.Pow(10, float64(len(blocks[b].States))) / total
 }
 
-// Sketch chooses a coarse plan with no trial solves, and so with no error estimate.
-func Sketch(model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings) (*Plan, error) {
+// Sketch chooses a cheap plan, for a search. With a tolerance of zero it is the coarsest, and takes
+// no trial solves. Otherwise it is the coarsest that agrees with the next to within the tolerance;
+// if no cheap plan does, the evaluation is rejected.
+func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, toleranceBP float64) (*Plan, error) {
 	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
 	_, err := plan.eachBlock(e, func(_ int, part *solved) error {
-		// One state is cheap enough for a finer grid.
-		block, err := pde.NewPlan(part.problem, maturities, columns(states, part.states), 2*(2-len(part.states)))
-		plan.blocks = append(plan.blocks, block)
-		return err
+		own := columns(states, part.states)
+		first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
+		var coarse *pde.Plan
+		var coarseYields []float64
+		for level := first; level <= first+3; level++ {
+			fine, err := pde.NewPlan(part.problem, maturities, own, level)
+			if err != nil || toleranceBP == 0 {
+				plan.blocks = append(plan.blocks, fine)
+				return err
+			}
+			var yields core.Matrix
+			curve, err := fine.Solve(ctx, plan.solver, part.problem)
+			if err == nil {
+				yields, err = YieldsAt(curve, len(maturities), own)
+			}
+			if err != nil && !errors.Is(err, core.ErrInvalid) {
+				return err
+			}
+			if err == nil && coarseYields != nil && 1e4*floats.Distance(yields.Flat(), coarseYields, math.Inf(1)) <= toleranceBP {
+				plan.blocks = append(plan.blocks, coarse)
+				return nil
+			}
+			coarse, coarseYields = fine, yields.Flat()
+		}
+		return core.Invalidf("these parameters need a finer grid than a search can afford")
 	})
 	return plan, err
 }

@@ -37,11 +37,11 @@ func NewBuilder(model core.Model, panel *core.Panel, settings pricing.Settings) 
 	return b
 }
 
-// Sketch returns a builder whose PDE grids are coarse ones for an evaluation and some states.
-func (b *Builder) Sketch(e *core.Evaluation, states core.Matrix) (*Builder, error) {
+// Sketch returns a builder whose PDE grids are those of [pricing.Sketch].
+func (b *Builder) Sketch(ctx context.Context, e *core.Evaluation, states core.Matrix, toleranceBP float64) (*Builder, error) {
 	out := *b
 	var err error
-	out.plan, err = pricing.Sketch(b.model, e, b.maturities, states, b.settings)
+	out.plan, err = pricing.Sketch(ctx, b.model, e, b.maturities, states, b.settings, toleranceBP)
 	return &out, err
 }
 

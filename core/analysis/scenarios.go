@@ -1,0 +1,250 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/parallel"
+)
+
+// ScenarioPlan says which yield curves to simulate.
+type ScenarioPlan struct {
+	Model core.Model
+	// Origins are the parameters and starting states. With several, paths are shared among them.
+	Origins    []core.Point
+	Measure    simulate.Measure
+	Times      []float64 // ascending
+	Maturities []float64 // ascending
+	PDE        pricing.Settings
+	Run        simulate.Run
+}
+
+// Scenarios draws yield curves. The same plan gives the same paths, whichever method reads them.
+type Scenarios struct {
+	plan    ScenarioPlan
+	origins []origin
+}
+
+type origin struct {
+	core.Point
+	spec   *core.Spec
+	scheme *simulate.Scheme
+	curve  *pricing.Curve
+}
+
+// Snapshot is a chunk of paths at one time.
+type Snapshot struct {
+	Yields core.Matrix // a row for each path
+	// Discounts is each path's discount factor so far, under Q only.
+	Discounts []float64
+}
+
+// ScenarioChunk is the number of paths that share an origin and a random stream.
+const ScenarioChunk = 128
+
+// NewScenarios prepares a plan.
+func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
+	if err := plan.Run.Check(); err != nil {
+		return nil, err
+	}
+	s := &Scenarios{plan: plan, origins: make([]origin, len(plan.Origins))}
+	return s, parallel.Each(len(s.origins), func(i int) error {
+		e, err := core.Admit(ctx, plan.Model, plan.Origins[i].Params, plan.Maturities)
+		if err != nil {
+			return err
+		}
+		o := &s.origins[i]
+		o.Point, o.spec = plan.Origins[i], &e.Spec
+		if o.scheme, err = simulate.NewScheme(plan.Model, &e, plan.Measure, plan.Times, plan.Measure == simulate.Q); err != nil {
+			return err
+		}
+		region := core.Matrix{o.State}
+		if e.Spec.Rate.Blocks != nil && !e.Spec.OwnYields {
+			if region, err = o.reach(len(plan.Times)); err != nil {
+				return err
+			}
+		}
+		o.curve, err = pricing.New(ctx, plan.Model, &e, plan.Maturities, region, plan.PDE)
+		return err
+	})
+}
+
+// reach lists the states at which a pilot run went furthest in each direction. A PDE's domain adds
+// a margin to them.
+func (o *origin) reach(times int) (core.Matrix, error) {
+	extremes := slices.Repeat(core.Matrix{o.State}, 2*len(o.State)+1)
+	w := o.scheme.Start(simulate.Stream(0, math.MaxUint64), o.State, ScenarioChunk)
+	for range times {
+		if err := w.Advance(); err != nil {
+			return nil, err
+		}
+		for _, state := range w.States() {
+			for k, x := range state {
+				if x < extremes[2*k][k] {
+					extremes[2*k] = state
+				} else if x > extremes[2*k+1][k] {
+					extremes[2*k+1] = state
+				}
+			}
+		}
+	}
+	return extremes, nil
+}
+
+// Term is the time that the model gives a maturity or a horizon; see [core.Spec.Term].
+func (s *Scenarios) Term(years float64) float64 { return s.origins[0].spec.Term(years) }
+
+// Paths is a chunk of scenarios on its way through the times.
+type Paths struct {
+	// First numbers the chunk's first path among all, from 0.
+	First, Count int
+	origin       *origin
+	walker       *simulate.Walker
+	discount     bool
+}
+
+func (s *Scenarios) start(index, count int) *Paths {
+	o := &s.origins[index%len(s.origins)]
+	return &Paths{index * ScenarioChunk, count, o, o.scheme.Start(simulate.Stream(s.plan.Run.Seed, uint64(index)), o.State, count), s.plan.Measure == simulate.Q}
+}
+
+// Next moves to the next time.
+func (p *Paths) Next() (snap Snapshot, err error) {
+	if err := p.walker.Advance(); err != nil {
+		return snap, err
+	}
+	if p.discount {
+		for _, integral := range p.walker.Integrals() {
+			snap.Discounts = append(snap.Discounts, math.Exp(-integral))
+		}
+	}
+	snap.Yields, err = p.origin.curve.Yields(p.walker.States())
+	return snap, err
+}
+
+// Stream hands each chunk of paths to work, on all cores, and the results to merge, in order.
+func Stream[T any](ctx context.Context, s *Scenarios, work func(*Paths) (T, error), merge func(T) error) error {
+	return simulate.Chunks(ctx, s.plan.Run, ScenarioChunk, func(index, count int) (T, error) { return work(s.start(index, count)) }, merge)
+}
+
+// MaxHeld is the most values that a reduction keeps in memory.
+const MaxHeld = 50_000_000
+
+func checkHeld(paths, each int) error {
+	if paths > MaxHeld/each {
+		return core.Invalidf("%d paths of %d values each are too many to hold for quantiles; use at most %d paths", paths, each, MaxHeld/each)
+	}
+	return nil
+}
+
+// Distributions reduces the scenarios by time and maturity. It holds one time's yields at once.
+func (s *Scenarios) Distributions(ctx context.Context, levels []float64) ([][]Sample, error) {
+	run, width := s.plan.Run, len(s.plan.Maturities)
+	if err := checkHeld(run.Paths, width+4*len(s.origins[0].State)); err != nil {
+		return nil, err
+	}
+	var chunks []*Paths
+	for first := 0; first < run.Paths; first += ScenarioChunk {
+		chunks = append(chunks, s.start(first/ScenarioChunk, min(ScenarioChunk, run.Paths-first)))
+	}
+	values, out := core.NewMatrix(width, run.Paths), make([][]Sample, len(s.plan.Times))
+	for t := range out {
+		err := parallel.Each(len(chunks), func(c int) error {
+			snap, err := chunks[c].Next()
+			for p, yields := range snap.Yields {
+				for i, y := range yields {
+					values[i][chunks[c].First+p] = y
+				}
+			}
+			return err
+		})
+		if out[t] = make([]Sample, width); err == nil {
+			err = parallel.Each(width, func(i int) error {
+				out[t][i] = Summarize(values[i], levels)
+				return ctx.Err()
+			})
+		}
+		if err != nil {
+			return nil, err
+		}
+		if run.Progress != nil {
+			run.Progress(t+1, len(out))
+		}
+	}
+	return out, nil
+}
+
+// Martingale is a check of scenarios under Q: a bond bought at the last time and discounted back
+// along each path should on average cost what it does today.
+type Martingale struct {
+	Maturity float64 // left at the last time
+	// GapBP is the simulated less today's yield to the bond's end, and SEBP its standard error.
+	GapBP, SEBP float64
+}
+
+// Martingales runs the check on the plan's own paths, which must be under Q.
+func (s *Scenarios) Martingales(ctx context.Context) ([]Martingale, error) {
+	plan := s.plan
+	ends := make([]float64, len(plan.Maturities))
+	for i, m := range plan.Maturities {
+		ends[i] = s.Term(plan.Times[len(plan.Times)-1]) + s.Term(m)
+	}
+	today := map[*origin][]float64{}
+	for i := range s.origins {
+		o := &s.origins[i]
+		yields, err := yieldsAt(ctx, plan.Model, o.Point, ends, plan.PDE)
+		if today[o] = yields; err != nil {
+			return nil, err
+		}
+	}
+	totals := make([]simulate.Mean, len(ends))
+	err := Stream(ctx, s, func(p *Paths) (means []simulate.Mean, err error) {
+		for t := 1; t < len(plan.Times) && err == nil; t++ {
+			err = p.walker.Advance()
+		}
+		if err != nil {
+			return nil, err
+		}
+		snap, err := p.Next()
+		ratios := make([]float64, p.Count)
+		for i := 0; err == nil && i < len(ends); i++ {
+			for path, discount := range snap.Discounts {
+				ratios[path] = discount * math.Exp(today[p.origin][i]*ends[i]-snap.Yields[path][i]*s.Term(plan.Maturities[i]))
+			}
+			means = append(means, simulate.PairMean(ratios))
+		}
+		return means, err
+	}, func(means []simulate.Mean) error {
+		for i, m := range means {
+			totals[i].Add(m)
+		}
+		return nil
+	})
+	out := make([]Martingale, len(ends))
+	for i, total := range totals {
+		ratio, se := total.Estimate()
+		out[i] = Martingale{plan.Maturities[i], -1e4 * math.Log(ratio) / ends[i], 1e4 * se / ratio / ends[i]}
+	}
+	return out, err
+}
+
+func curveAt(ctx context.Context, model core.Model, at core.Point, maturities []float64, settings pricing.Settings) (*pricing.Curve, error) {
+	e, err := core.Admit(ctx, model, at.Params, maturities)
+	if err != nil {
+		return nil, err
+	}
+	return pricing.New(ctx, model, &e, maturities, core.Matrix{at.State}, settings)
+}
+
+func yieldsAt(ctx context.Context, model core.Model, at core.Point, maturities []float64, settings pricing.Settings) ([]float64, error) {
+	curve, err := curveAt(ctx, model, at, maturities, settings)
+	if err != nil {
+		return nil, err
+	}
+	yields := make([]float64, len(maturities))
+	return yields, curve.At(at.State, yields, nil)
+}
