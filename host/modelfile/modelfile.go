@@ -130,3 +130,24 @@ func (f *File) NoiseAt(wanted []float64) ([]float64, error) {
 	}
 	return out, nil
 }
+
+// CovarianceOf returns the estimates' covariance in the order of the given names, with zeros for
+// those that the file does not cover.
+func (f *File) CovarianceOf(names []string) (core.Matrix, error) {
+	out := core.NewMatrix(len(names), len(names))
+	if f.Covariance == nil {
+		return out, nil
+	}
+	have, matrix := f.Covariance.Names, f.Covariance.Matrix
+	for i, name := range have {
+		if len(matrix) != len(have) || len(matrix[i]) != len(have) || !slices.Contains(names, name) {
+			return nil, core.Invalidf("[covariance] needs the model's parameter names and a square matrix to match; refit, or remove it")
+		}
+	}
+	for i, row := range matrix {
+		for j, v := range row {
+			out[slices.Index(names, have[i])][slices.Index(names, have[j])] = v
+		}
+	}
+	return out, nil
+}

@@ -20,7 +20,6 @@ type benchFlags struct {
 	solvers []string
 	options solvers.Options
 	out     string
-	csv     bool
 }
 
 var benchSuites = []string{"solvers", "expm", "targets"}
@@ -40,7 +39,7 @@ func (a *app) benchCommand() *cobra.Command {
 	command.Flags().StringSliceVar(&flags.options.Problems, "problem", nil, "`problems` to solve: "+spell.List(solvers.Problems()))
 	command.Flags().DurationVar(&flags.options.Patience, "patience", 100*time.Millisecond, "stop refining once a solve takes this long")
 	command.Flags().StringVar(&flags.out, "out", "", "`folder` for bench.csv and the work-precision plot")
-	command.Flags().BoolVar(&flags.csv, "csv", false, "print CSV")
+	a.addCSVFlag(command)
 	return command
 }
 
@@ -83,7 +82,7 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 			return map[string]any{"problem": r.Problem, "solver": r.Solver, "size": r.Size, "seconds": r.Time.Seconds(),
 				"bytes": r.Bytes, "error_bp": number(r.ErrorBP), "failure": r.Failure}
 		})})
-	case flags.csv:
+	case a.csv:
 		return solvers.WriteCSV(a.out, all)
 	}
 	return solvers.WriteTable(a.out, all)

@@ -17,6 +17,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/internal/atomicfile"
 	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
@@ -70,7 +71,7 @@ others are still reported, and the exit code is the failure's.`,
 	}
 	command.Flags().StringArrayVar(&flags.files, "data", nil, "a yield `file`; repeat to merge several")
 	_ = command.MarkFlagRequired("data") // the flag exists
-	command.Flags().StringVar(&flags.out, "out", "", "`folder` for result.json and a folder for each fit")
+	command.Flags().StringVar(&flags.out, "out", "", "`folder` for result.json, report.html and a folder for each fit")
 	choiceFlag(command, command.Flags(), &flags.rank, "rank", "order the table by", "aic", "aicc", "loglik", "error", "in", "out")
 	flags.data.add(command)
 	flags.fit.add(command)
@@ -117,7 +118,7 @@ func (a *app) compare(command *cobra.Command, models []string, flags *compareFla
 		return nil
 	})
 	bar.stop()
-	return a.reportComparison(command.Context(), data.Panel, entries, flags)
+	return a.reportComparison(data.Panel, entries, flags)
 }
 
 func subfolder(dir string, index int, label string) string {
@@ -245,7 +246,7 @@ func comparisonTable(entries []*entry) *table {
 	return t
 }
 
-func (a *app) reportComparison(_ context.Context, panel *core.Panel, entries []*entry, flags *compareFlags) error {
+func (a *app) reportComparison(panel *core.Panel, entries []*entry, flags *compareFlags) error {
 	rank(entries, flags.rank)
 	var failures []error
 	converged := true
@@ -257,7 +258,7 @@ func (a *app) reportComparison(_ context.Context, panel *core.Panel, entries []*
 	}
 	result := map[string]any{"format": resultFormat, "dates": len(panel.Dates), "maturities": panel.Maturities, "models": entries}
 	if flags.out != "" {
-		failures = append(failures, saveJSON(flags.out, "result.json", result))
+		failures = append(failures, saveJSON(flags.out, "result.json", result), atomicfile.Write(filepath.Join(flags.out, "report.html"), comparisonPage(panel, entries).Write))
 	}
 	failures = append(failures, a.emit(result, func() {
 		a.printf("%s. Ranks are in brackets; RMSE is one step ahead, averaged over maturities.\n\n", sampleLine(panel))

@@ -35,7 +35,7 @@ start; with --search none it is the only one. Ctrl-C saves the best point so far
 	data.add(command)
 	flags.add(command)
 	flags.addTestFrom(command)
-	command.Flags().StringVar(&out, "out", "", "`folder` for model.toml, result.json, states.csv and fitted.csv")
+	command.Flags().StringVar(&out, "out", "", "`folder` for model.toml, result.json, states.csv, fitted.csv and report.html")
 	return command
 }
 

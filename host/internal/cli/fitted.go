@@ -17,10 +17,11 @@ import (
 // fitted is a model with the outcome of its fit.
 type fitted struct {
 	*subject
-	panel  *core.Panel // the dates that it was fitted on
-	choice filterChoice
-	result *estimate.Result
-	record *modelfile.Record
+	panel    *core.Panel // the dates that it was fitted on
+	choice   filterChoice
+	result   *estimate.Result
+	record   *modelfile.Record
+	finished bool // not cut short
 }
 
 // fit estimates a model. If it is cut short, it returns both the error and the best point so far.
@@ -44,6 +45,7 @@ func (a *app) fit(command *cobra.Command, s *subject, data *dataio.Data, flags *
 		return nil, fitErr
 	}
 	r := f.result
+	f.finished = fitErr == nil
 	if options.PricingOnly {
 		r.Warnings = append(r.Warnings, "calibration does not estimate the P dynamics, so this model prices but should not forecast; fit with --method ml for that")
 	}

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
+	"runtime"
 	"runtime/pprof"
 	"syscall"
 
@@ -31,19 +31,19 @@ var errNotConverged = errors.New("not converged")
 
 // app is what every command shares.
 type app struct {
-	out     *bufio.Writer
-	json    bool
-	backend string
-	loader  *loader.Loader
-	running bool // the command line has been parsed
+	out       *bufio.Writer
+	json, csv bool
+	backend   string
+	loader    *loader.Loader
+	running   bool // the command line has been parsed
 }
 
 // Main runs a command line and returns its exit code.
 func Main(args []string) int {
-	if os.Getenv("GOGC") == "" {
-		// Most heaps here are a few megabytes, where the default collects hundreds of times a second.
-		debug.SetGCPercent(300)
-	}
+	// Most heaps here are a few megabytes, which Go would collect hundreds of times a second. This
+	// block is never touched, so it takes no memory, but it counts towards the next collection.
+	ballast := make([]byte, 24<<20)
+	defer runtime.KeepAlive(ballast)
 	if f := os.Getenv("T_prof"); f != "" {
 		w, _ := os.Create(f)
 		pprof.StartCPUProfile(w)
@@ -109,7 +109,8 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 	}{
 		{"Look:", []*cobra.Command{a.demoCommand(), a.modelsCommand(), a.describeCommand(), a.dataCommand()}},
 		{"Estimate:", []*cobra.Command{a.fitCommand(), a.filterCommand(), a.compareCommand()}},
-		{"Use a model:", []*cobra.Command{a.checkCommand(), a.curveCommand(), a.volatilityCommand()}},
+		{"Use a model:", []*cobra.Command{a.checkCommand(), a.curveCommand(), a.volatilityCommand(), a.distributionCommand(), a.forecastCommand(), a.simulateCommand(),
+			a.premiaCommand(), a.riskCommand(), a.debtCommand(), a.reportCommand()}},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, command := range group.commands {
@@ -125,6 +126,9 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 func (a *app) run(work func(command *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		a.running = true
+		if csv, _ := command.Flags().GetBool("csv"); csv && a.json {
+			return core.Invalidf("give --csv or --json, not both")
+		}
 		if err := linalg.Use(linalg.Backend(a.backend)); err != nil {
 			return core.Invalidf("--backend: %w", err)
 		}

@@ -2,15 +2,17 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"io"
+	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/modelfile"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
-	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 func (f *fitted) modelFile() *modelfile.File {
@@ -26,8 +28,33 @@ func (f *fitted) modelFile() *modelfile.File {
 	return file
 }
 
-func (a *app) saveFit(_ context.Context, f *fitted, summary any, dir string) error {
-	return save(dir, f.subject, f.modelFile(), summary, f.panel, f.result.Assessment)
+// saveFit writes a fit's folder. A fit that was cut short gets no report, since its plugin may be gone.
+func (a *app) saveFit(ctx context.Context, f *fitted, summary any, dir string) error {
+	jobs := []func() error{func() error { return save(dir, f.subject, f.modelFile(), summary, f.panel, f.result.Assessment) }}
+	path := filepath.Join(dir, "report.html")
+	if f.finished {
+		jobs = append(jobs, func() error {
+			run, err := f.asFiltered(ctx)
+			if err != nil {
+				return err
+			}
+			return writeReport(ctx, path, run, f)
+		})
+	} else {
+		_ = os.Remove(path) // an earlier fit's, if there is one
+	}
+	return runAll(jobs)
+}
+
+// runAll runs every job at once, even if some fail.
+func runAll(jobs []func() error) error {
+	errs := make([]error, len(jobs))
+	var group sync.WaitGroup
+	for i, job := range jobs {
+		group.Go(func() { errs[i] = job() })
+	}
+	group.Wait()
+	return errors.Join(errs...)
 }
 
 func lastState(panel *core.Panel, a *estimate.Assessment) *modelfile.State {
@@ -56,5 +83,5 @@ func save(dir string, s *subject, file *modelfile.File, summary any, panel *core
 		jobs = append(jobs, series("states.csv", names, assessment.States, assessment.Smoothed),
 			series("fitted.csv", core.MaturityLabels(panel.Maturities), assessment.Fitted))
 	}
-	return parallel.Limit(len(jobs), len(jobs), func(i int) error { return jobs[i]() })
+	return runAll(jobs)
 }

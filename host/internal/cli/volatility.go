@@ -22,7 +22,6 @@ type volatilityFlags struct {
 	files, splits []string
 	horizon       string
 	window        int
-	csv           bool
 }
 
 type volatilityResult struct {
@@ -70,7 +69,7 @@ A model given by name is fitted first.`,
 	command.Flags().StringVar(&flags.horizon, "horizon", "1M", "`time` ahead")
 	command.Flags().IntVar(&flags.window, "window", 0, "`days` of the realised measure (default: the horizon, rounded up)")
 	command.Flags().StringSliceVar(&flags.splits, "split", nil, "`dates` on which sub-periods start")
-	command.Flags().BoolVar(&flags.csv, "csv", false, "print the series by date instead")
+	a.addCSVFlag(command)
 	flags.data.add(command)
 	flags.fit.add(command)
 	return command
@@ -90,11 +89,11 @@ func (a *app) volatility(command *cobra.Command, args []string, flags *volatilit
 	if files = append(files, flags.files...); len(files) == 0 {
 		return core.Invalidf("give a yield file after the models")
 	}
-	horizon, err := parseTimes("horizon", []string{flags.horizon})
+	horizon, err := parseTime("horizon", flags.horizon)
 	if err != nil {
 		return err
 	}
-	r := volatilityResult{Horizon: horizon[0], Window: flags.window, Correlations: []modelPair{}}
+	r := volatilityResult{Horizon: horizon, Window: flags.window, Correlations: []modelPair{}}
 	if r.Window == 0 {
 		r.Window = int(math.Ceil(r.Horizon*365.25 - 1e-9))
 	}
@@ -115,7 +114,7 @@ func (a *app) volatility(command *cobra.Command, args []string, flags *volatilit
 	if err != nil {
 		return err
 	}
-	if flags.csv {
+	if a.csv {
 		return writeVolatilities(a.out, panel, append([]string{"realized"}, models...), append([]core.Matrix{realized}, implied...))
 	}
 	r.Maturities, r.Periods = panel.Maturities, []volatilityPeriod{scorePeriod(panel, 0, len(panel.Dates), realized, models, implied)}

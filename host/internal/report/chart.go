@@ -63,7 +63,9 @@ func (c *Chart) lineColor(i int) color.RGBA {
 	return palette[place%len(palette)]
 }
 
-func bandColor(i int) color.RGBA { return []color.RGBA{{214, 230, 243, 255}, {160, 199, 227, 255}}[i%2] }
+func bandColor(i int) color.RGBA {
+	return []color.RGBA{{214, 230, 243, 255}, {160, 199, 227, 255}}[i%2]
+}
 
 // Key is an entry of the legend.
 type Key struct{ Name, Color string }
