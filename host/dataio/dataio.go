@@ -1,14 +1,20 @@
 // Package dataio reads yield files into a [core.Panel] of continuously compounded zero yields in
 // decimals, and says how it understood them.
+//
+// A file becomes a grid of cells, in which the dates and headings are located (layout.go). The
+// headings decide which columns are yields (columns.go), and only those are read (scan.go). Then the
+// units are settled, and files are merged and converted to zero yields (quote.go). No step guesses
+// in silence: it adds a note, or refuses and names the option that would settle the matter.
 package dataio
 
 import (
-	"fmt"
 	"io"
 	"slices"
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -19,9 +25,12 @@ type Options struct {
 	Every      string    // week, month or quarter: keep the last date of each
 
 	// These say what the files hold.
-	Units       string // percent, decimal or bp
-	Quote       string // zero or par
-	Compounding string // continuous, annual or semiannual
+	Units          string // percent, decimal or bp
+	Quote          string // zero or par
+	Compounding    string // continuous, annual or semiannual
+	Sheet          string // a workbook's sheet, by name or number from 1
+	DateFormat     string // dmy, mdy or ymd, or a pattern such as dd/mm/yyyy
+	BareMaturities string // months or years, for headings that are numbers alone
 
 	// Step is the time between dates: a number or fraction of a year for equal steps, "calendar"
 	// for actual days / 365.25, or empty for the data's own frequency.
@@ -34,6 +43,7 @@ type Data struct {
 	Sources   []Source
 	Frequency string // such as weekdays or monthly
 	Step      string // the rule for time steps, in words
+	Gaps      []Gap
 	// Notes tell of assumptions and conversions; warnings, of values that look wrong.
 	Notes, Warnings []string
 }
@@ -42,17 +52,28 @@ type Data struct {
 type Source struct {
 	Name        string   `json:"name"`
 	Layout      string   `json:"layout"`
+	Dates       string   `json:"date_format"`
 	Units       string   `json:"units"`
 	Quote       string   `json:"quote"`
 	Compounding string   `json:"compounding"`
 	Ignored     []string `json:"ignored_columns"`
 }
 
-// Read reads files and merges them by date.
+// Read reads files and merges them by date. The path "-" is standard input.
 func Read(paths []string, options Options) (*Data, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	if len(paths) == 0 {
+		return nil, core.Invalidf("no file of yields was given")
+	}
 	var tables []*table
 	for _, path := range paths {
-		t, err := readFile(path)
+		name, grids, err := openGrids(path, options.Sheet)
+		if err != nil {
+			return nil, err
+		}
+		t, err := readTable(name, grids, options)
 		if err != nil {
 			return nil, err
 		}
@@ -63,7 +84,14 @@ func Read(paths []string, options Options) (*Data, error) {
 
 // Parse is [Read] for one file that is already open. Messages call it name.
 func Parse(name string, r io.Reader, options Options) (*Data, error) {
-	t, err := parse(name, r)
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	grids, err := grid.Read(r, options.Sheet)
+	if err != nil {
+		return nil, within(name, err)
+	}
+	t, err := readTable(name, grids, options)
 	if err != nil {
 		return nil, err
 	}
@@ -71,24 +99,32 @@ func Parse(name string, r io.Reader, options Options) (*Data, error) {
 }
 
 func assemble(tables []*table, options Options) (*Data, error) {
-	if err := options.check(); err != nil {
-		return nil, err
-	}
 	data := &Data{}
 	for _, t := range tables {
-		if err := t.normalize(options); err != nil {
-			return nil, fmt.Errorf("%s: %w", t.source.Name, err)
-		}
-		data.Sources, data.Notes = append(data.Sources, t.source), append(data.Notes, t.notes...)
+		notes, warnings := t.signed(t.source.Name)
+		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes, notes...), append(data.Warnings, warnings...)
 	}
-	merged, err := merge(tables)
+	merged, err := data.toZeroYields(tables, options)
 	if err != nil {
 		return nil, err
 	}
 	if data.Panel, err = data.choose(merged, options); err != nil {
 		return nil, err
 	}
-	return data, data.setSteps(options.Step)
+	data.check()
+	if err := data.setSteps(options.Step); err != nil {
+		return nil, err
+	}
+	return data, nil
+}
+
+func (o Options) covers(date time.Time) bool {
+	return !date.Before(o.From) && (o.To.IsZero() || !date.After(o.To))
+}
+
+func (o Options) dateOrder() cell.Order {
+	order, _ := cell.ParseOrder(o.DateFormat) // check has passed it
+	return order
 }
 
 func (o Options) check() error {
@@ -100,10 +136,17 @@ func (o Options) check() error {
 		{"units", o.Units, []string{"percent", "decimal", "bp"}},
 		{"quote", o.Quote, []string{"zero", "par"}},
 		{"compounding", o.Compounding, []string{"continuous", "annual", "semiannual"}},
+		{"bare-maturities", o.BareMaturities, []string{"months", "years"}},
 	} {
 		if c.value != "" && !slices.Contains(c.choices, c.value) {
 			return core.Invalidf("unknown --%s %q; choose from %s", c.flag, c.value, spell.List(c.choices))
 		}
+	}
+	if _, ok := cell.ParseOrder(o.DateFormat); !ok {
+		return core.Invalidf("unknown --date-format %q; give dmy, mdy or ymd, or a pattern such as dd/mm/yyyy", o.DateFormat)
+	}
+	if len(o.Maturities) > maxMaturities {
+		return core.Invalidf("--maturities lists more than the limit of %d", maxMaturities)
 	}
 	if !o.To.IsZero() && o.To.Before(o.From) {
 		return core.Invalidf("--from %s is after --to %s", o.From.Format(time.DateOnly), o.To.Format(time.DateOnly))

@@ -9,39 +9,6 @@ import (
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
-// merge joins tables by date. Two may hold the same cell only if they agree on it.
-func merge(tables []*table) (*table, error) {
-	if len(tables) == 1 {
-		return tables[0], nil
-	}
-	out := &table{}
-	for _, t := range tables {
-		out.maturities = append(out.maturities, t.maturities...)
-	}
-	slices.Sort(out.maturities)
-	out.maturities = slices.Compact(out.maturities)
-	byDate := map[time.Time][]float64{}
-	for _, t := range tables {
-		for _, r := range t.rows {
-			if byDate[r.date] == nil {
-				byDate[r.date] = slices.Repeat([]float64{math.NaN()}, len(out.maturities))
-				out.rows = append(out.rows, row{date: r.date, values: byDate[r.date]})
-			}
-			for i, v := range r.values {
-				cell := &byDate[r.date][slices.Index(out.maturities, t.maturities[i])]
-				if math.Abs(*cell-v) > 1e-12 {
-					return nil, core.Invalidf("%s, line %d: the %s yield of %s differs from an earlier file's; keep only one",
-						t.source.Name, r.line, core.MaturityLabel(t.maturities[i]), r.date.Format(time.DateOnly))
-				}
-				if !math.IsNaN(v) {
-					*cell = v
-				}
-			}
-		}
-	}
-	return out, out.sortRows()
-}
-
 func hasValue(values []float64, columns []int) bool {
 	return slices.ContainsFunc(columns, func(i int) bool { return !math.IsNaN(values[i]) })
 }
@@ -52,9 +19,9 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	var rows []row
+	rows := make([]row, 0, len(t.rows))
 	for _, r := range t.rows {
-		if r.date.Before(o.From) || !o.To.IsZero() && r.date.After(o.To) || !hasValue(r.values, columns) {
+		if !o.covers(r.date) || !hasValue(r.values, columns) {
 			continue
 		}
 		if o.Every != "" && len(rows) > 0 && period(rows[len(rows)-1].date, o.Every) == period(r.date, o.Every) {
@@ -62,20 +29,23 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 		}
 		rows = append(rows, r)
 	}
-	if rows == nil {
-		return nil, core.Invalidf("no dates with yields are left; the data runs from %s to %s, so check --from and --to",
-			t.rows[0].date.Format(time.DateOnly), t.rows[len(t.rows)-1].date.Format(time.DateOnly))
+	if len(rows) == 0 {
+		return nil, noDatesLeft(t.rows)
 	}
-	panel := &core.Panel{}
+	panel := &core.Panel{Dates: make([]time.Time, 0, len(rows))}
+	var dropped []float64
 	columns = slices.DeleteFunc(columns, func(i int) bool {
 		empty := !slices.ContainsFunc(rows, func(r row) bool { return !math.IsNaN(r.values[i]) })
 		if empty {
-			d.Notes = append(d.Notes, "maturity "+core.MaturityLabel(t.maturities[i])+" has no values on these dates and is left out")
+			dropped = append(dropped, t.maturities[i])
 		} else {
 			panel.Maturities = append(panel.Maturities, t.maturities[i])
 		}
 		return empty
 	})
+	if dropped != nil {
+		d.Notes = append(d.Notes, "left out maturities with no values on these dates: "+listMaturities(dropped))
+	}
 	panel.Yields = core.NewMatrix(len(rows), len(columns))
 	for k, r := range rows {
 		panel.Dates = append(panel.Dates, r.date)
@@ -84,6 +54,10 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 		}
 	}
 	return panel, nil
+}
+
+func noDatesLeft(all []row) error {
+	return core.Invalidf("no dates with values are left; the data runs from %s to %s, so check --from, --to and --maturities", day(all[0].date), day(all[len(all)-1].date))
 }
 
 func (t *table) columns(wanted []float64) ([]int, error) {

@@ -9,7 +9,10 @@ import (
 	"github.com/tenor-rates/tenor/core"
 )
 
-const daysAYear = 365.25
+const (
+	daysAYear = 365.25
+	irregular = "irregular"
+)
 
 // frequency is a regular spacing of dates.
 type frequency struct {
@@ -51,7 +54,19 @@ func detectFrequency(dates []time.Time) frequency {
 			return f
 		}
 	}
-	return frequency{"irregular", daysAYear, days}
+	return frequency{irregular, daysAYear, days}
+}
+
+// PeriodsPerYear is the frequency of ascending dates: 261 for weekdays, 365.25 for every day, and 52,
+// 12, 4, 2 or 1. It is 0 if they are irregular or fewer than two.
+func PeriodsPerYear(dates []time.Time) float64 {
+	if len(dates) < 2 {
+		return 0
+	}
+	if f := detectFrequency(dates); f.name != irregular {
+		return f.perYear
+	}
+	return 0
 }
 
 func (d *Data) setSteps(rule string) error {

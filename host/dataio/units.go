@@ -1,100 +1,97 @@
 package dataio
 
 import (
-	"cmp"
-	"fmt"
 	"math"
-	"slices"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 )
 
 var perUnit = map[string]float64{"decimal": 1, "percent": 100, "bp": 1e4}
 
-// magnitude describes a file's raw numbers.
-type magnitude struct {
-	least, most, meanAbs float64
-	volatility           float64 // of changes, a year; NaN with too few dates
-}
+// unitsMark starts the comment in which a file declares its units.
+const unitsMark = "units:"
 
-func (t *table) magnitude() magnitude {
-	m := magnitude{least: math.Inf(1), most: math.Inf(-1)}
-	var cells, changes, squares, years float64
-	for r, row := range t.rows {
-		var gap float64
-		if r > 0 {
-			gap = row.date.Sub(t.rows[r-1].date).Hours() / 24 / daysAYear
-		}
-		for i, v := range row.values {
-			if math.IsNaN(v) {
-				continue
-			}
-			cells++
-			m.least, m.most, m.meanAbs = min(m.least, v), max(m.most, v), m.meanAbs+math.Abs(v)
-			if change := v - t.rows[max(0, r-1)].values[i]; r > 0 && !math.IsNaN(change) {
-				changes, squares, years = changes+1, squares+change*change, years+gap
-			}
-		}
+// toDecimals settles the units and divides by them.
+func (t *table) toDecimals(given string) error {
+	m, ok := t.magnitude()
+	if !ok {
+		return noYieldsf("all its values are missing; download another range of dates")
 	}
-	m.meanAbs, m.volatility = m.meanAbs/cells, math.Sqrt(squares/years)
-	if changes < 20 {
-		m.volatility = math.NaN()
+	units, err := t.chooseUnits(m, given)
+	if err != nil {
+		return err
 	}
-	return m
-}
-
-// objection says why the numbers cannot be yields in these units, or is empty. Level alone cannot
-// tell near-zero percent from decimals, but the size of the moves can.
-func (m magnitude) objection(units string) string {
-	percent := 100 / perUnit[units]
-	switch {
-	case m.meanAbs*percent > 60 || m.most*percent > 300:
-		return fmt.Sprintf("yields would average %.4g%% and reach %.4g%%", m.meanAbs*percent, m.most*percent)
-	case m.least*percent < -5:
-		return fmt.Sprintf("yields would fall to %.4g%%", m.least*percent)
-	case units != "decimal" && m.most*percent < 0.25 && m.least*percent > -0.02 && m.volatility*percent < 0.03:
-		return fmt.Sprintf("yields would never pass %.2g%% and barely move", m.most*percent)
+	if t.style.Percents > 0 && t.style.Others > 0 {
+		t.warnf("only some values have a %% sign, and all were read in %s; check that they share one unit", units)
 	}
-	return ""
-}
-
-func (m magnitude) units() (string, error) {
-	possible := slices.DeleteFunc([]string{"decimal", "percent", "bp"}, func(u string) bool { return m.objection(u) != "" })
-	if len(possible) > 1 && possible[0] == "decimal" && (m.most > 0.3 || m.least < -0.02 || m.volatility > 0.05) {
-		possible = possible[1:]
+	if t.source.Units = units; units == "decimal" {
+		return nil
 	}
-	if len(possible) == 0 || len(possible) > 1 && possible[0] == "decimal" && m.volatility > 0.03 {
-		return "", core.Invalidf("cannot tell the units of values from %g to %g; check them, and give --units percent, decimal or bp", m.least, m.most)
-	}
-	return possible[0], nil
-}
-
-// normalize turns the file's values into continuously compounded zero yields in decimals.
-func (t *table) normalize(o Options) error {
-	m := t.magnitude()
-	if math.IsNaN(m.meanAbs) {
-		return core.Invalidf("it holds no yields")
-	}
-	units := o.Units
-	if units == "" {
-		var err error
-		if units, err = m.units(); err != nil {
-			return err
-		}
-	} else if objection := m.objection(units); objection != "" {
-		return core.Invalidf("--units %s contradicts the data: %s; leave --units out to have them detected", units, objection)
-	}
-	if o.Quote == "par" {
-		return core.Invalidf("this version of tenor reads zero-coupon yields only")
-	}
-	t.source.Units, t.source.Quote, t.source.Compounding = units, "zero", cmp.Or(o.Compounding, "continuous")
-	divisor, payments := perUnit[units], map[string]float64{"annual": 1, "semiannual": 2}[o.Compounding]
-	for _, row := range t.rows {
-		for i := range row.values {
-			if row.values[i] /= divisor; payments > 0 {
-				row.values[i] = payments * math.Log1p(row.values[i]/payments)
+	divisor := perUnit[units]
+	for _, r := range t.rows {
+		for i, v := range r.values {
+			// Scaling the digits rounds once, so that 1.07 percent is the very number that 0.0107 is.
+			if digits := math.Round(v * 1e10); digits/1e10 == v && math.Abs(v) < 1e5 {
+				r.values[i] = digits / (1e10 * divisor)
+			} else {
+				r.values[i] = v / divisor
 			}
 		}
 	}
 	return nil
+}
+
+// chooseUnits goes by the option, a declaration, % signs, the headings, and last the numbers' size.
+func (t *table) chooseUnits(m magnitude, given string) (string, error) {
+	declared := t.declaredUnits()
+	switch {
+	case given != "" && given != declared:
+		if objection := m.objection(given); objection != "" {
+			return "", core.Invalidf("--units %s contradicts the data: %s; leave --units out to have them detected", given, objection)
+		}
+		if declared != "" {
+			t.warnf("read in %s as --units says, though the file says %s; leave --units out to follow the file", given, declared)
+		} else {
+			t.doubtTiny(m, given, "--units says")
+		}
+		return given, nil
+	case declared != "":
+		return declared, nil
+	case t.stated.Units != "" && m.objection(t.stated.Units) == "":
+		t.doubtTiny(m, t.stated.Units, "its headings say")
+		return t.stated.Units, nil
+	}
+	units := m.guess()
+	switch {
+	case units == "" || m.objection(units) != "":
+		return "", core.Invalidf("cannot tell the units of values from %g to %g; check them, and give --units percent, decimal or bp", m.least, m.most)
+	case t.stated.Units != "":
+		t.warnf("read in %s, though its headings say %s, in which %s; check the file, or give --units", units, t.stated.Units, m.objection(t.stated.Units))
+	case units == "percent" && m.typical > 25:
+		t.warnf("read in percent, so yields are about %.0f%%; give --units bp if they are basis points", m.typical)
+	case units != "percent" || m.high < 1:
+		t.notef("took the units to be %s, so yields run from %.3g%% to %.3g%%; --units overrides this", units, 100*m.least/perUnit[units], 100*m.most/perUnit[units])
+	}
+	return units, nil
+}
+
+// declaredUnits are those of a comment such as "# units: decimal", or of % signs on the values.
+func (t *table) declaredUnits() string {
+	if t.style.Percents > t.style.Others {
+		return "percent"
+	}
+	for _, comment := range t.grid.Comments {
+		// A spreadsheet that saves the file again pads the line with delimiters.
+		if rest, ok := strings.CutPrefix(strings.ToLower(comment), unitsMark); ok && perUnit[strings.Trim(rest, " ,;\t")] > 0 {
+			return strings.Trim(rest, " ,;\t")
+		}
+	}
+	return ""
+}
+
+func (t *table) doubtTiny(m magnitude, units, authority string) {
+	if guess := m.guess(); m.isTiny(units) && guess != "" && guess != units {
+		t.warnf("read in %s as %s, so yields stay near %.2g%%; give --units %s if that is too low", units, authority, 100*m.typical/perUnit[units], guess)
+	}
 }

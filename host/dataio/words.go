@@ -6,25 +6,19 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
 )
 
 // MaxMaturity is the longest maturity or horizon, in years.
-const MaxMaturity = 1000
+const MaxMaturity = heading.MaxYears
 
-// ParseMaturity reads a length of time such as 3M, 0.25Y, 2W or 31D, in years. A bare number is years.
+// ParseMaturity reads a length of time such as 3M, 0.25Y, 10 Yr, 2W or 31D, in years. A bare number is years.
 func ParseMaturity(text string) (float64, error) {
-	number, perYear := strings.ToUpper(strings.TrimSpace(text)), 1.0
-	for unit, count := range map[string]float64{"Y": 1, "Q": 4, "M": 12, "W": 52, "D": 365.25} {
-		if rest, ok := strings.CutSuffix(number, unit); ok {
-			number, perYear = rest, count
-			break
-		}
-	}
-	v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if err != nil || !(v > 0 && v/perYear <= MaxMaturity) {
+	years, _ := heading.Length(text)
+	if years == 0 {
 		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 0.25Y or 10Y", text, MaxMaturity)
 	}
-	return v / perYear, nil
+	return years, nil
 }
 
 // ParsePeriod reads a day, month or year (2011-06-30, 2011-06, 2011), and returns its first and last day.

@@ -1,4 +1,4 @@
-// Package textfile reads small text files however an editor saved them.
+// Package textfile reads text files however an editor saved them.
 package textfile
 
 import (
@@ -6,12 +6,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/tenor-rates/tenor/core"
 )
@@ -42,20 +36,4 @@ func OpenError(path string, err error) error {
 		err = cause.Err
 	}
 	return core.Invalidf("cannot read %s: %w", path, err)
-}
-
-// Decode converts UTF-8, UTF-16 or Windows-1252 to UTF-8, with \n line ends.
-func Decode(raw []byte) string {
-	fallback := unicode.UTF8.NewDecoder()
-	switch {
-	case len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
-		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	case len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
-		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	case !utf8.Valid(raw):
-		fallback = charmap.Windows1252.NewDecoder()
-	}
-	// These decoders replace what they cannot read, and never fail.
-	decoded, _, _ := transform.Bytes(unicode.BOMOverride(fallback), raw)
-	return strings.ReplaceAll(strings.ReplaceAll(string(decoded), "\r\n", "\n"), "\r", "\n")
 }

@@ -25,6 +25,9 @@ func (f *dataFlags) add(command *cobra.Command) {
 	choiceFlag(command, flags, &f.options.Units, "units", "the file's units, if not those detected", "", "percent", "decimal", "bp")
 	choiceFlag(command, flags, &f.options.Quote, "quote", "the kind of yields in the file", "", "zero", "par")
 	choiceFlag(command, flags, &f.options.Compounding, "compounding", "the file's compounding", "", "continuous", "annual", "semiannual")
+	choiceFlag(command, flags, &f.options.BareMaturities, "bare-maturities", "the unit of maturities that the file gives as numbers alone", "", "months", "years")
+	flags.StringVar(&f.options.DateFormat, "date-format", "", "the `order` of the file's dates: dmy, mdy or ymd, or a pattern such as dd/mm/yyyy")
+	flags.StringVar(&f.options.Sheet, "sheet", "", "the workbook's sheet, by `name` or number")
 	flags.StringVar(&f.options.Step, "dt", "", "`years` between dates, such as 1/252, or calendar (default: the data's frequency, with gaps counted)")
 }
 

@@ -1,0 +1,114 @@
+package cell
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+// DateError says what is wrong with the date at an index of its column. Its text follows the cell's.
+type DateError struct {
+	Index  int
+	Reason string
+}
+
+func (e *DateError) Error() string { return e.Reason }
+
+// Dates is a column of dates, and how it was read.
+type Dates struct {
+	Times       []time.Time
+	Description string
+	Assumptions []string
+}
+
+// Resolve reads a column of at least one date. A month, quarter or year is dated at its last day.
+// from1904 says that serial numbers count from 1904, as in some workbooks. Its error is a [*DateError].
+func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
+	kind := column[0].form
+	if i := slices.IndexFunc(column, func(d Date) bool { return d.form != kind }); i >= 0 {
+		// Such a mix is often a spreadsheet's doing, which swapped day and month in the cells it converted.
+		return Dates{}, &DateError{i, "is written unlike the dates before it; write all dates one way"}
+	}
+	out := Dates{Times: make([]time.Time, len(column)), Description: [...]string{calendarDay: "calendar days",
+		serial: "Excel serial numbers", wholeMonth: "months, dated at their last day",
+		wholeQuarter: "quarters, dated at their last day", wholeYear: "years, dated at their last day"}[kind]}
+	if i := slices.IndexFunc(column, func(d Date) bool { return d.shortYear }); i >= 0 {
+		if order == Detect && yearChangesMost(column) {
+			return out, &DateError{i, "does not show which part is the year; give --date-format dmy, mdy or ymd"}
+		}
+		out.Assumptions = append(out.Assumptions, fmt.Sprintf("two-digit years are taken to be from %d to %d", 1900+centuryPivot, 1999+centuryPivot))
+	}
+	if kind == eitherOrder {
+		var err error
+		if order, err = out.settleOrder(column, order); err != nil {
+			return out, err
+		}
+		out.Description = map[Order]string{DayFirst: "day first", MonthFirst: "month first"}[order]
+	}
+	for i, d := range column {
+		switch kind {
+		case serial:
+			if out.Times[i] = civil(1899, 12, 30+d.day); from1904 {
+				out.Times[i] = civil(1904, 1, 1+d.day)
+			}
+		case calendarDay, eitherOrder:
+			if kind == eitherOrder && order == DayFirst {
+				d.month, d.day = d.day, d.month
+			}
+			if d.form = calendarDay; !d.valid() {
+				return out, &DateError{i, "is no date with the " + out.Description + ", as the column is read; correct it or check --date-format"}
+			}
+			out.Times[i] = civil(d.year, d.month, d.day)
+		default:
+			out.Times[i] = civil(d.year, d.month+1, 0)
+		}
+	}
+	return out, nil
+}
+
+// yearChangesMost catches yy/mm/dd read as dd/mm/yy, where the supposed year changes on every row.
+func yearChangesMost(column []Date) bool {
+	years, others := 0, 0
+	for i := 1; i < len(column); i++ {
+		a, b := column[i-1], column[i]
+		if a.year != b.year {
+			years++
+		}
+		if a.month != b.month || a.day != b.day {
+			others++
+		}
+	}
+	return years > others || years > 2 && 2*years > len(column) && years == others
+}
+
+func (out *Dates) settleOrder(column []Date, given Order) (Order, error) {
+	if given != Detect {
+		return given, nil
+	}
+	dayFirst, monthFirst := 0, 0
+	same, firstFixed, secondFixed := true, true, true
+	for _, d := range column {
+		if d.month > 12 {
+			dayFirst++
+		} else if d.day > 12 {
+			monthFirst++
+		}
+		same = same && d.month == d.day
+		firstFixed, secondFixed = firstFixed && d.month == column[0].month, secondFixed && d.day == column[0].day
+	}
+	switch {
+	case dayFirst > monthFirst || same:
+		return DayFirst, nil
+	case monthFirst > 0:
+		return MonthFirst, nil
+	case firstFixed != secondFixed && column[0].year != column[len(column)-1].year:
+		// The other reading would be a few days of one month, year after year.
+		out.Assumptions = append(out.Assumptions, "the part of the dates that never changes is taken for the day; --date-format overrides this")
+		if firstFixed {
+			return DayFirst, nil
+		}
+		return MonthFirst, nil
+	}
+	return Detect, &DateError{slices.IndexFunc(column, func(d Date) bool { return d.month != d.day }),
+		"could have the day or the month first, and no other date settles it; give --date-format dmy or mdy"}
+}

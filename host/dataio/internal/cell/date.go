@@ -1,0 +1,245 @@
+package cell
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Order is the order of day, month and year in dates of digits only.
+type Order string
+
+// The orders. Detect leaves it to the column.
+const (
+	Detect     Order = ""
+	DayFirst   Order = "dmy"
+	MonthFirst Order = "mdy"
+	YearFirst  Order = "ymd"
+)
+
+// ParseOrder reads dmy, mdy or ymd, or takes the order from a pattern such as dd/mm/yyyy or %m/%d/%Y.
+func ParseOrder(format string) (Order, bool) {
+	letters := slices.DeleteFunc([]byte(strings.ToLower(format)), func(c byte) bool { return c < 'a' || c > 'z' })
+	order := Order(slices.Compact(letters))
+	return order, format == "" || order == DayFirst || order == MonthFirst || order == YearFirst
+}
+
+// form is a way to write dates. A column keeps to one.
+type form uint8
+
+const (
+	calendarDay form = iota
+	eitherOrder      // day and month, in an order yet to be settled
+	serial
+	wholeMonth
+	wholeQuarter
+	wholeYear
+)
+
+// Date is a date as one cell gives it. [Resolve] turns a column of them into times.
+type Date struct {
+	form             form
+	shortYear        bool
+	digitsOnly       bool
+	year, month, day int // for eitherOrder, month is the first field; for serial, day is the number
+}
+
+// Certainty ranks how surely the cell is a date and not a number, from 1 to 3.
+func (d Date) Certainty() int {
+	switch {
+	case d.form == wholeYear:
+		return 1
+	case d.digitsOnly:
+		return 2
+	}
+	return 3
+}
+
+const (
+	firstYear, lastYear = 1700, 2999
+	// Two-digit years from this one up are in the 1900s.
+	centuryPivot = 50
+)
+
+// ParseDate reads a day, month, quarter or year. A time of day is dropped.
+func ParseDate(text string, order Order) (Date, bool) {
+	if len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-' {
+		d := Date{year: integer(text[:4]), month: integer(text[5:7]), day: integer(text[8:])}
+		return d, d.valid()
+	}
+	if len(text) < 4 || len(text) > 48 {
+		return Date{}, false
+	}
+	var d Date
+	if n, isNumber := ParseNumber(text); isNumber {
+		d = fromNumber(text, n, order)
+		d.digitsOnly = true
+	} else {
+		d = fromWords(Words(withoutTime(Fold(text)), false), order)
+	}
+	return d, d.valid()
+}
+
+func (d Date) valid() bool {
+	exists := func(month, day int) bool {
+		return month >= 1 && month <= 12 && day >= 1 && (day <= 28 || civil(d.year, month, day).Day() == day && day <= 31)
+	}
+	switch {
+	case d.form == serial:
+		return true
+	case d.year < firstYear || d.year > lastYear:
+		return false
+	case d.form == calendarDay:
+		return exists(d.month, d.day)
+	case d.form == eitherOrder:
+		return exists(d.month, d.day) || exists(d.day, d.month)
+	}
+	return exists(d.month, 1)
+}
+
+func civil(year, month, day int) time.Time {
+	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+}
+
+// integer reads digits, and gives -1 for anything else.
+func integer(text string) int {
+	v, err := strconv.Atoi(text)
+	if err != nil || !StartsWithDigit(text) {
+		return -1
+	}
+	return v
+}
+
+func withoutTime(text string) string {
+	if colon := strings.IndexByte(text, ':'); colon > 0 {
+		if end := strings.LastIndexAny(text[:colon], " t"); end > 0 && integer(text[end+1:colon]) >= 0 {
+			return text[:end]
+		}
+	}
+	return text
+}
+
+func fromNumber(text string, n Number, order Order) Date {
+	whole := integer(strings.TrimSuffix(text, ".0"))
+	switch {
+	case n.Value >= 1e4 && n.Value < 8e4 && text[0] != '0':
+		return Date{form: serial, day: int(n.Value)}
+	case whole < 0:
+		return Date{}
+	case len(text) == 8 && (order == DayFirst || order == MonthFirst) && integer(text[4:]) >= firstYear:
+		return fromWords([]string{text[:2], text[2:4], text[4:]}, order)
+	case len(text) == 6 && order != Detect:
+		return fromWords([]string{text[:2], text[2:4], text[4:]}, order)
+	case whole >= 1e7:
+		return Date{year: whole / 1e4, month: whole / 100 % 100, day: whole % 100}
+	case whole >= 1e5:
+		return Date{form: wholeMonth, year: whole / 100, month: whole % 100}
+	}
+	return Date{form: wholeYear, year: whole, month: 12}
+}
+
+func fromWords(words []string, order Order) Date {
+	var d Date
+	var numbers []string
+	era := 0
+	for i, word := range words {
+		switch {
+		case StartsWithDigit(word):
+			numbers = append(numbers, word)
+		case word == "q" && len(words) == 3:
+			d.form = wholeQuarter
+		case i == 0 && eraOffset(word) > 0 && len(words) > 3:
+			era = eraOffset(word)
+		case d.month == 0 && monthNumber(word) > 0:
+			d.month = monthNumber(word)
+		case !isDateFiller(word):
+			return Date{}
+		}
+	}
+	switch {
+	case era > 0 && len(numbers) == 3:
+		return Date{year: era + integer(numbers[0]), month: integer(numbers[1]), day: integer(numbers[2])}
+	case era > 0:
+		return Date{}
+	case d.month > 0:
+		return withMonthName(d.month, numbers, order)
+	case len(numbers) == 2:
+		if len(numbers[0]) != 4 {
+			slices.Reverse(numbers)
+		}
+		if d.year, d.month = integer(numbers[0]), integer(numbers[1]); d.form == wholeQuarter {
+			d.month = 3 * min(d.month, 5)
+		} else {
+			d.form = wholeMonth
+		}
+	case len(numbers) == 3 && (len(numbers[0]) == 4 || order == YearFirst):
+		d.month, d.day = integer(numbers[1]), integer(numbers[2])
+		d.setYear(numbers[0])
+	case len(numbers) == 3:
+		d.form, d.month, d.day = eitherOrder, integer(numbers[0]), integer(numbers[1])
+		d.setYear(numbers[2])
+	}
+	return d
+}
+
+func withMonthName(month int, numbers []string, order Order) Date {
+	d := Date{month: month}
+	switch len(numbers) {
+	case 1:
+		d.form = wholeMonth
+		d.setYear(numbers[0])
+	case 2:
+		if len(numbers[0]) == 4 || order == YearFirst && len(numbers[1]) != 4 {
+			slices.Reverse(numbers)
+		}
+		d.day = integer(numbers[0])
+		d.setYear(numbers[1])
+	}
+	return d
+}
+
+func (d *Date) setYear(text string) {
+	if d.year, d.shortYear = integer(text), len(text) == 2; d.shortYear {
+		d.year = 1900 + centuryPivot + (d.year+100-centuryPivot)%100
+	}
+}
+
+// eraOffset is the year before the first of a Japanese era, or 0.
+func eraOffset(word string) int {
+	switch word {
+	case "s", "昭和":
+		return 1925
+	case "h", "平成":
+		return 1988
+	case "r", "令和":
+		return 2018
+	}
+	return 0
+}
+
+// monthNames are English, German and French.
+var monthNames = [12][]string{
+	{"january", "januar", "janvier"}, {"february", "februar", "février"}, {"march", "märz", "mrz", "mars"}, {"april", "avril"},
+	{"may", "mai"}, {"june", "juni", "juin"}, {"july", "juli", "juillet"}, {"august", "août"}, {"september", "septembre"},
+	{"october", "oktober", "octobre"}, {"november", "novembre"}, {"december", "dezember", "décembre"},
+}
+
+// monthNumber reads a month's name or its first three or more letters, and otherwise gives 0.
+func monthNumber(word string) int {
+	if len(word) < 3 || word == "jui" {
+		return 0
+	}
+	return 1 + slices.IndexFunc(monthNames[:], func(names []string) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, word) })
+	})
+}
+
+func isDateFiller(word string) bool {
+	switch word {
+	case "m", "st", "nd", "rd", "th", "年", "月", "日":
+		return true
+	}
+	return len(word) >= 3 && slices.ContainsFunc([]string{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"},
+		func(day string) bool { return strings.HasPrefix(day, word) })
+}

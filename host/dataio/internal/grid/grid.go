@@ -1,0 +1,99 @@
+// Package grid turns the bytes of a file into rows of text cells. It knows formats (delimited
+// text, xlsx, gzip) and limits, and nothing of yields.
+package grid
+
+import (
+	"fmt"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// Limits, far above any real file of yields.
+const (
+	MaxBytes         = 512 << 20 // of a file, and of what gzip unpacks to
+	MaxWorkbookBytes = 256 << 20 // of an unpacked workbook
+	MaxRows          = 5_000_000
+	MaxColumns       = 100_000
+	MaxCells         = 50_000_000 // held in memory at once
+	maxLineBytes     = 4 << 20
+)
+
+// Grid is one table: a text file or a sheet. Blank lines and comments are left out of its rows.
+type Grid struct {
+	Format   string // in words
+	Sheet    string // empty for text
+	Comments []string
+	From1904 bool // the workbook's serial dates count from 1904
+
+	// Text is kept as lines and split on demand, since cells would take several times the memory.
+	delimiter byte
+	lines     []string
+	cells     [][]string
+	// numbers holds the line of each row or, after Transpose, of each column.
+	numbers    []int
+	transposed bool
+}
+
+// Len is the number of rows.
+func (g *Grid) Len() int { return max(len(g.lines), len(g.cells)) }
+
+// Row returns a row's trimmed cells. It reuses buffer, which may be nil.
+func (g *Grid) Row(row int, buffer []string) []string {
+	if g.lines == nil {
+		return append(buffer[:0], g.cells[row]...)
+	}
+	return split(g.lines[row], g.delimiter, buffer[:0])
+}
+
+// Delimited reports whether rows are lines of text, in which a short one has lost cells.
+func (g *Grid) Delimited() bool { return g.lines != nil }
+
+// Spaced reports whether spaces separate the cells, so that an empty one leaves no trace.
+func (g *Grid) Spaced() bool { return g.delimiter == ' ' }
+
+// Place says where a row is in the file.
+func (g *Grid) Place(row int) string {
+	if g.transposed {
+		return fmt.Sprintf("column %d", row+1)
+	}
+	return g.line(row)
+}
+
+// CellPlace says where a cell is in the file. heading names its column.
+func (g *Grid) CellPlace(row, column int, heading string) string {
+	if g.transposed {
+		return fmt.Sprintf("%s (%s), column %d", g.line(column), heading, row+1)
+	}
+	return g.line(row) + ", column " + heading
+}
+
+func (g *Grid) line(index int) string {
+	if g.Sheet != "" {
+		return fmt.Sprintf("row %d", g.numbers[index])
+	}
+	return fmt.Sprintf("line %d", g.numbers[index])
+}
+
+// Transpose returns the rows from top down, turned into columns.
+func (g *Grid) Transpose(top int) (*Grid, error) {
+	height, width := g.Len()-top, len(g.Row(top, nil))
+	if height > MaxColumns || height*width > MaxCells {
+		return nil, core.Invalidf("with dates across the top, the limit is %d rows and %d cells; split the file", MaxColumns, MaxCells)
+	}
+	out := &Grid{Format: g.Format, Sheet: g.Sheet, Comments: g.Comments, From1904: g.From1904,
+		cells: make([][]string, width), numbers: g.numbers[top:], transposed: true}
+	for i := range out.cells {
+		out.cells[i] = make([]string, height)
+	}
+	var row []string
+	for r := range height {
+		row = g.Row(top+r, row)
+		if n := len(row); n > 1 && isValue(row[n-1]) && (n > width || n < width && g.Spaced()) {
+			return nil, core.Invalidf("%s has %d cells and the line of dates has %d; give each date one value, or NA", g.line(top+r), n, width)
+		}
+		for c, text := range row[:min(len(row), width)] {
+			out.cells[c][r] = text
+		}
+	}
+	return out, nil
+}

@@ -1,0 +1,89 @@
+package dataio
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio/internal/curve"
+	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+)
+
+// usualMaturities are computed from a file of parameters alone, if none are asked for.
+var usualMaturities = []float64{0.25, 0.5, 1, 2, 3, 5, 7, 10}
+
+// addSvenssonYields replaces the parameters, which follow the yields in each row, by the wanted
+// maturities that the file does not list. A listed maturity keeps its gaps: the publisher left them
+// where the curve is not to be trusted.
+func (t *table) addSvenssonYields(parameters []column, wanted []float64) error {
+	listed := t.maturities
+	if wanted == nil && listed == nil {
+		wanted = usualMaturities
+	}
+	var added []float64
+	for _, m := range slices.Sorted(slices.Values(wanted)) {
+		if core.FindMaturity(listed, m) < 0 && core.FindMaturity(added, m) < 0 {
+			added = append(added, m)
+		}
+	}
+	if added == nil {
+		for i := range t.rows {
+			t.rows[i].values = t.rows[i].values[:len(listed)]
+		}
+		if wanted == nil {
+			t.notef("its Svensson parameters can give other maturities too, such as 3M and 6M; ask for them with --maturities")
+		}
+		return nil
+	}
+	t.maturities = slices.Sorted(slices.Values(slices.Concat(listed, added)))
+	if err := checkCells(len(t.rows), len(t.maturities)); err != nil {
+		return err
+	}
+	sources := make([]int, len(t.maturities))
+	for j, m := range t.maturities {
+		sources[j] = slices.Index(listed, m)
+	}
+	p := make([]float64, len(heading.Parameters))
+	yields := core.NewMatrix(len(t.rows), len(t.maturities))
+	checked, mismatched, extrapolated := 0, 0, 0
+	for i, r := range t.rows {
+		for k, c := range parameters {
+			p[c.Parameter] = r.values[len(listed)+k]
+		}
+		for j, source := range sources {
+			if source >= 0 {
+				yields[i][j] = r.values[source]
+			} else {
+				yields[i][j] = curve.Svensson(p, t.maturities[j])
+			}
+		}
+		if last := lastValue(r.values[:len(listed)]); last >= 0 {
+			checked++
+			if math.Abs(curve.Svensson(p, listed[last])-r.values[last]) > 0.01*math.Abs(r.values[last]) {
+				mismatched++
+			}
+			if added[len(added)-1] > listed[last] {
+				extrapolated++
+			}
+		}
+		t.rows[i].values = yields[i]
+	}
+	if 2*mismatched > checked {
+		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; ask for listed maturities only", listMaturities(added))
+	}
+	t.notef("computed %s from the Svensson parameters", listMaturities(added))
+	if extrapolated > 0 {
+		t.warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",
+			core.MaturityLabel(added[len(added)-1]), counted(extrapolated, "date"))
+	}
+	return nil
+}
+
+// lastValue is the index of the last value that is not missing, or -1.
+func lastValue(values []float64) int {
+	i := len(values) - 1
+	for i >= 0 && math.IsNaN(values[i]) {
+		i--
+	}
+	return i
+}

@@ -1,0 +1,64 @@
+package textfile
+
+import (
+	"bytes"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Decode converts UTF-8, UTF-16, Shift-JIS or Windows-1252 to UTF-8, with \n line ends and no
+// byte-order mark.
+func Decode(raw []byte) string {
+	if legacy := guessEncoding(raw); legacy != nil {
+		// These decoders replace what they cannot read, and never fail.
+		raw, _, _ = transform.Bytes(unicode.BOMOverride(legacy.NewDecoder()), raw)
+	}
+	text := strings.TrimPrefix(string(raw), "\ufeff")
+	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+}
+
+// guessEncoding returns nil for UTF-8. A byte-order mark overrides its guess.
+func guessEncoding(raw []byte) encoding.Encoding {
+	switch {
+	case len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case utf8.Valid(raw):
+		return nil
+	case isShiftJIS(raw):
+		return japanese.ShiftJIS
+	}
+	return charmap.Windows1252
+}
+
+// isShiftJIS needs more than valid byte pairs, since é or ’ before a letter makes one too. It asks
+// for what Western text lacks: a byte that Windows-1252 leaves undefined, two characters in a row
+// that would each begin with punctuation there, or the sign for years after a digit.
+func isShiftJIS(raw []byte) bool {
+	const yearSign = "\x94\x4e"
+	found, previous := false, -1
+	for i := 0; i < len(raw); i++ {
+		lead := raw[i]
+		if lead < 0x80 || lead >= 0xa1 && lead <= 0xdf {
+			continue
+		}
+		if lead == 0x80 || lead == 0xa0 || i+1 == len(raw) || raw[i+1] < 0x40 {
+			return false
+		}
+		if lead < 0xa0 {
+			afterDigit := i > 0 && raw[i-1] >= '0' && raw[i-1] <= '9'
+			found = found || previous == i || strings.IndexByte("\x81\x8d\x8f\x90\x9d", lead) >= 0 ||
+				afterDigit && bytes.HasPrefix(raw[i:], []byte(yearSign))
+			previous = i + 2
+		}
+		i++
+	}
+	return found
+}
