@@ -18,6 +18,7 @@ func (d *Data) check() {
 	d.checkGaps()
 	d.checkSpikes()
 	d.checkScales()
+	d.checkBreaks()
 }
 
 func (d *Data) checkGaps() {
@@ -72,7 +73,7 @@ func (d *Data) checkSpikes() {
 		return
 	}
 	worst := slices.MaxFunc(spikes, func(a, b spike) int { return cmp.Compare(a.size, b.size) })
-	d.Warnings = append(d.Warnings, fmt.Sprintf("found %s that may be typos, the largest at %s on %s: %.4g%% beside %.4g%%; "+
+	d.Warnings = append(d.Warnings, fmt.Sprintf("possible typos: %s, the largest at %s on %s: %.4g%% beside %.4g%%; "+
 		"they are kept and can distort a fit, so correct or empty any that is wrong", counted(len(spikes), "one-date spike"),
 		core.MaturityLabel(p.Maturities[worst.maturity]), p.Date(worst.date), 100*p.Yields[worst.date][worst.maturity], 100*worst.beside))
 }
@@ -108,7 +109,6 @@ func spikeAt(values []float64, k int) (size, beside float64) {
 
 // checkScales looks for a column in other units than its neighbour, or one that is no yield at all.
 func (d *Data) checkScales() {
-	const ratio, distance = 20, 0.015
 	p := d.Panel
 	for i := 1; i < len(p.Maturities); i++ {
 		var shorter, longer, count float64
@@ -117,10 +117,34 @@ func (d *Data) checkScales() {
 				shorter, longer, count = shorter+math.Abs(yields[i-1]), longer+math.Abs(yields[i]), count+1
 			}
 		}
-		if small, large := min(shorter, longer), max(shorter, longer); large > ratio*small && large-small > distance*count {
+		if differInScale(shorter/count, longer/count) {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("%s yields average %.3g%% but %s yields %.3g%%; check that both are yields, in the same units",
 				core.MaturityLabel(p.Maturities[i-1]), 100*shorter/count, core.MaturityLabel(p.Maturities[i]), 100*longer/count))
 			return
 		}
 	}
+}
+
+// checkBreaks looks for a change of units part way down, as when two files were pasted together.
+func (d *Data) checkBreaks() {
+	p := d.Panel
+	for t := 1; t < len(p.Dates); t++ {
+		var before, after, count float64
+		for i, y := range p.Yields[t] {
+			if previous := p.Yields[t-1][i]; !math.IsNaN(previous + y) {
+				before, after, count = before+math.Abs(previous), after+math.Abs(y), count+1
+			}
+		}
+		if differInScale(before/count, after/count) {
+			d.Warnings = append(d.Warnings, fmt.Sprintf("yields go from about %.3g%% on %s to %.3g%% on %s; check that all dates are in the same units",
+				100*before/count, p.Date(t-1), 100*after/count, p.Date(t)))
+			return
+		}
+	}
+}
+
+// differInScale needs a distance as well as a ratio, since any ratio is usual near zero.
+func differInScale(a, b float64) bool {
+	const ratio, distance = 20, 0.015
+	return max(a, b) > ratio*min(a, b) && math.Abs(a-b) > distance
 }

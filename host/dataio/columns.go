@@ -31,9 +31,9 @@ func (s *selection) all() []column { return slices.Concat(s.yields, s.parameters
 
 // wideColumns interprets the headings. unit is what they say that bare maturities are in.
 func (l *layout) wideColumns() (columns []column, unit string) {
-	labelRow := -1
+	labelRow, firstRow := -1, l.grid.Row(l.first, nil)
 	for c := range l.width {
-		if c == l.dateColumn || l.above(c) == nil {
+		if c == l.dateColumn || l.above(c) == nil && at(firstRow, c) == "" {
 			continue
 		}
 		best := column{index: c, name: l.name(c)}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
@@ -54,7 +53,7 @@ func findLayout(g *grid.Grid, order cell.Order) (*layout, error) {
 	top := topRows(g)
 	column, row, found := locateDates(top, order)
 	if !found {
-		return nil, core.Invalidf("%w", noDatesError{})
+		return nil, noYieldsf("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
 	}
 	if l.dateColumn = column; row >= 0 {
 		for _, cells := range top[:row] {
@@ -74,14 +73,6 @@ func findLayout(g *grid.Grid, order cell.Order) (*layout, error) {
 		return nil, noYieldsf("there are no column headings above %s; add a line such as date,3M,1Y,10Y", l.grid.Place(l.first))
 	}
 	return l, nil
-}
-
-// noDatesError is the way in which both empty tables and prose hold no yields.
-type noDatesError struct{}
-
-func (noDatesError) Is(target error) bool { return target == errNoYields }
-func (noDatesError) Error() string {
-	return "found no rows with dates; it needs a column of dates such as 2024-01-31, or --date-format if they are like 31012024"
 }
 
 func topRows(g *grid.Grid) [][]string {
@@ -180,14 +171,16 @@ func (l *layout) readHeadings(top [][]string) {
 			cells = slices.Insert(cells, 0, "") // R leaves out the heading of its row names
 		}
 		filled := l.count(cells, func(text string) bool { return text != "" })
-		if filled == 0 || 2*filled < numbers || l.grid.Spaced() && len(cells) != len(data) && row < l.first-1 {
+		maturities := l.count(cells, func(text string) bool { return heading.Read(text).Maturity > 0 })
+		// A title may have a remark beside it, such as the units.
+		annotated := filled == 1 && numbers > 1 && maturities == 0 && at(cells, l.dateColumn) != "" && row < l.first-1
+		if filled == 0 || 2*filled < numbers || annotated || l.grid.Spaced() && len(cells) != len(data) && row < l.first-1 {
 			l.title += strings.Join(cells, " ") + "\n"
 			continue
 		}
 		l.headings, l.width = append(l.headings, headingRow{row, cells}), max(l.width, len(cells))
 		l.title += at(cells, l.dateColumn) + "\n"
-		headed = headed || isDateHeading(at(cells, l.dateColumn)) && l.count(cells, isDate) == 0 ||
-			l.count(cells, func(text string) bool { return heading.Read(text).Maturity > 0 }) >= max(1, (filled+1)/2, min(2, numbers))
+		headed = headed || isDateHeading(at(cells, l.dateColumn)) && l.count(cells, isDate) == 0 || maturities >= max(1, (filled+1)/2, min(2, numbers))
 	}
 }
 
@@ -202,7 +195,7 @@ func (l *layout) isFaultyData(cells []string) bool {
 		return false
 	}
 	// Rows such as "Multiplier,1,1" have whole numbers only.
-	fractions := l.count(cells, func(text string) bool { return cell.IsNumber(text) && strings.ContainsAny(text, ".,") })
+	fractions := l.count(cells, func(text string) bool { return cell.IsNumber(text) && strings.ContainsAny(text, ".,") && !isDate(text) })
 	return fractions > 0 && (label != "" || l.count(cells, func(text string) bool { return text != "" && !cell.IsNumber(text) }) == 0) ||
 		cell.StartsWithDigit(label) && l.count(cells, func(text string) bool { return text != "" }) > 0
 }
@@ -244,7 +237,7 @@ func (l *layout) above(column int) (texts []string) {
 // name is a column's heading: in the row that has one for the dates, if any, or else the top row.
 func (l *layout) name(column int) string {
 	row := max(0, slices.IndexFunc(l.headings, func(h headingRow) bool { return isDateHeading(at(h.cells, l.dateColumn)) }))
-	return cmp.Or(at(l.headings[row].cells, column), at(l.above(column), 0), strconv.Itoa(column+1))
+	return cmp.Or(at(l.headings[row].cells, column), at(l.above(column), 0), fmt.Sprintf("%d (no heading)", column+1))
 }
 
 // describe words the layout. shape tells what a row is.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio/internal/curve"
@@ -23,6 +24,10 @@ func (t *table) setQuote(o Options) {
 	}
 	if quote == "par" || o.Quote != "par" {
 		compounding = cmp.Or(t.stated.Compounding, compounding)
+	}
+	// Comments are free text, too loose to act on.
+	if kind := heading.Describe(strings.Join(t.grid.Comments, "\n")).Kind; o.Quote == "" && t.stated.Kind == heading.Unstated && kind > heading.Zero {
+		t.warnf("read as zero yields, though its comments speak of par or forward rates; give --quote par or --quote zero")
 	}
 	t.source.Quote, t.source.Compounding = cmp.Or(o.Quote, quote), cmp.Or(o.Compounding, compounding)
 }

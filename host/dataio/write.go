@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/tenor-rates/tenor/core"
 )
@@ -50,11 +51,14 @@ func commentText(line string) string {
 	var guarded strings.Builder
 	startsCell := false
 	for _, r := range line {
+		if unicode.IsControl(r) {
+			r = ' '
+		}
 		if startsCell && strings.ContainsRune("=+-@\"", r) {
 			guarded.WriteByte('\'')
 		}
 		guarded.WriteRune(r)
-		startsCell = strings.ContainsRune(",;\t", r) || startsCell && r == ' '
+		startsCell = strings.ContainsRune(",;", r) || startsCell && r == ' '
 	}
 	return guarded.String()
 }

@@ -9,7 +9,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 // Decode converts UTF-8, UTF-16, Shift-JIS or Windows-1252 to UTF-8, with \n line ends and no
@@ -17,21 +16,23 @@ import (
 func Decode(raw []byte) string {
 	if legacy := guessEncoding(raw); legacy != nil {
 		// These decoders replace what they cannot read, and never fail.
-		raw, _, _ = transform.Bytes(unicode.BOMOverride(legacy.NewDecoder()), raw)
+		raw, _ = legacy.NewDecoder().Bytes(raw)
 	}
 	text := strings.TrimPrefix(string(raw), "\ufeff")
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 }
 
-// guessEncoding returns nil for UTF-8. A byte-order mark overrides its guess.
+// guessEncoding returns nil for UTF-8.
 func guessEncoding(raw []byte) encoding.Encoding {
 	switch {
-	case len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
+	case bytes.HasPrefix(raw, []byte("\xff\xfe")), len(raw) > 1 && raw[0] != 0 && raw[1] == 0:
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
+	case bytes.HasPrefix(raw, []byte("\xfe\xff")), len(raw) > 1 && raw[0] == 0 && raw[1] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	case utf8.Valid(raw):
 		return nil
+	case bytes.HasPrefix(raw, []byte("\ufeff")):
+		return unicode.UTF8 // marked as such, but damaged
 	case isShiftJIS(raw):
 		return japanese.ShiftJIS
 	}

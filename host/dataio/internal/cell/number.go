@@ -101,7 +101,7 @@ func parseGeneral(text string) (n Number, ok bool) {
 			}
 			groups := strings.Split(whole, text[first:first+1])
 			for _, group := range groups[1:] {
-				if len(group) != 3 {
+				if len(group) != 3 || strings.Trim(groups[0], "+-0") == "" || fraction == "." {
 					return n, false
 				}
 			}

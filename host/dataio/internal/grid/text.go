@@ -91,7 +91,7 @@ func (g *Grid) chooseDelimiter() {
 				continue
 			}
 			for _, text := range cells {
-				if isValue(text) {
+				if isValue(text) && !strings.HasSuffix(text, ",") {
 					score += len(text) - strings.Count(text, " ")
 				}
 			}
