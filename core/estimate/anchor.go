@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/statespace"
 )
 
@@ -51,15 +52,15 @@ func (p *problem) anchor(ctx context.Context, pt *point, level accuracy) (*state
 		return nil, err
 	}
 	if pt.region = states; level == central {
-		return p.builder.Refine(ctx, at, states)
+		return p.builder.Sketch(ctx, at, states, p.options.PDE, 6)
 	}
-	return p.builder.Sketch(ctx, at, states, searchToleranceBP)
+	return p.builder.Sketch(ctx, at, states, pricing.Settings{Solver: p.options.PDE.Solver, ToleranceBP: max(searchToleranceBP, p.options.PDE.ToleranceBP)}, 4)
 }
 
 // pilot finds where the filtered states lie. They depend on the grid, and the grid on them.
 func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, mean []float64, states core.Matrix, rounds int) (core.Matrix, error) {
 	for range rounds {
-		builder, err := p.builder.Sketch(ctx, at, states, 0)
+		builder, err := p.builder.Sketch(ctx, at, states, pricing.Settings{}, 1)
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +82,7 @@ func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, mea
 }
 
 // searchToleranceBP is small enough that a climb does not follow the grid's error.
-var searchToleranceBP = float64(tune("tol", 50)) / 100
+const searchToleranceBP = 0.7
 
 // seedRegion is where the states may lie, judged without the data: some years' shocks around the
 // kinks, or else the mean.

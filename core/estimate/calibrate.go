@@ -52,7 +52,7 @@ func (p *problem) calibrate(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	for i := range c.Cases {
-		if err := p.matchCase(ctx, &c.Cases[i], free, starts[0], match); err != nil {
+		if err := p.matchCase(ctx, &c.Cases[i], free, starts[0].full, match); err != nil {
 			return nil, err
 		}
 	}

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/statespace"
 )
 
 // goal says when a climb may stop.
@@ -38,6 +37,7 @@ type climber struct {
 	curvature core.Matrix
 	age       int // updates since the curvature was computed
 	history   []float64
+	near      grids // the start's, then the current point's
 	restarts  int
 	anchored  []float64 // where the grids in use were chosen
 }
@@ -46,9 +46,15 @@ type climber struct {
 // which a parameter runs off: a unit step in a logarithm is, to first order, the whole way to zero.
 const radius = 1.0
 
-func (p *problem) climb(ctx context.Context, s space, full []float64, g goal) (summit, error) {
-	c := &climber{problem: p, goal: g}
-	if err := c.restart(ctx, s, full); err != nil {
+// start is where a climb begins.
+type start struct {
+	full []float64
+	grids
+}
+
+func (p *problem) climb(ctx context.Context, s space, from start, g goal) (summit, error) {
+	c := &climber{problem: p, goal: g, near: from.grids}
+	if err := c.restart(ctx, s, from.full); err != nil {
 		return summit{}, err
 	}
 	if p.options.Optimizer == NelderMead {
@@ -109,20 +115,31 @@ func refreshAge(axes int) int { return tune("age", 10) + tune("agep", 1)*axes }
 
 // restart sets the errors' coordinates to suit the point, and computes the curvature there.
 func (c *climber) restart(ctx context.Context, s space, full []float64) error {
-	// New grids move the peak a little, so the final climb must settle on some.
-	var builder *statespace.Builder
-	if c.restarts++; c.goal.level == central && c.restarts > 3 {
-		builder = c.at.builder
+	// The final climb takes the grids that a filter of its result would. They move the peak a
+	// little, so it must settle on some in the end.
+	if c.at != nil {
+		c.near = c.at.grids
 	}
-	pt, err := c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, builder)
-	if errors.Is(err, core.ErrInvalid) && builder == nil && c.at != nil {
-		pt, err = c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, c.at.builder)
+	sources := []grids{{region: c.near.region}, c.near}
+	if c.restarts++; c.goal.level == central && c.restarts <= 3 {
+		sources = append([]grids{{}}, sources...)
+	} else if c.goal.level == central {
+		sources = sources[1:]
+	}
+	if c.near.region == nil {
+		sources = []grids{{}}
+	} else if c.at == nil && c.goal.level == central {
+		sources = sources[:2] // the search's grids are too coarse
+	}
+	var pt *point
+	var err error
+	for _, from := range sources {
+		if pt, err = c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, from); !errors.Is(err, core.ErrInvalid) {
+			break
+		}
 	}
 	if err != nil {
 		return err
-	}
-	if pt.region == nil && c.at != nil {
-		pt.region = c.at.region
 	}
 	curvature, err := c.information(ctx, pt, forward)
 	if err != nil {

@@ -123,15 +123,24 @@ func restoringStep(q quadratic, held []int) ([]float64, []int) {
 	}
 }
 
-// evaluate returns the nearest feasible point, with its log-likelihood and gradient. A nil builder
-// asks for one that suits the point.
-func (p *problem) evaluate(ctx context.Context, s space, full []float64, level accuracy, builder *statespace.Builder) (*point, error) {
+// grids say where a PDE model's grids come from: a builder, or else the region of states that a
+// nearby point had, or else nothing but the point itself.
+type grids struct {
+	builder *statespace.Builder
+	region  core.Matrix
+}
+
+// evaluate returns the nearest feasible point, with its log-likelihood and gradient.
+func (p *problem) evaluate(ctx context.Context, s space, full []float64, level accuracy, from grids) (*point, error) {
 	pt, err := p.feasiblePoint(ctx, s, full, level, nil)
-	if err == nil && builder == nil {
-		builder, err = p.anchor(ctx, pt, level)
-	}
 	if err != nil {
 		return nil, err
+	}
+	builder := from.builder
+	if pt.region = from.region; builder == nil {
+		if builder, err = p.anchor(ctx, pt, level); err != nil {
+			return nil, err
+		}
 	}
 	pt.keepShifts = true
 	if err = p.measure(ctx, pt, builder, true); err == nil {

@@ -33,8 +33,7 @@ type point struct {
 	// keepShifts saves the shifted systems for scores. A PDE's are too large to keep at every point.
 	keepShifts bool
 
-	region   core.Matrix         // the states that the grids were chosen for
-	builder  *statespace.Builder // see anchor
+	grids    // see anchor
 	system   *core.System
 	logLik   float64
 	adjoint  *core.System // the derivative in the system; nil if the filter has none

@@ -38,7 +38,7 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 		return nil, err
 	}
 	p := &problem{model: model, desc: model.Describe(), panel: panel, options: options, fixed: map[int]float64{}}
-	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(model, panel, options.PDE)
+	p.params, p.builder = len(p.desc.Params), statespace.NewBuilder(model, panel)
 	p.useFilter(options.Filter)
 	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
 	p.summary = sync.OnceValue(panel.Summary)

@@ -46,22 +46,25 @@ func (s *search) run(ctx context.Context) error {
 	}
 	noise := s.options.Noise
 	if s.options.Search == NoSearch {
-		s.peaks = []*peak{{summit: summit{point: &point{full: starts[0]}}, climbs: 1}}
+		s.peaks = []*peak{{summit: summit{point: &point{full: starts[0].full}}, climbs: 1}}
 		if s.options.StartNoise != nil {
 			return nil // it is near a peak already
 		}
-		return s.wave(ctx, s.space(noise, true), vectors(s.takePeaks(1)), s.screening())
+		return s.wave(ctx, s.space(noise, true), startsAt(s.takePeaks(1)), s.screening())
 	}
 	// With one common error the likelihood has few peaks, and a rough start does no harm.
-	var given [][]float64
+	var given []start
 	if s.options.StartNoise != nil {
-		given = starts[:1]
+		given = []start{starts[0]}
 	}
-	for i, start := range starts {
-		starts[i] = s.fullVector(start[:s.params], nil)
+	for i, from := range starts {
+		starts[i].full = s.fullVector(from.full[:s.params], nil)
 	}
 	rough := s.screening()
 	if noise == PerMaturity {
+		if s.slow {
+			rough.iterations = min(rough.iterations, 100)
+		}
 		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
 	}
 	if err := s.wave(ctx, s.space(Common, false), starts, rough); err != nil {
@@ -77,8 +80,12 @@ func (s *search) run(ctx context.Context) error {
 	}
 	whole := s.space(noise, true)
 	if len(whole) > len(s.space(noise, false)) {
-		if err := s.wave(ctx, whole, vectors(s.takePeaks(s.breadth(2))), s.screening()); err != nil {
+		simpler := s.takePeaks(s.breadth(2))
+		if err := s.wave(ctx, whole, startsAt(simpler), s.screening()); err != nil {
 			return err
+		}
+		if len(simpler) > 0 && (len(s.peaks) == 0 || s.peaks[0].logLik < simpler[0].logLik-screenGain) {
+			s.record(simpler[0].summit)
 		}
 		if !s.slow || s.effort > 1 {
 			if err := s.explore(ctx, whole, nil); err != nil {
@@ -93,7 +100,7 @@ func (s *search) screening() goal {
 	g := goal{level: forward, gain: screenGain, iterations: min(s.options.MaxIterations, 300), rival: math.Inf(-1)}
 	if s.slow {
 		// Coarse grids blur the likelihood by more than this anyway.
-		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 200))
+		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 300))
 	}
 	if len(s.peaks) > 0 {
 		g.rival = s.peaks[0].logLik
@@ -102,10 +109,10 @@ func (s *search) screening() goal {
 }
 
 // starts lists the user's start, if any, and then the model's proposals.
-func (s *search) starts() ([][]float64, error) {
-	var starts [][]float64
+func (s *search) starts() ([]start, error) {
+	var starts []start
 	if s.options.Start != nil {
-		starts = append(starts, s.normalized(s.fullVector(s.options.Start, s.options.StartNoise)))
+		starts = append(starts, start{full: s.normalized(s.fullVector(s.options.Start, s.options.StartNoise))})
 		if s.options.Search == NoSearch {
 			return starts, nil
 		}
@@ -124,10 +131,10 @@ func (s *search) starts() ([][]float64, error) {
 		full := s.fullVector(params, nil)
 		for i, param := range s.desc.Params {
 			if param.Held && s.options.Start != nil {
-				full[i] = starts[0][i]
+				full[i] = starts[0].full[i]
 			}
 		}
-		starts = append(starts, full)
+		starts = append(starts, start{full: full})
 	}
 	return starts, nil
 }
@@ -147,15 +154,15 @@ func (s *search) takePeaks(most int) []*peak {
 	return peaks
 }
 
-func vectors(peaks []*peak) (fulls [][]float64) {
+func startsAt(peaks []*peak) (starts []start) {
 	for _, p := range peaks {
-		fulls = append(fulls, p.full)
+		starts = append(starts, start{p.full, p.grids})
 	}
-	return fulls
+	return starts
 }
 
 // wave climbs from each start, and records the peaks.
-func (s *search) wave(ctx context.Context, sp space, starts [][]float64, g goal) error {
+func (s *search) wave(ctx context.Context, sp space, starts []start, g goal) error {
 	s.report(0, len(starts))
 	summits, rejections := make([]summit, len(starts)), make([]error, len(starts))
 	// One climb more than cores fills the time spent waiting for a plugin.
@@ -169,7 +176,7 @@ func (s *search) wave(ctx context.Context, sp space, starts [][]float64, g goal)
 	}
 	for i, top := range summits {
 		if os.Getenv("T_trace") != "" && rejections[i] == nil {
-			fmt.Fprintf(os.Stderr, "%d ll %.2f gain %.3g reached %v aband %v evals %d from %v to %v %.3g\n", len(sp), top.logLik, top.gain, top.reached, top.abandoned, s.evaluations, s.smallest(starts[i]), s.smallest(top.full), top.full[:s.params])
+			fmt.Fprintf(os.Stderr, "%d ll %.2f gain %.3g reached %v aband %v evals %d from %v to %v %.3g\n", len(sp), top.logLik, top.gain, top.reached, top.abandoned, s.evaluations, s.smallest(starts[i].full), s.smallest(top.full), top.full[:s.params])
 		}
 		if s.rejection = cmp.Or(s.rejection, rejections[i]); rejections[i] == nil && !top.abandoned {
 			s.record(top)
@@ -236,7 +243,7 @@ func (s *search) shake(ctx context.Context, sp space, g goal) error {
 		return nil
 	}
 	for range maxRounds {
-		var starts [][]float64
+		var starts []start
 		for k := range 2 * s.effort {
 			step := make([]float64, len(sp))
 			for i, a := range sp {
@@ -244,7 +251,7 @@ func (s *search) shake(ctx context.Context, sp space, g goal) error {
 					step[i] = s.rng.NormFloat64()
 				}
 			}
-			starts = append(starts, sp.moved(s.peaks[k%min(2, len(s.peaks))].full, step, 0.7))
+			starts = append(starts, start{full: sp.moved(s.peaks[k%min(2, len(s.peaks))].full, step, 0.7)})
 		}
 		g.rival = s.peaks[0].logLik
 		if err := s.wave(ctx, sp, starts, g); err != nil || s.peaks[0].logLik < g.rival+max(1, 10*g.gain) {
@@ -266,7 +273,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 		if len(s.peaks) > 0 {
 			bases = s.peaks[:1]
 		}
-		var starts [][]float64
+		var starts []start
 		for rank, base := range bases {
 			count := tune("moves", 4) * s.effort
 			if rank > 0 || len(s.peaks) == 0 || s.slow {
@@ -277,7 +284,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 				return err
 			}
 			if len(s.peaks) == 0 && (rank == 0 || len(moves) == 0) {
-				moves = append(moves, base.full)
+				moves = append(moves, start{base.full, base.grids})
 			}
 			starts = append(starts, moves...)
 		}
@@ -290,7 +297,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 				return err
 			}
 		}
-		if s.peaks[0].logLik < g.rival+1 || s.slow && s.effort == 1 && s.peaks[0].region != nil {
+		if s.peaks[0].logLik < g.rival+1 || s.peaks[0].region != nil {
 			break
 		}
 	}
@@ -299,8 +306,9 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 
 // moves proposes starts that keep a peak's parameters and make other maturities exact. It draws in
 // turn on a ranking by the model's present loadings and one by free loadings.
-func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64, error) {
-	if len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
+func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, error) {
+	// On a PDE's coarse grids, errors that drop at once leave a climb with nothing smooth to follow.
+	if from.region != nil || len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
 		return nil, nil
 	}
 	a, err := s.assess(ctx, from.system, core.Want{States: true})
@@ -317,13 +325,13 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64,
 	notSummit := func(e exactSet) bool { return !e.summit }
 	present, free := g.rank(false), g.rank(true)
 	queues := [][]exactSet{present, free, slices.DeleteFunc(slices.Clone(present), notSummit), slices.DeleteFunc(slices.Clone(free), notSummit)}
-	var starts [][]float64
+	var starts []start
 	for turn := 0; len(starts) < count && turn < 4*count; turn++ {
 		queue := queues[turn%len(queues)]
 		if i := slices.IndexFunc(queue, func(e exactSet) bool { return !from.tried[e.key()] }); i >= 0 {
 			from.tried[queue[i].key()] = true
 			if noise := g.noise(queue[i]); noise != nil {
-				starts = append(starts, s.fullVector(from.full[:s.params], noise))
+				starts = append(starts, start{s.fullVector(from.full[:s.params], noise), from.grids})
 			}
 		}
 	}
@@ -332,7 +340,7 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64,
 
 func (s *search) polishLimit() int {
 	if s.options.MaxIterations == defaultIterations && s.slow {
-		return tune("slowpolish", 250)
+		return tune("slowpolish", 150)
 	}
 	return s.options.MaxIterations
 }
@@ -358,7 +366,7 @@ func (s *search) polish(ctx context.Context) error {
 		if screened[i].level == central {
 			return nil
 		}
-		top, err := s.climb(ctx, s.space(s.options.Noise, true), s.normalized(screened[i].full),
+		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids},
 			goal{level: central, gain: ConvergedGain / 50, iterations: s.polishLimit(), rival: math.Inf(-1)})
 		screened[i].summit = top
 		rejections[i] = err

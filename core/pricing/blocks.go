@@ -1,13 +1,9 @@
 package pricing
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
@@ -15,7 +11,7 @@ import (
 
 // Plan fixes the grids of all the blocks, so that yields are smooth in the parameters.
 type Plan struct {
-	Grids      []Grid // empty for a plan from [Sketch]
+	Grids      []Grid // empty for a plan that was not tried
 	model      core.Model
 	maturities []float64
 	solver     core.PDESolver
@@ -30,7 +26,7 @@ func Solve(ctx context.Context, model core.Model, e *core.Evaluation, maturities
 		return nil, core.Invalidf("an explicit grid needs one entry for all states, or one for each of the %d", n)
 	}
 	if !settings.explicit() {
-		settings.ToleranceBP = cmp.Or(settings.ToleranceBP, pde.DefaultToleranceBP)
+		settings.ToleranceBP = settings.tolerance()
 	}
 	return plan.assemble(e, func(b int, part *solved) error {
 		request := pde.Request{Maturities: maturities, States: columns(states, part.states), StepsPerYear: settings.StepsPerYear,
@@ -53,41 +49,6 @@ func toleranceShare(blocks []core.Block, b int) float64 {
 		total += math.Pow(10, float64(len(block.States)))
 	}
 	return math.Pow(10, float64(len(blocks[b].States))) / total
-}
-
-// Sketch chooses a cheap plan, for a search. With a tolerance of zero it is the coarsest, and takes
-// no trial solves. Otherwise it is the coarsest that agrees with the next to within the tolerance;
-// if no cheap plan does, the evaluation is rejected.
-func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, toleranceBP float64) (*Plan, error) {
-	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
-	_, err := plan.eachBlock(e, func(_ int, part *solved) error {
-		own := columns(states, part.states)
-		first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
-		var coarse *pde.Plan
-		var coarseYields []float64
-		for level := first; level <= first+3; level++ {
-			fine, err := pde.NewPlan(part.problem, maturities, own, level)
-			if err != nil || toleranceBP == 0 {
-				plan.blocks = append(plan.blocks, fine)
-				return err
-			}
-			var yields core.Matrix
-			curve, err := fine.Solve(ctx, plan.solver, part.problem)
-			if err == nil {
-				yields, err = YieldsAt(curve, len(maturities), own)
-			}
-			if err != nil && !errors.Is(err, core.ErrInvalid) {
-				return err
-			}
-			if err == nil && coarseYields != nil && 1e4*floats.Distance(yields.Flat(), coarseYields, math.Inf(1)) <= toleranceBP {
-				plan.blocks = append(plan.blocks, coarse)
-				return nil
-			}
-			coarse, coarseYields = fine, yields.Flat()
-		}
-		return core.Invalidf("these parameters need a finer grid than a search can afford")
-	})
-	return plan, err
 }
 
 // Solve prices an evaluation on the plan. near, if not nil, is a surface from the same plan whose

@@ -1,6 +1,7 @@
 package pricing
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -99,3 +100,5 @@ func (s Settings) solver() core.PDESolver {
 }
 
 func (s Settings) explicit() bool { return s.Nodes != nil || s.StepsPerYear != 0 }
+
+func (s Settings) tolerance() float64 { return cmp.Or(s.ToleranceBP, pde.DefaultToleranceBP) }

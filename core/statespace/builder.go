@@ -12,7 +12,6 @@ import (
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
 type Builder struct {
 	model       core.Model
-	settings    pricing.Settings
 	plan        *pricing.Plan
 	desc        core.Description
 	maturities  []float64
@@ -21,10 +20,10 @@ type Builder struct {
 }
 
 // NewBuilder returns the builder for a model and a panel. A model priced by PDE then needs
-// [Builder.Sketch] or [Builder.Refine].
-func NewBuilder(model core.Model, panel *core.Panel, settings pricing.Settings) *Builder {
+// [Builder.Sketch].
+func NewBuilder(model core.Model, panel *core.Panel) *Builder {
 	d := model.Describe()
-	b := &Builder{model: model, settings: settings, desc: d, maturities: panel.Maturities}
+	b := &Builder{model: model, desc: d, maturities: panel.Maturities}
 	b.steps, _ = panel.DistinctSteps()
 	for i, s := range d.States {
 		if s.NonNegative {
@@ -38,22 +37,11 @@ func NewBuilder(model core.Model, panel *core.Panel, settings pricing.Settings) 
 }
 
 // Sketch returns a builder whose PDE grids are those of [pricing.Sketch].
-func (b *Builder) Sketch(ctx context.Context, e *core.Evaluation, states core.Matrix, toleranceBP float64) (*Builder, error) {
+func (b *Builder) Sketch(ctx context.Context, e *core.Evaluation, states core.Matrix, settings pricing.Settings, levels int) (*Builder, error) {
 	out := *b
 	var err error
-	out.plan, err = pricing.Sketch(ctx, b.model, e, b.maturities, states, b.settings, toleranceBP)
+	out.plan, err = pricing.Sketch(ctx, b.model, e, b.maturities, states, settings, levels)
 	return &out, err
-}
-
-// Refine returns a builder whose PDE grids meet the settings at an evaluation and some states.
-func (b *Builder) Refine(ctx context.Context, e *core.Evaluation, states core.Matrix) (*Builder, error) {
-	surface, err := pricing.Solve(ctx, b.model, e, b.maturities, states, b.settings)
-	if err != nil {
-		return nil, err
-	}
-	out := *b
-	out.plan = surface.Plan
-	return &out, nil
 }
 
 // Build makes the system of an evaluation. noiseVar holds each maturity's error variance.
@@ -112,7 +100,7 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 		s.Curve, err = pricing.NewOwn(b.model, e.Params, b.maturities)
 		return err
 	case e.Spec.Rate.Blocks != nil && b.plan == nil:
-		return errors.New("statespace: a short rate with blocks needs a builder from Sketch or Refine")
+		return errors.New("statespace: a short rate with blocks needs a builder from Sketch")
 	case e.Spec.Rate.Blocks != nil:
 		near, _ := s.Curve.(*pricing.Surface)
 		surface, err := b.plan.Solve(ctx, e, near)

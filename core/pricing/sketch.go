@@ -1,0 +1,72 @@
+package pricing
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pde"
+)
+
+// Sketch chooses the cheapest plan that meets the settings, for the thousands of solves of a fit:
+// the coarsest level that agrees with the next. If none of the first levels does, the evaluation is
+// rejected. One level means the coarsest plan, untried.
+func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, levels int) (*Plan, error) {
+	if settings.explicit() || settings.Domain != nil {
+		surface, err := Solve(ctx, model, e, maturities, states, settings)
+		if err != nil {
+			return nil, err
+		}
+		return surface.Plan, nil
+	}
+	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
+	_, err := plan.eachBlock(e, func(b int, part *solved) error {
+		return plan.sketchBlock(ctx, part, columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b), levels)
+	})
+	return plan, err
+}
+
+func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int) error {
+	// A level cuts the error about fourfold, so the coarser one's is a third more than the change.
+	const errorPerChange = 1.4
+	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
+	if len(part.states) == 1 && levels > 1 {
+		levels += 2
+	}
+	var coarse *pde.Plan
+	var coarseYields []float64
+	for level := first; level < first+levels; level++ {
+		fine, err := pde.NewPlan(part.problem, p.maturities, states, level)
+		if err != nil || levels == 1 {
+			p.blocks = append(p.blocks, fine)
+			return err
+		}
+		var yields core.Matrix
+		curve, err := fine.Solve(ctx, p.solver, part.problem)
+		if err == nil {
+			yields, err = YieldsAt(curve, len(p.maturities), states)
+		}
+		if err != nil && !errors.Is(err, core.ErrInvalid) {
+			return err
+		}
+		if err == nil && coarseYields != nil {
+			if estimate := errorPerChange * 1e4 * floats.Distance(yields.Flat(), coarseYields, math.Inf(1)); estimate <= toleranceBP {
+				p.blocks, p.Grids = append(p.blocks, coarse), append(p.Grids, describeGrid(coarse.Grid(p.solver), part.states, estimate))
+				return nil
+			}
+		}
+		coarse, coarseYields = fine, yields.Flat()
+	}
+	return core.Invalidf("a tolerance of %.2g bp needs a finer PDE grid at these parameters than filtering can afford; raise the tolerance, or give a grid", toleranceBP)
+}
+
+func describeGrid(grid core.Grid, states []int, errorBP float64) Grid {
+	g := Grid{States: states, Steps: len(grid.Times), ErrorBP: errorBP}
+	for _, axis := range grid.Axes {
+		g.Nodes, g.Domain = append(g.Nodes, len(axis)), append(g.Domain, [2]float64{axis[0], axis[len(axis)-1]})
+	}
+	return g
+}
