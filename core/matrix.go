@@ -53,3 +53,12 @@ func (m Matrix) Flat() []float64 {
 
 // Equal reports whether two matrices have exactly the same entries.
 func (m Matrix) Equal(o Matrix) bool { return slices.EqualFunc(m, o, slices.Equal) }
+
+// Extent returns the least and greatest entries of a column.
+func (m Matrix) Extent(col int) (least, most float64) {
+	least, most = m[0][col], m[0][col]
+	for _, row := range m {
+		least, most = min(least, row[col]), max(most, row[col])
+	}
+	return least, most
+}

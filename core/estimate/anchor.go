@@ -68,7 +68,6 @@ func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, mea
 		if err != nil {
 			return nil, err
 		}
-		system.InitialMean = within(mean, states)
 		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) {
 			// The first few may still be on their way from the mean.
 			settled := out.States[min(3, len(out.States)-1):]
@@ -108,21 +107,13 @@ func seedRegion(spec *core.Spec, mean []float64, years float64) (core.Matrix, er
 	return lattice(append(states, within(mean, states))), nil
 }
 
-func extent(states core.Matrix, k int) (least, most float64) {
-	least, most = math.Inf(1), math.Inf(-1)
-	for _, state := range states {
-		least, most = min(least, state[k]), max(most, state[k])
-	}
-	return least, most
-}
-
 // within pulls the stationary mean to no further from the states than half their range. Only the
 // first date's prediction is there, and a barely stationary model can put it where prices are too
-// small for any grid. Beyond the grid, yields continue linearly.
+// small for any grid. See [core.System.Reach].
 func within(mean []float64, states core.Matrix) []float64 {
 	pulled := make([]float64, len(mean))
 	for k, x := range mean {
-		least, most := extent(states, k)
+		least, most := states.Extent(k)
 		pulled[k] = min(max(x, least-(most-least)/2), most+(most-least)/2)
 	}
 	return pulled
@@ -132,7 +123,7 @@ func within(mean []float64, states core.Matrix) []float64 {
 func lattice(states core.Matrix) core.Matrix {
 	out := core.NewMatrix(len(states), len(states[0]))
 	for k := range states[0] {
-		least, most := extent(states, k)
+		least, most := states.Extent(k)
 		cell := math.Exp2(math.Round(math.Log2(max(most-least, math.Abs(most)/4, 1e-6) / 5)))
 		for t, state := range states {
 			out[t][k] = cell * math.Round(state[k]/cell)

@@ -194,7 +194,7 @@ func (p *problem) normalized(full []float64) []float64 {
 	}
 	params, err := normalizer.Normalize(slices.Clone(full[:p.params]))
 	if err != nil || p.desc.CheckDomains(params) != nil {
-		return full
+		return full // which means the same; a plugin that has failed will say so at its next call
 	}
 	out := slices.Concat(params, full[p.params:])
 	for i, value := range p.fixed {

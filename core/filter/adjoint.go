@@ -198,7 +198,17 @@ func (p *backwardPass) undoUpdate(t int) {
 	small.AddOuter(p.dCov, 0.5, p.dMean, p.dMean)
 
 	if curve, ok := p.system.Curve.(core.AdjointCurve); ok {
-		curve.Adjoint(r.mean, p.dYields, p.dJacobian, p.gradient.Coefficients, p.dMean)
+		point := p.tangentPoint(t, r.mean)
+		if &point[0] != &r.mean[0] {
+			small.AddOuter(p.dJacobian, 1, p.dYields, floats.SubTo(move, r.mean, point))
+		}
+		clear(move)
+		curve.Adjoint(point, p.dYields, p.dJacobian, p.gradient.Coefficients, move)
+		for k, d := range move {
+			if point[k] == r.mean[k] {
+				p.dMean[k] += d
+			}
+		}
 		return
 	}
 	floats.Add(p.gradient.Intercept, p.dYields)

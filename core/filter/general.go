@@ -32,6 +32,7 @@ type general struct {
 	precision  []float64   // this date's
 	// This date's prediction, its covariance's factor L, and the result of the update.
 	mean, cov, root, updated, updatedCov []float64
+	point                                []float64 // where to linearise: the prediction itself, but see core.System.Reach
 	// The curve where it was last evaluated, and H^(-1/2)·Z by columns.
 	fitted, jacobian, whitened []float64
 	// The least-squares problem, solved in place. The columns lie in storage, in some order.
@@ -55,7 +56,7 @@ type updateRule struct {
 }
 
 var tangent = updateRule{hasAdjoint: true, apply: func(g *general, yields []float64) (float64, error) {
-	return g.updateAround(g.mean, yields)
+	return g.updateAround(g.point, yields)
 }}
 
 func newGeneral(d *data, rule updateRule) *general { return &general{data: d, update: rule} }
@@ -144,8 +145,19 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	return out, nil
 }
 
+func (g *general) tangentPoint(t int, mean []float64) []float64 {
+	if t > 0 || g.system.Reach == nil {
+		return mean
+	}
+	point := slices.Clone(mean)
+	for k, reach := range g.system.Reach {
+		point[k] = min(max(point[k], reach[0]), reach[1])
+	}
+	return point
+}
+
 func (g *general) takeIn(t int) (float64, error) {
-	g.precision = g.precisions[g.pattern[t]]
+	g.precision, g.point = g.precisions[g.pattern[t]], g.tangentPoint(t, g.mean)
 	if !linalg.Cholesky(g.root, g.cov, g.n) {
 		for k := range g.n {
 			if !(g.cov[k*g.n+k] >= 0) {

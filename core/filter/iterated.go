@@ -23,7 +23,7 @@ func (Iterated) Prepare(panel *core.Panel) (core.FilterPass, error) {
 		if slices.Equal(g.mean, g.system.InitialMean) {
 			count *= 8 // the first prediction may be far off
 		}
-		point = append(point[:0], g.mean...)
+		point = append(point[:0], g.point...)
 		for range count + 1 {
 			if deviance, err = g.updateAround(point, yields); err != nil || floats.EqualApprox(point, g.updated, 1e-15) {
 				break

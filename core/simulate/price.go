@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -92,20 +93,20 @@ type Prices struct {
 }
 
 // priceChunk keeps a chunk in the cache, yet makes a call to a plugin worth its overhead.
-const priceChunk = 2048
+const priceChunk = 1024
 
 // Price estimates zero-coupon prices at a state by simulating under Q. The maturities must ascend.
 func Price(ctx context.Context, model core.Model, e *core.Evaluation, state, maturities []float64, run Run) (*Prices, error) {
 	if err := run.Check(); err != nil {
 		return nil, err
 	}
-	scheme, err := NewScheme(model, e, Q, maturities, true)
+	scheme, err := NewScheme(model, withoutAuxiliary(e, model.Describe().Priced()), Q, maturities, true)
 	if err != nil {
 		return nil, err
 	}
 	totals := make([]Mean, len(maturities))
 	err = Chunks(ctx, run, priceChunk, func(index, paths int) ([]Mean, error) {
-		w := scheme.Start(Stream(run.Seed, uint64(index)), state, paths)
+		w := scheme.Start(Stream(run.Seed, uint64(index)), state[:scheme.states], paths)
 		means, discounts := make([]Mean, len(maturities)), make([]float64, paths)
 		for i := range means {
 			if err := w.Advance(); err != nil {
@@ -136,4 +137,24 @@ func Price(ctx context.Context, model core.Model, e *core.Evaluation, state, mat
 		out.Prices, out.Yields, out.YieldSE = append(out.Prices, price), append(out.Yields, -math.Log(price)/term), append(out.YieldSE, se/price/term)
 	}
 	return out, nil
+}
+
+// withoutAuxiliary keeps the first n states of an affine model, since prices depend on no others.
+func withoutAuxiliary(e *core.Evaluation, n int) *core.Evaluation {
+	out := *e
+	if n == len(e.Spec.P.Drift) || e.Spec.Rate.Linear == nil || e.Spec.Rate.Quadratic != nil || e.Spec.Rate.Blocks != nil {
+		return e
+	}
+	narrow := func(m core.Matrix) (rows core.Matrix) {
+		for _, row := range m {
+			rows = append(rows, row[:n])
+		}
+		return rows
+	}
+	for _, d := range []*core.Dynamics{&out.Spec.P, &out.Spec.Q} {
+		d.Drift, d.Reversion, d.Volatility, d.VarianceSlope = d.Drift[:n], narrow(d.Reversion[:n]), d.Volatility[:n], narrow(d.VarianceSlope)
+		d.Jumps = slices.DeleteFunc(slices.Clone(d.Jumps), func(j core.Jump) bool { return j.State >= n })
+	}
+	out.Spec.Rate.Linear = out.Spec.Rate.Linear[:n]
+	return &out
 }

@@ -2,10 +2,10 @@ package simulate
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/statespace"
 )
@@ -68,7 +68,7 @@ func (s *gaussianStep) advance(w *Walker) {
 		}
 		shock := w.draw(w.shocks[0])
 		for i := k; i < len(s.root); i++ {
-			floats.AddScaled(w.next[i], s.root[i][k], shock)
+			simd.AddScaled(w.next[i], s.root[i][k], shock)
 		}
 	}
 	s.jumps.add(w)
@@ -88,21 +88,18 @@ func (s *periodStep) advance(w *Walker) {
 	s.predict(w)
 	d, variance := s.dynamics, w.shocks[1]
 	for k, slope := range d.VarianceSlope {
+		if !slices.ContainsFunc(d.Volatility, func(row []float64) bool { return row[k] != 0 }) {
+			continue
+		}
 		w.affine(variance, d.Base(k), slope)
 		shock, price := w.draw(w.shocks[0]), 0.0
 		if s.riskPrice != nil {
 			price = s.riskPrice[k]
 		}
-		for p, v := range variance[:len(shock)] {
-			if v *= s.period; v > 0 {
-				shock[p] = math.Sqrt(v)*shock[p] - v*price
-			} else {
-				shock[p] = 0
-			}
-		}
+		simd.ScaleByRoot(shock, variance, math.Sqrt(s.period), -s.period*price)
 		for i, row := range d.Volatility {
 			if row[k] != 0 {
-				floats.AddScaled(w.next[i], row[k], shock)
+				simd.AddScaled(w.next[i], row[k], shock)
 			}
 		}
 	}

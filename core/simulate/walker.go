@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/pricing"
 )
 
@@ -135,12 +136,12 @@ func (w *Walker) draw(row []float64) []float64 {
 
 // affine sets out to constant + weights·x, for each path.
 func (w *Walker) affine(out []float64, constant float64, weights []float64) {
-	for p := range out {
-		out[p] = constant
+	for filled := copy(out, []float64{constant}); filled < len(out); {
+		filled += copy(out[filled:], out[:filled])
 	}
 	for j, weight := range weights {
 		if weight != 0 {
-			floats.AddScaled(out, weight, w.x[j])
+			simd.AddScaled(out, weight, w.x[j])
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
 type Builder struct {
 	model       core.Model
+	reach       [][2]float64
 	plan        *pricing.Plan
 	desc        core.Description
 	maturities  []float64
@@ -39,6 +40,11 @@ func NewBuilder(model core.Model, panel *core.Panel) *Builder {
 // Sketch returns a builder whose PDE grids are those of [pricing.Sketch].
 func (b *Builder) Sketch(ctx context.Context, e *core.Evaluation, states core.Matrix, settings pricing.Settings, levels int) (*Builder, error) {
 	out := *b
+	out.reach = make([][2]float64, len(states[0]))
+	for k := range out.reach {
+		least, most := states.Extent(k)
+		out.reach[k] = [2]float64{least - (most-least)/4, most + (most-least)/4}
+	}
 	var err error
 	out.plan, err = pricing.Sketch(ctx, b.model, e, b.maturities, states, settings, levels)
 	return &out, err
@@ -49,7 +55,7 @@ func (b *Builder) Build(ctx context.Context, e *core.Evaluation, noiseVar []floa
 	if e.Rejected != nil {
 		return nil, e.Rejected
 	}
-	s := &core.System{NonNegative: b.nonNegative, NoiseVar: noiseVar}
+	s := &core.System{NonNegative: b.nonNegative, Reach: b.reach, NoiseVar: noiseVar}
 	if err := b.setDynamics(s, &e.Spec); err != nil {
 		return nil, err
 	}

@@ -1,5 +1,7 @@
 package simd
 
+import "math"
+
 // These loops are for vectors of a few dozen values, one a maturity, where the cost of a call counts.
 
 // AddRows adds to dst the sum over l of weights[l] times the row that starts at rows[l*stride].
@@ -49,5 +51,18 @@ func dotPortable(a, b []float64) (sum float64) {
 func addProductPortable(dst, a, b []float64) {
 	for i := range dst {
 		dst[i] += a[i] * b[i]
+	}
+}
+
+// ScaleByRoot sets each z[i] to a·√v·z[i] + b·v, where v is variance[i] floored at zero.
+func ScaleByRoot(z, variance []float64, a, b float64) {
+	done := scaleByRootVector(z, variance[:len(z)], a, b)
+	scaleByRootPortable(z[done:], variance[done:], a, b)
+}
+
+func scaleByRootPortable(z, variance []float64, a, b float64) {
+	for i := range z {
+		v := max(variance[i], 0)
+		z[i] = a*math.Sqrt(v)*z[i] + b*v
 	}
 }

@@ -33,3 +33,14 @@ func addProduct(dst, a, b []float64) {
 	}
 	addProductAVX(&dst[0], &a[0], &b[0], len(dst))
 }
+
+//go:noescape
+func scaleByRootAVX(z, variance *float64, n int, a, b float64)
+
+func scaleByRootVector(z, variance []float64, a, b float64) int {
+	n := vectorPart(len(z))
+	if n > 0 {
+		scaleByRootAVX(&z[0], &variance[0], n, a, b)
+	}
+	return n
+}

@@ -168,3 +168,26 @@ one:
 done:
 	VZEROUPPER
 	RET
+
+// func scaleByRootAVX(z, variance *float64, n int, a, b float64)
+TEXT ·scaleByRootAVX(SB), NOSPLIT, $0-40
+	MOVQ         z+0(FP), DI
+	MOVQ         variance+8(FP), SI
+	MOVQ         n+16(FP), DX
+	VBROADCASTSD a+24(FP), Y4
+	VBROADCASTSD b+32(FP), Y5
+	VXORPD       Y6, Y6, Y6
+	XORQ         CX, CX
+
+four:
+	VMAXPD      (SI)(CX*8), Y6, Y0
+	VSQRTPD     Y0, Y1
+	VMULPD      (DI)(CX*8), Y4, Y2
+	VMULPD      Y0, Y5, Y0
+	VFMADD231PD Y1, Y2, Y0
+	VMOVUPD     Y0, (DI)(CX*8)
+	ADDQ        $4, CX
+	CMPQ        CX, DX
+	JL          four
+	VZEROUPPER
+	RET

@@ -49,6 +49,8 @@ func TestRowKernelsMatchTheirTwins(t *testing.T) {
 		addRowsPortable(want, weights, rows, stride)
 		AddProduct(got, a, rows)
 		addProductPortable(want, a, rows)
+		ScaleByRoot(got, a, 0.7, -0.3)
+		scaleByRootPortable(want, a, 0.7, -0.3)
 		got, want = append(got, Dot(a, rows)), append(want, dotPortable(a, rows))
 		if !floats.EqualApprox(got, want, 1e-13) {
 			t.Fatalf("length %d: got %v, want %v", n, got, want)

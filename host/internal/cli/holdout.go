@@ -53,6 +53,9 @@ func testModel(ctx context.Context, s *subject, params, noise []float64, panel *
 	if h.TestDates > 0 {
 		h.TestFrom, h.Out = panel.Date(split), rmse(split, len(panel.Dates))
 	}
+	if joint := a.System.Joint; joint != nil && slices.ContainsFunc(joint.Observations, func(o core.Observation) bool { return o.Lead > 0 }) {
+		h.warnings = append(h.warnings, "this model's states use a series one period ahead, which flatters its one-step forecasts; tenor backtest has no such look-ahead")
+	}
 	errs := estimate.CompareYields(panel.Yields, a.Fitted)
 	for _, m := range choice.exact {
 		h.ExactMAE = append(h.ExactMAE, number(bp*errs[core.FindMaturity(panel.Maturities, m)].MeanAbs))

@@ -67,6 +67,8 @@ func (a *app) join(ctx context.Context, s *subject, data *dataio.Data, flags *da
 	if err != nil {
 		return nil, err
 	}
+	a.note(file.Notes...)
+	a.warn(file.Warnings...)
 	given := flags.macro.series
 	if given == nil && s.file != nil && s.file.Fit != nil {
 		given = s.file.Fit.Series

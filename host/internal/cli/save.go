@@ -72,16 +72,18 @@ func save(dir string, s *subject, file *modelfile.File, summary any, panel *core
 		func() error { return atomicfile.WriteBytes(filepath.Join(dir, "model.toml"), text) },
 		func() error { return saveJSON(dir, "result.json", summary) },
 	}
-	series := func(name string, header []string, parts ...core.Matrix) func() error {
-		return func() error {
-			return atomicfile.Write(filepath.Join(dir, name), func(w io.Writer) error { return dataio.WriteCSV(w, header, panel.Dates, parts...) })
-		}
+	if assessment == nil {
+		return runAll(jobs)
 	}
-	if assessment != nil {
-		names := s.Describe().StateNames()
-		names = append(names, mapped(names, func(name string) string { return name + "_smoothed" })...)
-		jobs = append(jobs, series("states.csv", names, assessment.States, assessment.Smoothed),
-			series("fitted.csv", core.MaturityLabels(panel.Maturities), assessment.Fitted))
+	names, fitted := s.Describe().StateNames(), *panel
+	names, fitted.Yields = append(names, mapped(names, func(name string) string { return name + "_smoothed" })...), assessment.Fitted
+	for name, write := range map[string]func(io.Writer) error{
+		"states.csv": func(w io.Writer) error {
+			return dataio.WriteCSV(w, names, panel.Dates, assessment.States, assessment.Smoothed)
+		},
+		"fitted.csv": func(w io.Writer) error { return dataio.WritePanel(w, &fitted, "") },
+	} {
+		jobs = append(jobs, func() error { return atomicfile.Write(filepath.Join(dir, name), write) })
 	}
 	return runAll(jobs)
 }

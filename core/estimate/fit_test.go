@@ -1,0 +1,278 @@
+package estimate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/filter"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/testkit"
+	"github.com/tenor-rates/tenor/plugins/afns"
+	"github.com/tenor-rates/tenor/plugins/black"
+	"github.com/tenor-rates/tenor/plugins/cir"
+	"github.com/tenor-rates/tenor/plugins/macro"
+	quadratics "github.com/tenor-rates/tenor/plugins/quadratic"
+	"github.com/tenor-rates/tenor/plugins/vasicek"
+)
+
+var maturities = []float64{0.25, 1, 2, 5, 10, 20}
+
+// draw simulates a panel with errors of 5 bp.
+func draw(t *testing.T, model core.Model, params []float64, dates, monthsApart int) *core.Panel {
+	t.Helper()
+	like := testkit.Blank(dates, monthsApart, maturities)
+	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, params, slices.Repeat([]float64{5e-4}, len(maturities)), like, pricing.Settings{}))
+	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
+	return testkit.Must(panel, err)
+}
+
+func open(family core.Family, variant string, options core.Options) core.Model {
+	return testkit.Must(family.Open(variant, options))
+}
+
+func warned(r *Result, text string) bool {
+	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, text) })
+}
+
+// farMean starts the filter beyond the reach of any grid that suits the data.
+type farMean struct{ core.Model }
+
+func (m farMean) BlockRates(params []float64, block int, states core.Matrix) ([]float64, error) {
+	return m.Model.(core.RateFunction).BlockRates(params, block, states)
+}
+
+func (m farMean) Specify(params []float64) (core.Spec, error) {
+	spec, err := m.Model.Specify(params)
+	spec.P.Drift[0] *= 100
+	return spec, err
+}
+
+func TestGradientMatchesDifferencesOfTheLikelihood(t *testing.T) {
+	for name, c := range map[string]struct {
+		model   core.Model
+		options Options
+	}{
+		"afns:0":             {model: open(afns.Family(), "0", core.Options{"dynamics": "full"})},
+		"afns:2-SC":          {model: open(afns.Family(), "2-SC", nil)},
+		"cir:6":              {model: open(cir.Family(), "6", nil)},
+		"quadratic":          {model: open(quadratics.Family(), "Q3.3", nil)},
+		"black:3":            {model: open(black.Family(), "3", nil)},
+		"black:2, from afar": {model: farMean{open(black.Family(), "2", nil)}},
+		"black:afns":         {model: open(black.Family(), "afns", nil)},
+		"jumps, exactly":     {open(vasicek.Family(), "AJ3.1.0", nil), Options{Filter: filter.Inversion{Exact: []float64{1, 5, 20}}, Exact: []float64{1, 5, 20}}},
+	} {
+		params := c.model.Describe().Defaults()
+		truth := c.model
+		if far, ok := truth.(farMean); ok {
+			truth = far.Model
+		}
+		p := testkit.Must(newProblem(c.model, draw(t, truth, params, 40, 1), c.options))
+		full := p.fullVector(params, nil)
+		s := p.rescaled(p.space(PerMaturity, true), full)
+		pt := testkit.Must(p.evaluate(t.Context(), s, full, central, grids{}))
+		for i, a := range s {
+			formula := fd.Central
+			if a.atLimit(a.get(full)) != 0 {
+				formula = fd.Formula{Stencil: []fd.Point{{Loc: 0, Coeff: -1.5}, {Loc: 1, Coeff: 2}, {Loc: 2, Coeff: -0.5}}, Derivative: 1, Step: 1}
+			}
+			want := fd.Derivative(func(by float64) float64 {
+				moved := slices.Clone(pt.full)
+				a.shift(moved, by)
+				at := testkit.Must(p.specify(t.Context(), s, moved, valueOnly))
+				return testkit.Must(at, p.measure(t.Context(), at, pt.builder, false)).logLik
+			}, 0, &fd.Settings{Formula: formula, Step: 2e-5})
+			testkit.Near(t, name+" "+a.name, pt.gradient[i:i+1], []float64{want}, 1e-4+1e-5*math.Abs(want))
+		}
+	}
+}
+
+func TestFitRecoversParametersOnAnyNumberOfCores(t *testing.T) {
+	model := open(vasicek.Family(), "2", core.Options{"correlated": true})
+	truth := []float64{0.1, 0.05, 0.01, -0.3, 0.9, 0, 0.015, -0.1, -0.5}
+	panel := draw(t, model, truth, 300, 1)
+	r := testkit.Must(Fit(t.Context(), model, panel, Options{}))
+	for i, e := range r.Params {
+		if e.Status == Estimated {
+			testkit.Near(t, e.Name, []float64{e.Value}, truth[i:i+1], 3.5*e.SE)
+		} else if e.Name != "theta2" {
+			t.Errorf("%s is %s", e.Name, e.Status)
+		}
+	}
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	if again := testkit.Must(Fit(t.Context(), model, panel, Options{})); !r.Converged || again.LogLik != r.LogLik || !slices.Equal(Values(again.Params), Values(r.Params)) {
+		t.Errorf("converged %v; one core gives %v, several %v", r.Converged, again.LogLik, r.LogLik)
+	}
+}
+
+func TestStandardErrors(t *testing.T) {
+	model := open(vasicek.Family(), "1", nil)
+	panel := draw(t, model, []float64{0.3, 0.04, 0.01, -0.2}, 600, 1)
+	fit := func(kind Covariance) *Result {
+		return testkit.Must(Fit(t.Context(), model, panel, Options{Noise: Common, Covariance: kind, Search: NoSearch}))
+	}
+	r := fit(Hessian)
+	estimates := append(r.Params, r.Noise[0])
+	var hessian mat.SymDense
+	fd.Hessian(&hessian, func(z []float64) float64 {
+		x := Values(estimates)
+		for i := range x {
+			x[i] += z[i] * estimates[i].SE
+		}
+		return -testkit.Must(Assess(t.Context(), model, x[:4], slices.Repeat(x[4:], len(maturities)), panel, Options{})).LogLik
+	}, make([]float64, 5), &fd.Settings{Formula: fd.Central, Step: 1e-3})
+	var cov mat.Dense
+	testkit.Must(0, cov.Inverse(&hessian))
+	outer, sandwich := fit(OuterProduct), fit(Sandwich)
+	for i := range 4 {
+		testkit.Near(t, "variance by differences, over ours", []float64{cov.At(i, i)}, []float64{1}, 0.02)
+		// The model is true, so the three kinds estimate the same thing.
+		testkit.Near(t, "ratio to the Hessian's", []float64{outer.Params[i].SE / r.Params[i].SE, sandwich.Params[i].SE / r.Params[i].SE}, []float64{1, 1}, 0.2)
+	}
+	testkit.Near(t, "criteria", []float64{r.AIC, r.AICc, r.BIC}, []float64{10 - 2*r.LogLik, 10 - 2*r.LogLik + 60.0/594, 5*math.Log(600) - 2*r.LogLik}, 1e-9)
+}
+
+func TestNelderMeadReachesTheSamePeak(t *testing.T) {
+	model := open(cir.Family(), "1", nil)
+	panel := draw(t, model, model.Describe().Defaults(), 120, 1)
+	want := testkit.Must(Fit(t.Context(), model, panel, Options{Search: NoSearch}))
+	got := testkit.Must(Fit(t.Context(), model, panel, Options{Search: NoSearch, Optimizer: NelderMead}))
+	if testkit.Near(t, "log-likelihood", []float64{got.LogLik}, []float64{want.LogLik}, ConvergedGain); !got.Converged {
+		t.Error("not converged")
+	}
+}
+
+// watchful is a filter that fails the test if it sees a CIR system that breaks the Feller condition.
+type watchful struct {
+	core.FilterPass
+	t *testing.T
+}
+
+func (w watchful) Prepare(panel *core.Panel) (_ core.FilterPass, err error) {
+	w.FilterPass, err = filter.Kalman{}.Prepare(panel)
+	return w, err
+}
+
+func (w watchful) Run(s *core.System, want core.Want) (*core.Filtered, error) {
+	// The stationary variance is θσ²/2κ. Only the tiny shifts for scores may cross.
+	if ratio := s.InitialCov[0] / (s.InitialMean[0] * s.InitialMean[0]); ratio > 1+1e-4 || want.Gradient && ratio > 1+1e-9 {
+		w.t.Errorf("filtered with sigma^2 / (2 kappa theta) = %v", ratio)
+	}
+	return w.FilterPass.Run(s, want)
+}
+
+func TestRestrictionsHoldAtEveryStepAndBind(t *testing.T) {
+	free, held := open(cir.Family(), "1", nil), open(cir.Family(), "1", core.Options{"feller": true})
+	panel := draw(t, free, []float64{0.3, 0.02, 0.2, -0.1}, 200, 1)
+	r := testkit.Must(Fit(t.Context(), held, panel, Options{Filter: watchful{t: t}}))
+	if _, err := core.Admit(t.Context(), held, Values(r.Params), nil); err != nil || !r.Converged || len(r.Binding) != 1 {
+		t.Errorf("loads: %v; converged %v; binding %v", err, r.Converged, r.Binding)
+	}
+	if r := testkit.Must(Fit(t.Context(), free, panel, Options{})); !warned(r, "Feller condition, x1") {
+		t.Errorf("no Feller warning in %q", r.Warnings)
+	}
+}
+
+// loose frees the parameters that a fit would hold.
+type loose struct{ core.Model }
+
+func (l loose) Describe() core.Description {
+	d := l.Model.Describe()
+	for i := range d.Params {
+		d.Params[i].Held = false
+	}
+	return d
+}
+
+func TestUnidentifiedParametersAreNamed(t *testing.T) {
+	model := loose{open(vasicek.Family(), "2", nil)}
+	r := testkit.Must(Fit(t.Context(), model, draw(t, model, model.Describe().Defaults(), 150, 1), Options{Search: NoSearch, Fix: map[string]float64{"kappa2": 0.8}}))
+	if !warned(r, "theta1, theta2 are not identified") || !math.IsNaN(r.Params[1].SE) || r.Params[4].Value != 0.8 || r.Params[4].Status != Fixed {
+		t.Errorf("got %v and %q", r.Params, r.Warnings)
+	}
+}
+
+// tiring ends a context after some calls.
+type tiring struct {
+	core.Model
+	left   *atomic.Int64
+	cancel func()
+}
+
+func (m tiring) Specify(params []float64) (core.Spec, error) {
+	if m.left.Add(-1) == 0 {
+		m.cancel()
+	}
+	return m.Model.Specify(params)
+}
+
+func TestInterruptedFitKeepsItsBestPoint(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	model := tiring{open(vasicek.Family(), "1", nil), new(atomic.Int64), cancel}
+	panel := draw(t, model.Model, model.Describe().Defaults(), 100, 1)
+	model.left.Store(200)
+	r, err := Fit(ctx, model, panel, Options{})
+	if !errors.Is(err, context.Canceled) || r == nil || r.Converged {
+		t.Fatalf("got %v, %v", r, err)
+	}
+	again := testkit.Must(Assess(t.Context(), model.Model, Values(r.Params), Values(r.Noise), panel, Options{}))
+	testkit.Near(t, "log-likelihood", []float64{again.LogLik}, []float64{r.LogLik}, 1e-8)
+}
+
+func TestFilteringWithAPDEFitGivesItsLikelihood(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	panel := draw(t, model, model.Describe().Defaults(), 150, 1)
+	r := testkit.Must(Fit(t.Context(), model, panel, Options{Noise: Common}))
+	again := testkit.Must(Assess(t.Context(), model, Values(r.Params), Values(r.Noise), panel, Options{}))
+	if testkit.Near(t, "log-likelihood", []float64{again.LogLik}, []float64{r.LogLik}, ConvergedGain); !r.Converged {
+		t.Error("not converged")
+	}
+}
+
+func TestTwoStepsRecoverParametersAndWidenTheSecondStepsErrors(t *testing.T) {
+	model := open(macro.Family(), "proportional", nil)
+	truth := model.Describe().Defaults()
+	panel := draw(t, model, truth, 400, 3)
+	r := testkit.Must(Fit(t.Context(), model, panel, Options{Search: NoSearch}))
+	firstStep := map[string]float64{}
+	for i, e := range r.Params {
+		if e.Status == Estimated {
+			testkit.Near(t, e.Name, []float64{e.Value}, truth[i:i+1], 3.5*e.SE)
+		}
+		if model.Describe().Params[i].Stage == 0 {
+			firstStep[e.Name] = e.Value
+		}
+	}
+	naive, lambda := testkit.Must(Fit(t.Context(), model, panel, Options{Search: NoSearch, Fix: firstStep})), testkit.Must(model.Describe().Index("lambda1"))
+	if !r.Converged || r.Stages != 2 || !(r.Params[lambda].SE > 2*naive.Params[lambda].SE) {
+		t.Errorf("converged %v in %d steps; errors %v, and %v given the first step", r.Converged, r.Stages, r.Params[lambda].SE, naive.Params[lambda].SE)
+	}
+}
+
+func TestCalibrationMatchesItsMaturities(t *testing.T) {
+	for _, variant := range []string{"observed-vasicek", "observed-cir", "observed-affine"} {
+		model := open(macro.Family(), variant, core.Options{"factors": 2})
+		d := model.Describe()
+		truth := d.Defaults()
+		truth[testkit.Must(d.Index("phi2"))] = 0.2
+		r := testkit.Must(Fit(t.Context(), model, draw(t, model, truth, 3000, 1), Options{Match: []float64{2, 10}}))
+		for _, c := range r.Calibration.Cases {
+			testkit.Near(t, variant+" "+c.Name, []float64{c.Fitted[2], c.Fitted[4]}, []float64{c.Observed[2], c.Observed[4]}, 1e-9)
+		}
+		for name, share := range map[string]float64{"gamma1": 1e-9, "gamma2": 1e-9, "phi2": 0.2, "sigma1": 0.05, "mean2": 0.1} {
+			i := testkit.Must(d.Index(name))
+			testkit.Near(t, variant+" "+name, []float64{r.Params[i].Value}, truth[i:i+1], share*truth[i])
+		}
+	}
+}
