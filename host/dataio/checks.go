@@ -46,6 +46,8 @@ func (d *Data) checkGaps() {
 	}
 }
 
+const smallestSpike = 0.004
+
 // spike is a yield that stands apart from those of the dates on both sides.
 type spike struct {
 	date, maturity int
@@ -63,7 +65,10 @@ func (d *Data) checkSpikes() {
 				dates, values = append(dates, t), append(values, yields[i])
 			}
 		}
-		for k := range values {
+		for k, v := range values {
+			if k > 0 && math.Abs(v-values[k-1]) < smallestSpike {
+				continue
+			}
 			if size, beside := spikeAt(values, k); size > 0 {
 				spikes = append(spikes, spike{dates[k], i, size, beside})
 			}
@@ -80,11 +85,11 @@ func (d *Data) checkSpikes() {
 
 // spikeAt returns how far a value stands out and a neighbour, or 0 if the move is usual for its time.
 func spikeAt(values []float64, k int) (size, beside float64) {
-	const smallest, smallestAtEnd, timesUsual, window = 0.004, 0.02, 10, 10
+	const smallestAtEnd, timesUsual, window = 0.02, 10, 10
 	if len(values) < 3 {
 		return 0, 0
 	}
-	before, after, floor := k-1, k+1, smallest
+	before, after, floor := k-1, k+1, smallestSpike
 	// An end has neighbours on one side only, where a true jump looks the same, so it takes more.
 	if k == 0 {
 		before, floor = 2, smallestAtEnd

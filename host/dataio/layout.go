@@ -91,7 +91,7 @@ func locateDates(rows [][]string, order cell.Order) (column, row int, found bool
 	var named [searchColumns]bool
 	across := 0
 	for r, cells := range rows {
-		score, numbers := 0, 0
+		score, dates, others := 0, 0, 0
 		var previous cell.Date
 		for c, text := range cells[:min(len(cells), searchColumns)] {
 			date, ok := cell.ParseDate(text, order)
@@ -100,14 +100,16 @@ func locateDates(rows [][]string, order cell.Order) (column, row int, found bool
 				if down[c] += weights[date.Certainty()]; date != previous && c > 0 {
 					score += weights[date.Certainty()]
 				}
-				previous = date
+				previous, dates = date, dates+1
 			case cell.IsNumber(text):
-				numbers++
+				others += searchColumns // a row of dates has no numbers
 			case down[c] == 0 && isDateHeading(text):
 				named[c] = true
+			case dates > 0 && text != "":
+				others++ // as in "from 2020-01-01 to 2020-12-31"
 			}
 		}
-		if numbers == 0 && score > across {
+		if 2*others < dates && score > across {
 			across, row = score, r
 		}
 	}
@@ -191,13 +193,18 @@ func isDate(text string) bool {
 
 func (l *layout) isFaultyData(cells []string) bool {
 	label := at(cells, l.dateColumn)
-	if heading.StatedUnit(label) != "" || isDateHeading(label) {
+	if heading.StatedUnit(label) != "" || isDateHeading(label) || labelsNumbers(label) {
 		return false
 	}
-	// Rows such as "Multiplier,1,1" have whole numbers only.
-	fractions := l.count(cells, func(text string) bool { return cell.IsNumber(text) && strings.ContainsAny(text, ".,") && !isDate(text) })
-	return fractions > 0 && (label != "" || l.count(cells, func(text string) bool { return text != "" && !cell.IsNumber(text) }) == 0) ||
-		cell.StartsWithDigit(label) && l.count(cells, func(text string) bool { return text != "" }) > 0
+	filled := l.count(cells, func(text string) bool { return text != "" })
+	numbers := l.count(cells, func(text string) bool { return cell.IsNumber(text) && !isDate(text) })
+	return numbers > 0 && (label != "" || numbers == filled) || cell.StartsWithDigit(label) && filled > 0 || grid.LooksLikeData(at(cells, 0))
+}
+
+// labelsNumbers knows the heading rows that hold numbers, such as "Multiplier,1,1".
+func labelsNumbers(label string) bool {
+	label = cell.Fold(label)
+	return slices.ContainsFunc([]string{"mult", "decimal", "dezimal", "maturit", "tenor"}, func(stem string) bool { return strings.Contains(label, stem) })
 }
 
 // count counts the cells, other than the date, that pass a test.

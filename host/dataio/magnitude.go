@@ -19,8 +19,11 @@ type magnitude struct {
 
 // magnitude returns false if the table has no values.
 func (t *table) magnitude() (magnitude, bool) {
-	const sampleCells, fewestMoves = 3000, 20
-	rows := slices.DeleteFunc(slices.Clone(t.rows), func(r row) bool { return lastValue(r.values) < 0 })
+	const sampleCells, fewestMoves = 2000, 20
+	rows, isEmpty := t.rows, func(r row) bool { return lastValue(r.values) < 0 }
+	if slices.ContainsFunc(rows, isEmpty) {
+		rows = slices.DeleteFunc(slices.Clone(rows), isEmpty)
+	}
 	if len(rows) == 0 {
 		return magnitude{}, false
 	}
@@ -95,7 +98,7 @@ func (m magnitude) guess() string {
 		return "percent"
 	case m.volatility > 0.03, m.volatility > max(0.015, m.typical), m.coarse:
 		return ""
-	case math.IsNaN(m.volatility) && (m.most > 0.3 || m.least < -0.02 || m.most-m.least > 0.1):
+	case math.IsNaN(m.volatility) && (m.most > 0.15 || m.least < -0.02 || m.most-m.least > 0.1):
 		return ""
 	}
 	return "decimal"

@@ -19,8 +19,9 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := make([]row, 0, len(t.rows))
-	for _, r := range t.rows {
+	rows := make([]*row, 0, len(t.rows))
+	for k := range t.rows {
+		r := &t.rows[k]
 		if !o.covers(r.date) || !hasValue(r.values, columns) {
 			continue
 		}
@@ -35,7 +36,7 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	panel := &core.Panel{Dates: make([]time.Time, 0, len(rows))}
 	var dropped []float64
 	columns = slices.DeleteFunc(columns, func(i int) bool {
-		empty := !slices.ContainsFunc(rows, func(r row) bool { return !math.IsNaN(r.values[i]) })
+		empty := !slices.ContainsFunc(rows, func(r *row) bool { return !math.IsNaN(r.values[i]) })
 		if empty {
 			dropped = append(dropped, t.maturities[i])
 		} else {

@@ -164,6 +164,8 @@ func resavings() map[string]string {
 		"CR":                        strings.ReplaceAll(plain, "\n", "\r"),
 		"comments":                  "# made up, 2019-01-01, 1.5\n#\n" + plain,
 		"title and notes":           "\"Yields,\nmade up\"\nExported,2020-05-06\n\n" + plain + "\nSource: us, and 2 others\n",
+		"title among spaces":        "From 2019-01-02 to 2019-02-26\n" + s.marked("NA").join(" ") + "Made up in 2020\n",
+		"stray quotes":              s.headed("date|3M|1Y|5Y|10Y|note")[:1].join(",") + strings.Replace(strings.ReplaceAll(s[1:].join(","), "\n", ",\n"), ",\n", ",\"\n", 2),
 		"blank rows":                strings.ReplaceAll(plain, "\n", "\n\n,,,,\n"),
 		"headings repeated":         s[:20].join(",") + s[:1].join(",") + s[20:].join(","),
 		"newest first":              newestFirst.join(","),

@@ -41,6 +41,7 @@ type scanner struct {
 	shortRows  []int
 	codes      int // values such as -999
 	lastColumn int
+	usedWidth  int
 }
 
 // scan returns the rows in the file's order, and a description of the dates.
@@ -53,6 +54,7 @@ func (l *layout) scan(fields []field, r *remarks) ([]row, string, error) {
 	for _, f := range fields {
 		s.lastColumn = max(s.lastColumn, f.column)
 	}
+	s.usedWidth = l.usedWidth()
 	store := make([]float64, count*len(fields))
 	var cells []string
 	for origin := l.first; origin < l.grid.Len(); origin++ {
@@ -117,9 +119,9 @@ func (s *scanner) readValues(r row, cells []string) error {
 func (s *scanner) checkWidth(origin int, cells []string) error {
 	switch {
 	case !s.grid.Delimited() || len(cells) == 1:
-	case len(cells) > s.width && slices.ContainsFunc(cells[s.headedWidth():], cell.IsNumber):
+	case len(cells) > s.usedWidth && slices.ContainsFunc(cells[s.usedWidth:], cell.IsNumber):
 		return core.Invalidf("%s has %d cells and the headings have %d; remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
-			s.grid.Place(origin), len(cells), s.width)
+			s.grid.Place(origin), len(cells), s.usedWidth)
 	case len(cells) != s.width && s.grid.Spaced():
 		return core.Invalidf("%s has %d cells and the headings have %d; write NA for each missing value", s.grid.Place(origin), len(cells), s.width)
 	case len(cells) <= s.lastColumn:
@@ -128,10 +130,11 @@ func (s *scanner) checkWidth(origin int, cells []string) error {
 	return nil
 }
 
-// headedWidth leaves out the empty headings that a trailing delimiter makes.
-func (s *scanner) headedWidth() int {
-	width := s.width
-	for width > 0 && s.above(width-1) == nil {
+// usedWidth leaves out the empty headings that trailing delimiters make. A number under one of them
+// has slipped there.
+func (l *layout) usedWidth() int {
+	width := l.width
+	for width > 0 && l.above(width-1) == nil {
 		width--
 	}
 	return width
@@ -139,6 +142,9 @@ func (s *scanner) headedWidth() int {
 
 // passOver deals with a row that has no date: a blank, a note, a repeated heading, a total, or a fault.
 func (s *scanner) passOver(origin int, cells []string) error {
+	if grid.LooksLikeData(at(cells, 0)) {
+		return core.Invalidf("%s does not separate its cells as the other lines do (%s); use one delimiter throughout", s.grid.Place(origin), s.grid.Format)
+	}
 	numbers, words := 0, 0
 	for _, f := range s.fields {
 		if n, ok := cell.ParseNumber(at(cells, f.column)); !ok {

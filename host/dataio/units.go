@@ -32,7 +32,7 @@ func (t *table) toDecimals(given string) error {
 	for _, r := range t.rows {
 		for i, v := range r.values {
 			// Scaling the digits rounds once, so that 1.07 percent is the very number that 0.0107 is.
-			if digits := math.Round(v * 1e10); digits/1e10 == v && math.Abs(v) < 1e5 {
+			if digits := math.RoundToEven(v * 1e10); digits/1e10 == v && math.Abs(v) < 1e5 {
 				r.values[i] = digits / (1e10 * divisor)
 			} else {
 				r.values[i] = v / divisor

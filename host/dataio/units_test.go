@@ -37,6 +37,7 @@ func TestDoubtfulUnitsAreRefusedUntilGiven(t *testing.T) {
 	}
 	for _, c := range []struct{ text, units string }{
 		{sheetOf(still, 100).join(","), "percent"},
+		{"date,1Y,10Y\n2020-01-02,0.12,0.2\n", "percent"},
 		{"date,1Y,5Y,10Y\n2020-01-02,0.01,0.08,0.25\n", "percent"},
 		{sheetOf(madeUp(60, 0.1, 0.05, 0.1, 0.2, 0.4), 1e4).join(","), "bp"},
 	} {

@@ -19,7 +19,7 @@ func Read(path string) (string, error) {
 	if err != nil {
 		return "", OpenError(path, err)
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	raw, err := io.ReadAll(io.LimitReader(file, maxSize+1))
 	if err != nil {
 		return "", OpenError(path, err)

@@ -67,10 +67,10 @@ func closeQuote(text, line, rest string) (record, after string, lines int) {
 	for lines = 2; lines <= mostLines && after != "" && end < maxLineBytes; lines++ {
 		var next string
 		next, after, _ = strings.Cut(after, "\n")
+		if LooksLikeData(next) {
+			break // a stray quote must not swallow rows
+		}
 		if end += 1 + len(next); strings.Count(next, `"`)%2 == 1 {
-			if opensQuote(next) && !strings.HasPrefix(next, `"`) {
-				break // two stray quotes, which must not swallow the rows between them
-			}
 			return text[:end], after, lines
 		}
 	}
@@ -102,6 +102,16 @@ func (g *Grid) chooseDelimiter() {
 	}
 }
 
+// LooksLikeData reports whether text starts with a date and a number, whatever separates them.
+func LooksLikeData(text string) bool {
+	fields := strings.FieldsFunc(text[:min(len(text), 100)], func(r rune) bool { return strings.ContainsRune(" \t,;|\"", r) })
+	if len(fields) < 2 {
+		return false
+	}
+	date, ok := cell.ParseDate(fields[0], cell.Detect)
+	return ok && date.Certainty() > 1 && cell.IsNumber(fields[1])
+}
+
 func isValue(text string) bool {
 	if cell.IsNumber(text) {
 		return true
@@ -115,6 +125,15 @@ func isValue(text string) bool {
 func split(line string, delimiter byte, cells []string) []string {
 	if delimiter == ' ' {
 		line = strings.TrimSpace(strings.ReplaceAll(line, "\t", " "))
+	}
+	if len(line) < MaxColumns && isBare(line) {
+		start := 0
+		for i := range len(line) {
+			if line[i] == delimiter {
+				cells, start = append(cells, line[start:i]), i+1
+			}
+		}
+		return append(cells, line[start:])
 	}
 	for len(cells) <= MaxColumns {
 		for line != "" && line[0] == ' ' {
@@ -138,6 +157,11 @@ func split(line string, delimiter byte, cells []string) []string {
 		line = line[end+1:]
 	}
 	return cells
+}
+
+// isBare reports whether a line has nothing to unquote or trim, which is the common case.
+func isBare(line string) bool {
+	return strings.IndexByte(line, '"') < 0 && strings.IndexByte(line, ' ') < 0 && strings.IndexByte(line, '\t') < 0
 }
 
 // unquote cuts the quoted text off the start of a line. A quote that never closes is plain text.
