@@ -18,6 +18,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio"
 )
 
+// runs is the number of readings, of which the median time is shown.
 const runs = 3
 
 func main() {
@@ -54,7 +55,7 @@ func compareSizes() error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }() // a leftover temporary file does no harm
-	fmt.Printf("%8s %8s %16s %8s\n", "file MB", "dates", "median seconds", "peak MB")
+	fmt.Printf("%8s %8s %8s %8s %8s\n", "file MB", "dates", "wall s", "CPU s", "peak MB")
 	for _, size := range []int{16e6, 160e6} {
 		path := filepath.Join(dir, "made-up.csv")
 		if err := generate(path, size); err != nil {
@@ -73,7 +74,7 @@ func measure(path string, size int) error {
 		return err
 	}
 	var dates int
-	seconds, memory := make([]float64, runs), make([]float64, runs)
+	seconds, cpu, memory := make([]float64, runs), make([]float64, runs), make([]float64, runs)
 	for i := range runs {
 		child := exec.Command(self, path)
 		child.Stderr = os.Stderr
@@ -84,8 +85,10 @@ func measure(path string, size int) error {
 		if _, err := fmt.Sscan(string(out), &dates, &seconds[i], &memory[i]); err != nil {
 			return err
 		}
+		cpu[i] = (child.ProcessState.UserTime() + child.ProcessState.SystemTime()).Seconds()
 	}
+	slices.Sort(cpu)
 	slices.Sort(seconds)
-	fmt.Printf("%8d %8d %16.3f %8.0f\n", size/1e6, dates, seconds[runs/2], slices.Max(memory)/1e6)
+	fmt.Printf("%8d %8d %8.3f %8.3f %8.0f\n", size/1e6, dates, seconds[runs/2], cpu[runs/2], slices.Max(memory)/1e6)
 	return nil
 }
