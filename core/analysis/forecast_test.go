@@ -146,7 +146,7 @@ func TestDiscreteForecastsHaveExactMoments(t *testing.T) {
 	b, c := l.Slope[0][0], l.Quadratic[0][0][0]
 	law := fiveYear(t, quadratic, nil, []float64{state}, nil, 1.1)[0]
 	testkit.Near(t, "quadratic mean", []float64{law.Mean}, []float64{l.Intercept[0] + b*mean + c*(mean*mean+variance)}, 4*c*variance*math.Sqrt(2.0/50_000))
-	testkit.Near(t, "quadratic sd", []float64{law.SD / math.Sqrt(math.Pow(b+2*c*mean, 2)*variance+2*c*c*variance*variance)}, []float64{1}, 0.015)
+	testkit.Near(t, "quadratic sd", []float64{law.SD / math.Sqrt((b+2*c*mean)*(b+2*c*mean)*variance+2*c*c*variance*variance)}, []float64{1}, 0.015)
 
 	jumpy := discrete
 	jumpy.P.Jumps = []core.Jump{{Rate: 2, SD: 0.03}}
