@@ -14,7 +14,6 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
-	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/core/statespace"
 	"github.com/tenor-rates/tenor/host/dataio"
@@ -119,7 +118,7 @@ func stationaryVolatilities(panel *core.Panel, draws int) (core.Matrix, error) {
 		return nil, err
 	}
 	variances := floats.MulTo(make([]float64, len(afns3.noise)), afns3.noise, afns3.noise)
-	system, err := statespace.NewBuilder(model, panel, pricing.Settings{}).Build(ctx, &e, variances)
+	system, err := statespace.NewBuilder(model, panel).Build(ctx, &e, variances)
 	if err != nil {
 		return nil, err
 	}

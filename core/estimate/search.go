@@ -338,11 +338,16 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, err
 	return starts, nil
 }
 
-func (s *search) polishLimit() int {
-	if s.options.MaxIterations == defaultIterations && s.slow {
-		return tune("slowpolish", 150)
+func (s *search) polishing() goal {
+	g := goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)}
+	if s.options.Covariance != OuterProduct {
+		// Even a slight gradient across a curved valley distorts the Hessian along it.
+		g.gain /= 1000
 	}
-	return s.options.MaxIterations
+	if s.slow && g.iterations == defaultIterations {
+		g.iterations = tune("slowpolish", 150)
+	}
+	return g
 }
 
 // polish climbs to the very top of each peak that may be the highest.
@@ -366,8 +371,7 @@ func (s *search) polish(ctx context.Context) error {
 		if screened[i].level == central {
 			return nil
 		}
-		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids},
-			goal{level: central, gain: ConvergedGain / 50, iterations: s.polishLimit(), rival: math.Inf(-1)})
+		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids}, s.polishing())
 		screened[i].summit = top
 		rejections[i] = err
 		return ignoreRejection(err)
