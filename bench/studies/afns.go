@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tenor-rates/tenor/bench/internal/drive"
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/simulate"
@@ -67,13 +68,13 @@ func (b *bench) table8() error {
 			return err
 		}
 		fmt.Printf("**Table 8, panel %s**, with published values in brackets. %s\n\n", panel, r.account())
-		printHeader("maturity", "error (bp)", "5%", "25%", "median", "75%", "95%")
+		drive.Header("", "maturity", "error (bp)", "5%", "25%", "median", "75%", "95%")
 		for i, quantiles := range r.Volatility.Quantiles {
 			row := []string{labels[i], fmt.Sprintf("%.2f", bp*t.noise[i])}
 			for k, q := range quantiles {
 				row = append(row, fmt.Sprintf("%s (%.3f)", cell(q, 3), table8Panels[p][i][k]))
 			}
-			printRow(row...)
+			drive.Row(row...)
 		}
 		fmt.Println()
 	}
@@ -91,11 +92,11 @@ func figure2() error {
 		return err
 	}
 	fmt.Printf("**Figure 2**: one-month volatility in bp, over %d stationary states of afns:3 and over the US sample, with Table 5's values in brackets.\n\n", draws)
-	printHeader("maturity", "model mean", "realised mean", "model sd", "realised sd")
+	drive.Header("", "maturity", "model mean", "realised mean", "model sd", "realised sd")
 	realized := analysis.RealizedVolatility(data.Panel, 31)
 	model, sample := analysis.Agree(implied, implied), analysis.Agree(realized, realized)
 	for i, label := range core.MaturityLabels(afns3.maturities) {
-		printRow(label, fmt.Sprintf("%.2f", bp*model[i].MeanA), fmt.Sprintf("%.2f (%.2f)", bp*sample[i].MeanA, table5[i][0]),
+		drive.Row(label, fmt.Sprintf("%.2f", bp*model[i].MeanA), fmt.Sprintf("%.2f (%.2f)", bp*sample[i].MeanA, table5[i][0]),
 			fmt.Sprintf("%.2f", bp*model[i].SDA), fmt.Sprintf("%.2f (%.2f)", bp*sample[i].SDA, table5[i][1]))
 	}
 	fmt.Println()

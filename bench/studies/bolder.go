@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tenor-rates/tenor/bench/internal/drive"
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/plugins/cir"
 	"github.com/tenor-rates/tenor/plugins/vasicek"
@@ -87,7 +88,7 @@ func tenYearsOfMonths(maturities []float64) []byte {
 }
 
 func printBolder(rows []published, r *result) {
-	printHeader("parameter", "true", "mean", "published", "median", "sd", "published", "95% coverage")
+	drive.Header("", "parameter", "true", "mean", "published", "median", "sd", "published", "95% coverage")
 	for _, row := range rows {
 		ours, compared := r.Params[row.name]
 		if !compared {
@@ -100,7 +101,7 @@ func printBolder(rows []published, r *result) {
 				name, mean, sd = "sum of theta", mean+other.mean, "-"
 			}
 		}
-		printRow(name, cell(ours.True, 3), cell(ours.Mean, 3), cell(&mean, 3), cell(ours.Median, 3), cell(ours.SD, 3), sd, cell(ours.Coverage, 2))
+		drive.Row(name, cell(ours.True, 3), cell(ours.Mean, 3), cell(&mean, 3), cell(ours.Median, 3), cell(ours.SD, 3), sd, cell(ours.Coverage, 2))
 	}
 	fmt.Println()
 }

@@ -14,7 +14,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
@@ -132,13 +131,6 @@ func (r *result) account() string {
 	}
 	return fmt.Sprintf("%s %.1f s, and %.0f ms of CPU a refit.", text, r.wall.Seconds(), 1e3*r.cpu.Seconds()/float64(r.Replications))
 }
-
-func printHeader(cells ...string) {
-	printRow(cells...)
-	fmt.Println("|---" + strings.Repeat("|--:", len(cells)-1) + "|")
-}
-
-func printRow(cells ...string) { fmt.Println("| " + strings.Join(cells, " | ") + " |") }
 
 // cell formats a number that JSON may have left undefined.
 func cell(value *float64, decimals int) string {

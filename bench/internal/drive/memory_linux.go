@@ -1,0 +1,10 @@
+package drive
+
+import (
+	"os"
+	"syscall"
+)
+
+func peakMB(state *os.ProcessState) float64 {
+	return float64(state.SysUsage().(*syscall.Rusage).Maxrss) / 1024
+}
