@@ -68,7 +68,7 @@ class Afns(mlemodel.MLEModel):
 
 
 def main(path: str, first: str, last: str) -> None:
-    panel = pd.read_csv(path, index_col=0)[first:last]
+    panel = pd.read_csv(path, index_col=0).truncate(first, last)
     years = [int(label[:-1]) / {"M": 12, "Y": 1}[label[-1]] for label in panel]
     model = Afns(panel.values, np.array(years))
     once = timeit.timeit(lambda: model.loglike(model.start_params), number=20)

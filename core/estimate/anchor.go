@@ -1,11 +1,13 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pde"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/statespace"
 )
@@ -68,11 +70,7 @@ func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, mea
 		if err != nil {
 			return nil, err
 		}
-		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) {
-			// The first few may still be on their way from the mean.
-			settled := out.States[min(3, len(out.States)-1):]
-			states = lattice(append(settled, within(mean, settled)))
-		})
+		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { states = lattice(append(out.States, within(mean, out.States))) })
 		if err != nil {
 			return nil, err
 		}
@@ -131,4 +129,19 @@ func lattice(states core.Matrix) core.Matrix {
 	}
 	slices.SortFunc(out, slices.Compare)
 	return slices.CompactFunc(out, slices.Equal)
+}
+
+// excessGridError is the error estimate of a point's grids if that is over the tolerance, and otherwise 0.
+func (p *problem) excessGridError(pt *point) (sum float64) {
+	surface, ok := pt.system.Curve.(*pricing.Surface)
+	if !ok || p.options.PDE.Nodes != nil || p.options.PDE.StepsPerYear != 0 {
+		return 0
+	}
+	for _, grid := range surface.Plan.Grids {
+		sum += grid.ErrorBP
+	}
+	if sum <= cmp.Or(p.options.PDE.ToleranceBP, pde.DefaultToleranceBP) {
+		return 0
+	}
+	return sum
 }

@@ -128,8 +128,6 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 	}
 	if c.near.region == nil {
 		sources = []grids{{}}
-	} else if c.at == nil && c.goal.level == central {
-		sources = sources[:2] // the search's grids are too coarse
 	}
 	var pt *point
 	var err error

@@ -109,7 +109,7 @@ func (p *problem) newResult(top summit, u uncertainty) *Result {
 			all[entry].Status, all[entry].SE = status, se
 		}
 	}
-	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain,
+	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain && p.excessGridError(top.point) == 0,
 		Free: len(free), Stages: 1, Evaluations: p.evaluations}
 	if p.desc.OwnNoise {
 		r.Noise = nil

@@ -17,6 +17,10 @@ func (p *problem) warnings(top summit, u uncertainty) []string {
 		warn("the fit did not converge: a further %.3g of log-likelihood is predicted, and convergence needs under %g. "+
 			"The estimates may be off; fit again from the saved model file, or fix a weakly determined parameter", top.gain, ConvergedGain)
 	}
+	if estimate := p.excessGridError(top.point); estimate > 0 {
+		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
+			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
+	}
 	var exact []string
 	for i, a := range top.space {
 		x := a.get(top.full)

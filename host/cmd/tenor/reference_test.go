@@ -1,0 +1,67 @@
+package main
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tenor-rates/tenor/internal/testkit"
+)
+
+// The reference values were computed by separate code: closed forms to 120 digits, ODE integration,
+// extrapolated fine grids and a textbook filter. A fit's floor is the best that many starts of that
+// code reached; the afns:0 fit also has the published lambda and Table 3.
+func TestReferenceValues(t *testing.T) {
+	var cases []struct {
+		Name, Args, Model string
+		Expect            []struct {
+			Field   string
+			Want    any
+			Tol     float64
+			AtLeast *float64 `json:"at_least"`
+		}
+	}
+	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile(filepath.Join("testdata", "reference.json"))), &cases))
+	for _, c := range cases {
+		t.Run(c.Name, func(t *testing.T) {
+			if testing.Short() && (strings.HasPrefix(c.Args, "fit") || strings.Contains(c.Args, "--paths")) {
+				t.Skip("slow")
+			}
+			model := filepath.Join(t.TempDir(), "model.toml")
+			testkit.Must(0, os.WriteFile(model, []byte(c.Model), 0o600))
+			args := strings.Fields(c.Args)
+			for i, arg := range args {
+				if name, ok := strings.CutPrefix(arg, "{data}/"); ok {
+					args[i] = testkit.DataFile(t, name)
+				} else if arg == "{model}" {
+					args[i] = model
+				}
+			}
+			result := tenorJSON(t, args...)
+			for _, e := range c.Expect {
+				got := field(result, e.Field)
+				if number, _ := got.(float64); e.AtLeast != nil && number < *e.AtLeast {
+					t.Errorf("%s is %v, want at least %v", e.Field, got, *e.AtLeast)
+				} else if e.AtLeast == nil && differs(got, e.Want, e.Tol) {
+					t.Errorf("%s is %v, want %v within %g", e.Field, got, e.Want, e.Tol)
+				}
+			}
+		})
+	}
+}
+
+func TestFullDynamicsAreAtLeastAsLikelyAsDiagonal(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	sample := []string{testkit.DataFile(t, "us_gsw_daily.csv"), "--from", "1990", "--to", "2007", "--every", "quarter"}
+	for _, model := range []string{"afns:0", "afns:1-C", "afns:2-LC"} {
+		diagonal := field(tenorJSON(t, append([]string{"fit", model}, sample...)...), "loglik").(float64)
+		full := field(tenorJSON(t, append([]string{"fit", model, "--set", "dynamics=full"}, sample...)...), "loglik").(float64)
+		if full < diagonal-0.01 {
+			t.Errorf("%s: full %v, diagonal %v", model, full, diagonal)
+		}
+	}
+}
