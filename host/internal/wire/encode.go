@@ -1,6 +1,8 @@
 package wire
 
 import (
+	"slices"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/wire/pb"
 )
@@ -9,6 +11,9 @@ import (
 func FromMatrix(m core.Matrix) *pb.Matrix {
 	if len(m) == 0 {
 		return nil
+	}
+	if slices.ContainsFunc(m, func(row []float64) bool { return len(row) != len(m[0]) }) {
+		return &pb.Matrix{Data: m.Flat()}
 	}
 	return &pb.Matrix{Cols: int32(len(m[0])), Data: m.Flat()}
 }
@@ -22,8 +27,6 @@ func fromValue(value any) *pb.Value {
 		return &pb.Value{Kind: &pb.Value_Flag{Flag: v}}
 	case float64:
 		return &pb.Value{Kind: &pb.Value_Number{Number: v}}
-	case int:
-		return fromValue(float64(v))
 	case string:
 		return &pb.Value{Kind: &pb.Value_Text{Text: v}}
 	}

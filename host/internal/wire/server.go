@@ -23,7 +23,7 @@ type Server struct {
 // answer runs a call on the model that it names, and turns an error into a status.
 func answer[T any](s *Server, name *pb.Model, call func(core.Model) (*T, error)) (*T, error) {
 	options := ToOptions(name)
-	key := fmt.Sprint(name.GetVariant(), " ", options)
+	key := fmt.Sprintf("%q %#v", name.GetVariant(), options)
 	model, ok := s.models.Load(key)
 	if !ok {
 		opened, err := s.Family.Open(name.GetVariant(), options)
@@ -41,7 +41,26 @@ func answer[T any](s *Server, name *pb.Model, call func(core.Model) (*T, error))
 
 // Info implements the protocol.
 func (s *Server) Info(context.Context, *pb.InfoRequest) (*pb.InfoResponse, error) {
+	for _, v := range s.Family.Variants {
+		if err := CheckVariant(v); err != nil {
+			return nil, err
+		}
+	}
 	return FromFamily(s.Family), nil
+}
+
+// CheckVariant refuses a variant that cannot be served. An option whose default is an integer, for
+// one, would reach the model as zero whatever the user set.
+func CheckVariant(v core.Variant) error {
+	if v.Name == "" || v.New == nil {
+		return fmt.Errorf("variant %q needs both a Name and a New function", v.Name)
+	}
+	for _, o := range v.Options {
+		if fromValue(o.Default) == nil {
+			return fmt.Errorf("the default of option %s has type %T; make it a bool, a float64 or a string", o.Name, o.Default)
+		}
+	}
+	return nil
 }
 
 // Describe implements the protocol.
