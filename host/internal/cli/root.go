@@ -118,6 +118,7 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 		}
 	}
 	root.AddCommand(a.benchCommand(), a.versionCommand())
+	root.AddCommand(a.pluginCommand())
 	return root
 }
 

@@ -61,6 +61,9 @@ func (l *Loader) Names() []string { return slices.Sorted(maps.Keys(l.Installed()
 // Dirs lists the folders that are searched, in order.
 func (l *Loader) Dirs() []string { return l.config.Dirs }
 
+// Pins maps family names to the sums that the configuration requires.
+func (l *Loader) Pins() map[string]string { return l.config.Sums }
+
 // Open starts a family's plugin, or returns the one already running. ctx bounds all its calls.
 func (l *Loader) Open(ctx context.Context, family string) (*Plugin, error) {
 	family = strings.ToLower(family)
