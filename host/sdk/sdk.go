@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -30,19 +31,27 @@ func Serve(family core.Family) {
 		// A plugin keeps almost nothing, so the default would collect every few calls.
 		debug.SetGCPercent(400)
 	}
+	// go-plugin swaps the standard streams for pipes that it forwards, and so loses what is written
+	// just before a crash. The first call, which comes alone, undoes that.
+	stderr := os.Stderr
+	restoreStreams := sync.OnceFunc(func() { os.Stdout, os.Stderr = stderr, stderr })
+	intercept := func(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (any, error) {
+		restoreStreams()
+		return reportPanic(ctx, request, handle)
+	}
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
 		Plugins:         wire.Plugins(&wire.Server{Family: family}),
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(wire.MaxMessage), grpc.UnaryInterceptor(reportPanic),
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(wire.MaxMessage), grpc.UnaryInterceptor(intercept),
 				grpc.StaticStreamWindowSize(wire.Window), grpc.StaticConnWindowSize(wire.Window),
 				grpc.NumStreamWorkers(uint32(runtime.GOMAXPROCS(0)+3)))...)
 		},
 	})
 }
 
-func reportPanic(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handle grpc.UnaryHandler) (reply any, err error) {
+func reportPanic(ctx context.Context, request any, handle grpc.UnaryHandler) (reply any, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = status.Errorf(codes.Internal, "panic: %v\n%s", cause, debug.Stack())

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"sync/atomic"
 
 	"google.golang.org/grpc"
 
@@ -21,6 +23,8 @@ type model struct {
 	plugin      *Plugin
 	name        *pb.Model
 	description core.Description
+	// sound is a parameter vector that has had a valid Spec.
+	sound atomic.Pointer[[]float64]
 }
 
 func newModel(p *Plugin, variant string, options core.Options) (core.Model, error) {
@@ -51,7 +55,33 @@ func (m *model) Specify(params []float64) (core.Spec, error) {
 	return out[0].Spec, out[0].Rejected
 }
 
+// EvaluateBatch tells two causes of NaN apart. Extreme parameters are only a rejected point. A plugin
+// that has gone bad must end the fit, which would otherwise report whatever it had reached by then.
 func (m *model) EvaluateBatch(ctx context.Context, batch core.Batch) ([]core.Evaluation, error) {
+	out, err := m.evaluate(ctx, batch)
+	if err != nil || len(out) == 0 || len(out) != len(batch.Params) || out[len(out)-1].Rejected != nil {
+		return out, err
+	}
+	last := m.sound.Load()
+	// The last answer is the latest, so it shows a plugin that went bad within the batch.
+	newest := len(out) - 1
+	switch fault := out[newest].Spec.Validate(len(m.description.States)); {
+	case fault == nil && last == nil:
+		m.sound.Store(new(slices.Clone(batch.Params[newest])))
+	case errors.Is(fault, core.ErrInvalid) && last != nil:
+		again, err := m.evaluate(ctx, core.Batch{Params: [][]float64{*last}})
+		if err != nil {
+			return nil, err
+		}
+		if len(again) != 1 || again[0].Spec.Validate(len(m.description.States)) != nil {
+			// The cause is quoted, not wrapped: a search must not take it for a rejected point.
+			return nil, fmt.Errorf("plugin %s now fails at parameters that it accepted before: %s", m.plugin.Name, fault.Error())
+		}
+	}
+	return out, nil
+}
+
+func (m *model) evaluate(ctx context.Context, batch core.Batch) ([]core.Evaluation, error) {
 	reply, err := call(ctx, m.plugin, pb.FamilyClient.Evaluate,
 		&pb.EvaluateRequest{Model: m.name, Params: wire.Map(batch.Params, wire.FromVector), Maturities: batch.Maturities})
 	return wire.Map(reply.GetEvaluations(), wire.ToEvaluation), err

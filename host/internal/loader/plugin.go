@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -27,6 +28,7 @@ type Plugin struct {
 
 	ctx    context.Context // for the methods of core.Model, which take none
 	loader *Loader
+	file   os.FileInfo // the executable, when it was first started
 
 	mu        sync.Mutex
 	process   *process
@@ -36,12 +38,18 @@ type Plugin struct {
 
 func (p *Plugin) start() (err error) {
 	p.Sum = sync.OnceValues(func() (string, error) { return hashFile(p.Path) })
+	if p.file, err = os.Stat(p.Path); err != nil {
+		return err
+	}
 	if p.process, err = p.verifyAndLaunch(p.Sum); err != nil {
 		return err
 	}
 	info, err := call(p.ctx, p, pb.FamilyClient.Info, &pb.InfoRequest{})
 	if err == nil && !strings.EqualFold(info.GetName(), p.Name) {
 		err = fmt.Errorf("it serves the family %q; name the file %s%s", info.GetName(), Prefix, info.GetName())
+	}
+	if err == nil && len(info.GetVariants()) == 0 {
+		err = errors.New("its family has no variants")
 	}
 	if err != nil {
 		p.close()
@@ -65,6 +73,18 @@ func (p *Plugin) verifyAndLaunch(sum func() (string, error)) (*process, error) {
 		}
 	}
 	return launch(p.Path, p.loader.config.Timeout)
+}
+
+// relaunch refuses a rebuilt executable, which would mix two models in one result.
+func (p *Plugin) relaunch() (*process, error) {
+	now, err := os.Stat(p.Path)
+	if err != nil {
+		return nil, err
+	}
+	if !os.SameFile(now, p.file) || now.Size() != p.file.Size() || !now.ModTime().Equal(p.file.ModTime()) {
+		return nil, errors.New("its file has changed since it was started")
+	}
+	return p.verifyAndLaunch(func() (string, error) { return hashFile(p.Path) })
 }
 
 func hashFile(path string) (string, error) {
@@ -106,7 +126,7 @@ func (p *Plugin) replace(dead *process, how string) {
 		return
 	}
 	p.restarted = true
-	fresh, err := p.verifyAndLaunch(func() (string, error) { return hashFile(p.Path) })
+	fresh, err := p.relaunch()
 	if err != nil {
 		// The cause is quoted, not wrapped: a search must not take it for a rejected point.
 		p.failure = dead.withStderr(fmt.Errorf("plugin %s %s and could not be restarted: %s", p.Name, how, err.Error()))

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"runtime"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -41,17 +43,20 @@ func launch(path string, timeout time.Duration) (*process, error) {
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		Cmd: p.cmd, SkipHostEnv: true, StartTimeout: max(timeout, 5*time.Second),
 		AutoMTLS: usesTCP, Logger: hclog.NewNullLogger(), Stderr: &p.stderr, SyncStderr: &p.stderr, SyncStdout: &p.stderr,
-		GRPCDialOptions: []grpc.DialOption{grpc.WithStaticStreamWindowSize(wire.Window), grpc.WithStaticConnWindowSize(wire.Window)},
+		GRPCDialOptions: []grpc.DialOption{grpc.WithStaticStreamWindowSize(wire.Window), grpc.WithStaticConnWindowSize(wire.Window),
+			grpc.WithIdleTimeout(0)}, // the socket is gone, so the one connection must last
 	})
 	if err := p.connect(); err != nil {
 		p.stop()
 		return nil, p.withStderr(err)
 	}
+	// Now nobody else can connect, and a host that is killed outright leaves nothing behind.
+	_ = os.RemoveAll(p.sockets) // stop tries again
 	return p, nil
 }
 
 // usesTCP is true where go-plugin has no Unix sockets. Mutual TLS then keeps other users out.
-const usesTCP = runtime.GOOS == "windows"
+var usesTCP = runtime.GOOS == "windows"
 
 func (p *process) connect() error {
 	address, err := p.client.Start()
@@ -72,6 +77,7 @@ func (p *process) connect() error {
 
 var (
 	strayLine    = regexp.MustCompile(`Unrecognized remote plugin message: (.*)`)
+	gluedLine    = regexp.MustCompile(`core protocol version: .*parsing (".*"): `)
 	otherVersion = regexp.MustCompile(`(?i)incompatible API version.*Plugin version: (\d+)`)
 )
 
@@ -82,6 +88,11 @@ func explainStart(err error) error {
 			m[1], wire.Handshake.ProtocolVersion)
 	}
 	m := strayLine.FindStringSubmatch(err.Error())
+	if glued := gluedLine.FindStringSubmatch(err.Error()); glued != nil {
+		// Text without a line end runs into the handshake, whose first field is 1.
+		text, _ := strconv.Unquote(glued[1]) // strconv quoted it
+		m = []string{"", strings.TrimSuffix(text, "1")}
+	}
 	switch {
 	case m == nil:
 		return fmt.Errorf("it did not start: %w", err)
@@ -94,8 +105,9 @@ func explainStart(err error) error {
 // socketDir makes a folder that only this user can enter, with a path short enough for a socket.
 func socketDir() (string, error) {
 	const longest = 60 // leaves room for two random names within the 104 bytes that macOS allows
-	if len(os.TempDir()) <= longest || usesTCP {
-		if dir, err := os.MkdirTemp("", "tenor"); err == nil || usesTCP {
+	// A bar would split the handshake's line, and a wrapper script may change directory.
+	if parent, err := filepath.Abs(os.TempDir()); err == nil && len(parent) <= longest && !strings.Contains(parent, "|") || usesTCP {
+		if dir, err := os.MkdirTemp(parent, "tenor"); err == nil || usesTCP {
 			return dir, err
 		}
 	}
