@@ -21,6 +21,7 @@ import (
 type search struct {
 	*problem
 	effort int
+	slow   bool // the model is priced by PDE or by itself
 	rng    *rand.Rand
 	peaks  []*peak // in the space being searched, highest first
 
@@ -45,7 +46,11 @@ func (s *search) run(ctx context.Context) error {
 	}
 	noise := s.options.Noise
 	if s.options.Search == NoSearch {
-		return s.wave(ctx, s.space(noise, true), starts[:1], s.screening())
+		s.peaks = []*peak{{summit: summit{point: &point{full: starts[0]}}, climbs: 1}}
+		if s.options.StartNoise != nil {
+			return nil // it is near a peak already
+		}
+		return s.wave(ctx, s.space(noise, true), vectors(s.takePeaks(1)), s.screening())
 	}
 	// With one common error the likelihood has few peaks, and a rough start does no harm.
 	var given [][]float64
@@ -57,7 +62,7 @@ func (s *search) run(ctx context.Context) error {
 	}
 	rough := s.screening()
 	if noise == PerMaturity {
-		rough.gain = max(screenGain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
+		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
 	}
 	if err := s.wave(ctx, s.space(Common, false), starts, rough); err != nil {
 		return err
@@ -66,17 +71,19 @@ func (s *search) run(ctx context.Context) error {
 		return err
 	}
 	if noise == PerMaturity {
-		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.effort+1)); err != nil {
+		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.breadth(1))); err != nil {
 			return err
 		}
 	}
 	whole := s.space(noise, true)
 	if len(whole) > len(s.space(noise, false)) {
-		if err := s.wave(ctx, whole, vectors(s.takePeaks(2+s.effort)), s.screening()); err != nil {
+		if err := s.wave(ctx, whole, vectors(s.takePeaks(s.breadth(2))), s.screening()); err != nil {
 			return err
 		}
-		if err := s.explore(ctx, whole, nil); err != nil {
-			return err
+		if !s.slow || s.effort > 1 {
+			if err := s.explore(ctx, whole, nil); err != nil {
+				return err
+			}
 		}
 	}
 	return s.wave(ctx, whole, given, s.screening())
@@ -84,6 +91,10 @@ func (s *search) run(ctx context.Context) error {
 
 func (s *search) screening() goal {
 	g := goal{level: forward, gain: screenGain, iterations: min(s.options.MaxIterations, 300), rival: math.Inf(-1)}
+	if s.slow {
+		// Coarse grids blur the likelihood by more than this anyway.
+		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 200))
+	}
 	if len(s.peaks) > 0 {
 		g.rival = s.peaks[0].logLik
 	}
@@ -119,6 +130,14 @@ func (s *search) starts() ([][]float64, error) {
 		starts = append(starts, full)
 	}
 	return starts, nil
+}
+
+// breadth is how many peaks go on to the next stage.
+func (s *search) breadth(extra int) int {
+	if s.slow {
+		return s.effort + extra - 1
+	}
+	return s.effort + extra
 }
 
 // takePeaks ends a stage: it returns the highest peaks and forgets them all.
@@ -213,7 +232,7 @@ func (p *problem) smallest(full []float64) []int {
 // shake climbs from random moves of the best peak's parameters, for as long as that finds higher
 // ones. It is skipped where every climb so far has agreed.
 func (s *search) shake(ctx context.Context, sp space, g goal) error {
-	if len(s.peaks) == 0 || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
+	if len(s.peaks) == 0 || s.effort == 1 && s.slow || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
 		return nil
 	}
 	for range maxRounds {
@@ -250,7 +269,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 		var starts [][]float64
 		for rank, base := range bases {
 			count := tune("moves", 4) * s.effort
-			if rank > 0 || len(s.peaks) == 0 {
+			if rank > 0 || len(s.peaks) == 0 || s.slow {
 				count = max(2, count/2)
 			}
 			moves, err := s.moves(ctx, base, count)
@@ -271,7 +290,7 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 				return err
 			}
 		}
-		if s.peaks[0].logLik < g.rival+1 {
+		if s.peaks[0].logLik < g.rival+1 || s.slow && s.effort == 1 && s.peaks[0].region != nil {
 			break
 		}
 	}
@@ -311,6 +330,13 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([][]float64,
 	return starts, nil
 }
 
+func (s *search) polishLimit() int {
+	if s.options.MaxIterations == defaultIterations && s.slow {
+		return tune("slowpolish", 250)
+	}
+	return s.options.MaxIterations
+}
+
 // polish climbs to the very top of each peak that may be the highest.
 func (s *search) polish(ctx context.Context) error {
 	if len(s.peaks) == 0 {
@@ -318,7 +344,7 @@ func (s *search) polish(ctx context.Context) error {
 	}
 	screened := s.peaks
 	contenders := 1
-	for contenders < min(len(screened), 2+s.effort) && screened[contenders].logLik > screened[0].logLik-10 {
+	for contenders < min(len(screened), s.breadth(2)) && screened[contenders].logLik > screened[0].logLik-10 {
 		contenders++
 	}
 	if s.options.Screen != nil {
@@ -326,27 +352,33 @@ func (s *search) polish(ctx context.Context) error {
 		screened = screened[:contenders]
 	}
 	s.report(0, contenders)
+	rejections := make([]error, contenders)
 	err := parallel.Each(contenders, func(i int) error {
 		defer s.report(1, 0)
-		top, err := s.climb(ctx, s.space(s.options.Noise, true), s.normalized(screened[i].full),
-			goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)})
-		screened[i].summit = top
-		if i > 0 {
-			return ignoreRejection(err)
+		if screened[i].level == central {
+			return nil
 		}
-		return err
+		top, err := s.climb(ctx, s.space(s.options.Noise, true), s.normalized(screened[i].full),
+			goal{level: central, gain: ConvergedGain / 50, iterations: s.polishLimit(), rival: math.Inf(-1)})
+		screened[i].summit = top
+		rejections[i] = err
+		return ignoreRejection(err)
 	})
 	if err != nil {
 		return err
 	}
 	s.peaks = nil
 	for _, p := range screened {
-		if p.point == nil {
-			continue
-		}
-		for range p.climbs {
+		for i := 0; p.point != nil && i < p.climbs; i++ {
 			s.record(p.summit)
 		}
+	}
+	switch {
+	case len(s.peaks) == 0:
+		return rejections[0]
+	case s.peaks[0].level != central:
+		// On finer grids, the peaks that were polished have fallen behind.
+		return s.polish(ctx)
 	}
 	return nil
 }
