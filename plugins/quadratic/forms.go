@@ -45,6 +45,10 @@ func triangular(squares int) model {
 		for j := 0; j < i && i >= m.tied; j++ {
 			m.terms = append(m.terms, term{core.Param{Name: fmt.Sprint("phi", 10*(i+1)+j+1), Meaning: fmt.Sprintf("pull of x%d on x%d", j+1, i+1), Scale: 0.2}, i, j})
 		}
+		if squares == 2 && i == 2 {
+			// x2 has mean zero, so unless it pulls on x3 no yield shows its sign, and a filter never sees it.
+			m.terms[len(m.terms)-1].Default = -p.Default / 2
+		}
 		p.Name = fmt.Sprint("phi", 11*(i+1))
 		m.terms = append(m.terms, term{p, i, i})
 	}
