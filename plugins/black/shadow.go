@@ -28,7 +28,8 @@ func split(params []float64) (gaussian []float64, bound float64) {
 func (m shadow) Describe() core.Description {
 	d := m.gaussian.Describe()
 	d.Params = append(slices.Clone(d.Params), core.Param{Name: "bound", Meaning: "lower bound of the short rate", Scale: 0.002})
-	d.ApproximationBP = 6
+	// Measured at the defaults: near the bound, the ten-year yield is up to 3 bp below simulation.
+	d.ApproximationBP = 3
 	return d
 }
 
