@@ -90,11 +90,7 @@ func (s *subject) tangentsMatch() (worst float64, err error) {
 	n, width := len(s.desc.States), len(s.maturities)
 	steps := make([]float64, n)
 	for k := range steps {
-		column := make([]float64, len(s.probes))
-		for t, probe := range s.probes {
-			column[t] = probe[k]
-		}
-		steps[k] = 1e-5 * cmp.Or(stat.StdDev(column, nil), 0.01)
+		steps[k] = 1e-5 * cmp.Or(stat.StdDev(column(s.probes, k), nil), 0.01)
 	}
 	yields, jacobian := make([]float64, width), make([]float64, width*n)
 	for _, e := range s.points {

@@ -48,6 +48,14 @@ func (s *subject) agreesWithDescription(spec *core.Spec) error {
 	if s.desc.OwnNoise != (spec.YieldNoise != nil) {
 		return errors.New("one of Description.OwnNoise and Spec.YieldNoise is set without the other; set both or neither")
 	}
+	for i, state := range s.desc.States {
+		for shock, size := range spec.P.Volatility[i] {
+			if state.NonNegative && size != 0 && (spec.P.VarianceSlope == nil || spec.P.VarianceSlope[shock][i] == 0) {
+				return fmt.Errorf("state %s is marked NonNegative, so filters floor it at zero, but its variance does not fall with it; "+
+					"remove the mark, or set VarianceSlope", state.Name)
+			}
+		}
+	}
 	for _, o := range spec.Observations {
 		if !s.declares(o.Series) {
 			return fmt.Errorf("the Spec observes the series %q; add that to Description.Series", o.Series)

@@ -62,10 +62,6 @@ func (s *subject) draw(ctx context.Context, replication int) (*core.Panel, error
 	return panel, err
 }
 
-func (s *subject) logLik(ctx context.Context, params []float64) (float64, error) {
-	a, err := estimate.Assess(ctx, s.model, params, s.noise(), s.panel, estimate.Options{})
-	if err != nil {
-		return 0, err
-	}
-	return a.LogLik, nil
+func (s *subject) assess(ctx context.Context, params []float64) (*estimate.Assessment, error) {
+	return estimate.Assess(ctx, s.model, params, s.noise(), s.panel, estimate.Options{})
 }

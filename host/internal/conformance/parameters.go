@@ -76,20 +76,20 @@ func (s *subject) checkNormalize(ctx context.Context) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		before, err := s.logLik(ctx, params)
+		before, err := s.assess(ctx, params)
 		if rejection(err) {
 			continue
 		}
 		if err != nil {
 			return "", err
 		}
-		after, err := s.logLik(ctx, normal)
+		after, err := s.assess(ctx, normal)
 		if err != nil {
 			return "", fmt.Errorf("%s, the normalized vector fails: %w; %s", s.at(params), err, advice)
 		}
 		// The tolerance is that of two PDE grids, or of flooring the states in another order.
-		if !(math.Abs(after-before) <= 0.01+1e-4*math.Abs(before)) {
-			return "", fmt.Errorf("%s, normalizing moves the log-likelihood from %.2f to %.2f; %s", s.at(params), before, after, advice)
+		if !(math.Abs(after.LogLik-before.LogLik) <= 0.01+1e-4*math.Abs(before.LogLik)) {
+			return "", fmt.Errorf("%s, normalizing moves the log-likelihood from %.2f to %.2f; %s", s.at(params), before.LogLik, after.LogLik, advice)
 		}
 		if compared++; compared == 4 {
 			break

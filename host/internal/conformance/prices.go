@@ -63,35 +63,38 @@ const (
 )
 
 // checkMonteCarlo compares yields at the probes with the lowest and the highest short yield, since
-// approximations fail at the extremes, as at a lower bound.
+// approximations fail at the extremes, as at a lower bound. The second is priced away from the
+// defaults, unless the model declares an approximation, whose size holds only there.
 func (s *subject) checkMonteCarlo(ctx context.Context) (string, error) {
 	e := s.defaults()
 	if e.Spec.OwnYields && e.Spec.Rate.Blocks == nil && e.Spec.Rate.Linear == nil && e.Spec.Rate.Quadratic == nil {
 		return "", errors.New("the Spec has no short rate, so it cannot be simulated; set Spec.Rate, as well as OwnYields")
 	}
-	curve, err := pricing.New(ctx, s.model, e, s.maturities, s.probes, pricing.Settings{})
-	if err != nil {
-		return "", err
-	}
-	yields, err := curve.Yields(s.probes)
-	if err != nil {
-		return "", err
-	}
-	short := make([]float64, len(yields))
-	for t, row := range yields {
-		short[t] = row[0]
-	}
+	// A path's cost grows with the square of the states.
+	run := simulate.Run{Paths: s.effort.Paths * 3 / max(3, s.desc.Priced()), Seed: s.effort.Seed}
 	var worst, itsSE float64
-	for _, t := range []int{floats.MinIdx(short), floats.MaxIdx(short)} {
-		simulated, err := simulate.Price(ctx, s.model, e, s.probes[t], s.maturities, simulate.Run{Paths: s.effort.Paths, Seed: s.effort.Seed + uint64(t)})
+	for k, extreme := range []func([]float64) int{floats.MinIdx, floats.MaxIdx} {
+		if k == 1 && s.desc.ApproximationBP == 0 {
+			e = &s.generic()[0]
+		}
+		curve, err := pricing.New(ctx, s.model, e, s.maturities, s.probes, pricing.Settings{})
+		if err != nil {
+			return "", err
+		}
+		yields, err := curve.Yields(s.probes)
+		if err != nil {
+			return "", err
+		}
+		t := extreme(column(yields, 0))
+		simulated, err := simulate.Price(ctx, s.model, e, s.probes[t], s.maturities, run)
 		if err != nil {
 			return "", err
 		}
 		for m, want := range simulated.Yields {
 			gap, se := math.Abs(yields[t][m]-want)*bp, simulated.YieldSE[m]*bp
 			if allowed := standardErrors*se + timeStepBP + 2*curve.ErrorBP() + s.desc.ApproximationBP; !(gap <= allowed) {
-				return "", fmt.Errorf("at the defaults and the state %.4g, the %s yield is %.4f%% and simulation gives %.4f%%, %.3g bp apart where %.3g are allowed; %s",
-					s.probes[t], core.MaturityLabel(s.maturities[m]), 100*yields[t][m], 100*want, gap, allowed, s.monteCarloAdvice())
+				return "", fmt.Errorf("%s and the state %.4g, the %s yield is %.4f%% and simulation gives %.4f%%, %.3g bp apart where %.3g are allowed; %s",
+					s.at(e.Params), s.probes[t], core.MaturityLabel(s.maturities[m]), 100*yields[t][m], 100*want, gap, allowed, s.monteCarloAdvice())
 			}
 			if gap > worst {
 				worst, itsSE = gap, se

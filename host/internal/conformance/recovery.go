@@ -2,30 +2,60 @@ package conformance
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/filter"
 )
 
-const recoveryAdvice = "the filter does not see the model that is simulated. Check that NonNegative marks the square-root states and no others, " +
-	"and that the defaults keep the yields close to linear over a date's move"
+const recoveryAdvice = "the filter cannot follow the simulated states. Choose defaults at which every state moves some yield, " +
+	"square-root states stay off zero, and the yields are nearly linear over one date's move"
 
 // falseAlarm is the chance that a right model with an exact likelihood fails one test of recovery.
 const falseAlarm = 1e-6
 
-// checkRecovery climbs from the true parameters, and tests whether the data reject them. Likelihood
-// ratios decide, because standard errors mislead along the curved ridges of a weakly identified model.
+// rejectedTruth is the error of a panel whose fit is too far from the parameters that made it.
+type rejectedTruth struct{ error }
+
+func rejectf(format string, args ...any) error { return rejectedTruth{fmt.Errorf(format, args...)} }
+
+// checkRecovery gives a quasi-likelihood several panels, and fails it only if all reject the truth.
+// On some paths of a right model an approximate filter loses the state for years, as when a squared
+// factor crosses zero.
 func (s *subject) checkRecovery(ctx context.Context) (string, error) {
 	if s.desc.Observed() {
 		return s.checkCalibration(ctx)
 	}
+	const panels = 8
+	for tried := 1; ; tried++ {
+		measured, err := s.recoverFromPanel(ctx)
+		if _, rejected := errors.AsType[rejectedTruth](err); !rejected || !s.quasi() {
+			if tried > 1 {
+				measured += fmt.Sprintf("; that is on panel %d, after the earlier ones rejected the truth", tried)
+			}
+			return measured, err
+		}
+		if tried == panels {
+			return "", fmt.Errorf("on each of %d panels, %w", panels, err)
+		}
+		if s.panel, err = s.draw(ctx, tried); err != nil {
+			return "", err
+		}
+	}
+}
+
+// recoverFromPanel climbs from the true parameters, and tests whether the data reject them. Likelihood
+// ratios decide, because standard errors mislead along the curved ridges of a weakly identified model.
+func (s *subject) recoverFromPanel(ctx context.Context) (string, error) {
 	truth := s.desc.Defaults()
-	atTruth, err := s.logLik(ctx, truth)
+	atTruth, err := s.assess(ctx, truth)
 	if err != nil {
 		return "", fmt.Errorf("filtering its own simulated data: %w", err)
 	}
@@ -39,20 +69,31 @@ func (s *subject) checkRecovery(ctx context.Context) (string, error) {
 			farthest, distance = i, z
 		}
 	}
-	ratio, limit := 2*(fit.LogLik-atTruth), s.ratioLimit(fit.Free)
+	ratio, err := s.ratio(fit.Assessment, atTruth)
+	if err != nil {
+		return "", err
+	}
+	limit := ratioLimit(fit.Free)
+	if ratio < -limit {
+		return "", rejectf("a fit from the true parameters ends %.1f log-likelihood points below them; mend Normalize, or any other check that fails", -ratio/2)
+	}
 	if !(ratio <= limit) {
-		return "", fmt.Errorf("its own simulated data reject the true parameters: the likelihood ratio is %.1f on %d degrees of freedom, where %.1f is allowed; %s",
+		return "", rejectf("its own simulated data reject the true parameters: the likelihood ratio is %.1f on %d degrees of freedom, where %.1f is allowed; %s",
 			ratio, fit.Free, limit, recoveryAdvice)
 	}
 	// One parameter may be far off without raising the ratio of all above its limit.
-	if single := s.ratioLimit(1); distance*distance > single && ratio > single {
+	if single := ratioLimit(1); distance*distance > single && ratio > single {
 		e := fit.Params[farthest]
 		held, err := s.climb(ctx, map[string]float64{e.Name: truth[farthest]})
 		if err != nil {
 			return "", err
 		}
-		if held.Converged && 2*(fit.LogLik-held.LogLik) > single {
-			return "", fmt.Errorf("%s is estimated at %.4g, %.1f standard errors from the true %.4g, and a likelihood ratio confirms it; %s",
+		profile, err := s.ratio(fit.Assessment, held.Assessment)
+		if err != nil {
+			return "", err
+		}
+		if held.Converged && profile > single {
+			return "", rejectf("%s is estimated at %.4g, %.1f standard errors from the true %.4g, and a likelihood ratio confirms it; %s",
 				e.Name, e.Value, distance, truth[farthest], recoveryAdvice)
 		}
 	}
@@ -73,15 +114,39 @@ func (s *subject) climb(ctx context.Context, fix map[string]float64) (*estimate.
 	return fit, nil
 }
 
-// ratioLimit is a quantile of the likelihood ratio. It is doubled for a quasi-likelihood, whose
-// ratio is a weighted sum of chi-squares.
-func (s *subject) ratioLimit(freedom int) float64 {
-	limit := distuv.ChiSquared{K: float64(freedom)}.Quantile(1 - falseAlarm)
+// quasi reports whether the filter's likelihood is only an approximation.
+func (s *subject) quasi() bool {
 	spec := &s.defaults().Spec
-	if !spec.P.Gaussian() || spec.P.Jumps != nil || spec.OwnYields || spec.Rate.Blocks != nil || spec.Rate.Quadratic != nil {
-		limit *= 2
+	return !spec.P.Gaussian() || spec.P.Jumps != nil || spec.OwnYields || spec.Rate.Blocks != nil || spec.Rate.Quadratic != nil
+}
+
+// ratio is twice the gain in log-likelihood. A quasi-likelihood's gain is not chi-square: a few dates
+// on which the filter's linearisation is poor can make it as large as they like. So there it is
+// scaled by its spread over the dates, as 4(Σd)²/Σd², which equals the ratio to first order for an
+// exact likelihood and is bounded by a robust score statistic for any other.
+func (s *subject) ratio(better, worse *estimate.Assessment) (float64, error) {
+	ratio := 2 * (better.LogLik - worse.LogLik)
+	if !s.quasi() || ratio <= 0 {
+		return ratio, nil
 	}
-	return limit
+	var byDate [2][]float64
+	for i, a := range []*estimate.Assessment{better, worse} {
+		pass, err := filter.Kalman{}.Prepare(s.panel)
+		if err != nil {
+			return 0, err
+		}
+		out, err := pass.Run(a.System, core.Want{ByDate: true})
+		if err != nil {
+			return 0, err
+		}
+		byDate[i] = out.ByDate
+	}
+	spread := floats.Distance(byDate[0], byDate[1], 2)
+	return min(ratio, ratio*ratio/(spread*spread)), nil
+}
+
+func ratioLimit(freedom int) float64 {
+	return distuv.ChiSquared{K: float64(freedom)}.Quantile(1 - falseAlarm)
 }
 
 // checkCalibration serves a model with observed factors, which has no standard errors. The spread

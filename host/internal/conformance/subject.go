@@ -81,6 +81,14 @@ func clone(m core.Matrix) core.Matrix {
 	return out
 }
 
+func column(m core.Matrix, k int) []float64 {
+	out := make([]float64, len(m))
+	for i, row := range m {
+		out[i] = row[k]
+	}
+	return out
+}
+
 func (s *subject) keepsRestrictions(e *core.Evaluation) bool {
 	for i, r := range s.desc.Restrictions {
 		if !r.Advisory && !r.Holds(e.Sides[i]) {
