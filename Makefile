@@ -23,6 +23,11 @@ lint:
 	go vet -tags '$(TAGS)' ./...
 	go run $(LINT) run --build-tags '$(TAGS)' ./...
 
+# PLATFORMS="linux/amd64 darwin/arm64" narrows the list.
+.PHONY: dist
+dist:
+	go run ./internal/cmd/dist $(PLATFORMS)
+
 # Needs protoc.
 generate:
 	GOBIN=$(CURDIR)/bin/tools go install google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
