@@ -82,7 +82,7 @@ func (s *subject) recoverFromPanel(ctx context.Context) (string, error) {
 			ratio, fit.Free, limit, recoveryAdvice)
 	}
 	// One parameter may be far off without raising the ratio of all above its limit.
-	if single := ratioLimit(1); distance*distance > single && ratio > single {
+	if single := ratioLimit(1); fit.Converged && distance*distance > single && ratio > single {
 		e := fit.Params[farthest]
 		held, err := s.climb(ctx, map[string]float64{e.Name: truth[farthest]})
 		if err != nil {
@@ -107,6 +107,10 @@ func (s *subject) recoverFromPanel(ctx context.Context) (string, error) {
 func (s *subject) climb(ctx context.Context, fix map[string]float64) (*estimate.Result, error) {
 	options := estimate.Options{Start: s.desc.Defaults(), StartNoise: s.noise(), Fix: fix,
 		Search: estimate.NoSearch, Noise: estimate.Common, Joint: true, MaxIterations: s.effort.Iterations}
+	if spec := &s.defaults().Spec; spec.Rate.Blocks != nil && !spec.OwnYields {
+		// Each iteration solves a PDE for every parameter, and the first few make most of the gain.
+		options.MaxIterations = min(options.MaxIterations, 8)
+	}
 	fit, err := estimate.Fit(ctx, s.model, s.panel, options)
 	if err != nil {
 		return nil, fmt.Errorf("fitting its own simulated data: %w", err)

@@ -38,7 +38,7 @@ func TestMain(m *testing.M) {
 func serveFaulty(fault, dir string) {
 	log := testkit.Must(os.OpenFile(filepath.Join(dir, "launches"), os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o600))
 	sockets := os.Getenv("PLUGIN_UNIX_SOCKET_DIR")
-	fmt.Fprintln(log, os.Getpid(), testkit.Must(os.Stat(sockets)).Mode().Perm(), sockets)
+	testkit.Must(fmt.Fprintln(log, os.Getpid(), testkit.Must(os.Stat(sockets)).Mode().Perm(), sockets))
 	fault, once := strings.CutSuffix(fault, " once")
 	if once && len(launches(dir)) > 1 {
 		fault = ""
