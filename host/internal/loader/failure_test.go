@@ -80,7 +80,7 @@ func TestFailureBeforeAnyPoint(t *testing.T) {
 	for fault, phrase := range map[string]string{
 		"print a line":   `it printed "loading licence" to standard output before the handshake`,
 		"print a word":   `it printed "loading" to standard output before the handshake`,
-		"exit early":   "no licence",
+		"exit early":     "no licence",
 		"newer protocol": "it speaks protocol version 2, and this tenor speaks 1",
 		"other name":     "name the file tenor-plugin-other",
 		"integer option": "the default of option lags has type int",
