@@ -49,6 +49,20 @@ func TestClosedFormsMatchTheRiccatiSolver(t *testing.T) {
 	}
 }
 
+// With kappa + lambda far below zero the Q dynamics explode, and the closed form takes another branch.
+func TestExplosiveCIRMatchesTheRiccatiSolver(t *testing.T) {
+	model, maturities := testkit.Must(cir.Family().Open("1", nil)), []float64{0.1, 1, 5, 30, 100}
+	for _, sigma := range []float64{0.01, 0.1, 0.6} {
+		for _, lambda := range []float64{-0.1, -0.3, -2} {
+			e := testkit.Must(core.Admit(t.Context(), model, []float64{0.02, 0.05, sigma, lambda}, maturities))
+			want := testkit.Must(pricing.Loadings(&e.Spec, maturities))
+			if !floats.EqualApprox(e.Loadings.Intercept, want.Intercept, 1e-10) || !floats.EqualApprox(e.Loadings.Slope.Flat(), want.Slope.Flat(), 1e-10) {
+				t.Errorf("sigma %g, lambda %g: got %v, want %v", sigma, lambda, e.Loadings, want)
+			}
+		}
+	}
+}
+
 func TestNormalizingKeepsTheLikelihood(t *testing.T) {
 	noise := []float64{1e-3, 1e-3, 1e-3, 1e-3}
 	models := []core.Model{testkit.Must(vasicek.Family().Open("3", core.Options{"correlated": true})), testkit.Must(cir.Family().Open("3", nil))}

@@ -63,10 +63,6 @@ func (p *problem) climb(ctx context.Context, s space, from start, g goal) (summi
 	for {
 		q := c.model()
 		sol := q.solve()
-		trace("it", len(c.history), "age", c.age, "ll %.1f gain %.3g %.3g", c.at.logLik, sol.gain, c.at.full[:c.params]) // TRACE
-		if c.at.region != nil {
-			trace("nodes", len(c.at.system.Coefficients)/30, "", 0, "%.2g", c.at.full[c.params:])
-		} // TRACE
 		top := summit{point: c.at, gain: sol.gain, reached: sol.gain < g.gain}
 		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || len(c.history) >= g.iterations {
 			return top, nil
@@ -91,7 +87,6 @@ func (p *problem) climb(ctx context.Context, s space, from start, g goal) (summi
 		stuck := !moved && (c.age == 0 || c.stalled())
 		if c.age > 0 {
 			if err := c.restart(ctx, s, c.at.full); err != nil {
-				trace("it", 0, "restart", 0, "%v", err) // TRACE
 				return top, ignoreRejection(err)
 			}
 		}
@@ -111,7 +106,7 @@ func ignoreRejection(err error) error {
 }
 
 // refreshAge is the number of updates after which a new curvature repays its cost.
-func refreshAge(axes int) int { return tune("age", 10) + tune("agep", 1)*axes }
+func refreshAge(axes int) int { return 10 + axes }
 
 // restart sets the errors' coordinates to suit the point, and computes the curvature there.
 func (c *climber) restart(ctx context.Context, s space, full []float64) error {
@@ -171,8 +166,10 @@ func (c *climber) recentGain(iterations int) float64 {
 
 func (c *climber) stalled() bool { return c.recentGain(12) < c.goal.gain }
 
+// hopeless says that several times the predicted and the recent gain would not reach the rival.
 func (c *climber) hopeless(gain float64) bool {
-	return c.at.logLik+float64(tune("hope", 5))*(gain+c.recentGain(tune("hopen", 5)))+5 < c.goal.rival
+	const optimism, margin = 5, 5
+	return c.at.logLik+optimism*(gain+c.recentGain(5))+margin < c.goal.rival
 }
 
 // try evaluates a multiple of a step. It returns nil for a rejected point.
@@ -227,7 +224,6 @@ func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved
 			return false, err
 		}
 		jump, err = c.settle(ctx, next)
-		trace("settle", 0, "", 0, "%.1f %v", jump, err) // TRACE
 		if err == nil {
 			break
 		} else if ignoreRejection(err) != nil || longest < 1e-2 {
@@ -268,7 +264,6 @@ func (c *climber) lineSearch(ctx context.Context, step []float64, longest float6
 		if pt != nil {
 			share = (pt.logLik - c.at.logLik) / (length * slope)
 		}
-		trace("ls", tries, "", 0, "len %.3g share %.3g", length, share) // TRACE
 		if best != nil && (pt == nil || pt.logLik <= best.logLik) {
 			break
 		}

@@ -170,7 +170,7 @@ func (g *geometry) noise(set exactSet) []float64 {
 	if sizes == nil {
 		return nil
 	}
-	small := slices.Sorted(slices.Values(sizes))[g.states] / float64(tune("small", 4))
+	small := slices.Sorted(slices.Values(sizes))[g.states] / 4
 	for _, i := range set.maturities {
 		sizes[i] = small
 	}

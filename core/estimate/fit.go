@@ -100,7 +100,7 @@ func (p *problem) effort(slow bool) int {
 		effort = 2
 	}
 	if p.options.Search == WideSearch {
-		effort *= tune("wide", 4)
+		effort *= 4
 	}
 	return effort
 }

@@ -3,11 +3,8 @@ package estimate
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"runtime"
 	"slices"
 	"sync"
@@ -65,7 +62,7 @@ func (s *search) run(ctx context.Context) error {
 		if s.slow {
 			rough.iterations = min(rough.iterations, 100)
 		}
-		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/float64(tune("rough", 1000)))
+		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/1000)
 	}
 	if err := s.wave(ctx, s.space(Common, false), starts, rough); err != nil {
 		return err
@@ -100,7 +97,7 @@ func (s *search) screening() goal {
 	g := goal{level: forward, gain: screenGain, iterations: min(s.options.MaxIterations, 300), rival: math.Inf(-1)}
 	if s.slow {
 		// Coarse grids blur the likelihood by more than this anyway.
-		g.gain, g.iterations = max(screenGain, float64(len(s.panel.Dates))/500), min(g.iterations, tune("slowit", 300))
+		g.gain = max(screenGain, float64(len(s.panel.Dates))/500)
 	}
 	if len(s.peaks) > 0 {
 		g.rival = s.peaks[0].logLik
@@ -175,9 +172,6 @@ func (s *search) wave(ctx context.Context, sp space, starts []start, g goal) err
 		return err
 	}
 	for i, top := range summits {
-		if os.Getenv("T_trace") != "" && rejections[i] == nil {
-			fmt.Fprintf(os.Stderr, "%d ll %.2f gain %.3g reached %v aband %v evals %d from %v to %v %.3g\n", len(sp), top.logLik, top.gain, top.reached, top.abandoned, s.evaluations, s.smallest(starts[i].full), s.smallest(top.full), top.full[:s.params])
-		}
 		if s.rejection = cmp.Or(s.rejection, rejections[i]); rejections[i] == nil && !top.abandoned {
 			s.record(top)
 		}
@@ -221,176 +215,4 @@ func (s *search) samePeak(a, b summit) bool {
 		}
 	}
 	return true
-}
-
-// smallest lists the maturities with the least errors, as many as there are states.
-func (p *problem) smallest(full []float64) []int {
-	noise := full[p.params:]
-	order := make([]int, len(noise))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(noise[i], noise[j]) })
-	order = order[:min(len(order), len(p.desc.States))]
-	slices.Sort(order)
-	return order
-}
-
-// shake climbs from random moves of the best peak's parameters, for as long as that finds higher
-// ones. It is skipped where every climb so far has agreed.
-func (s *search) shake(ctx context.Context, sp space, g goal) error {
-	if len(s.peaks) == 0 || s.effort == 1 && s.slow || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
-		return nil
-	}
-	for range maxRounds {
-		var starts []start
-		for k := range 2 * s.effort {
-			step := make([]float64, len(sp))
-			for i, a := range sp {
-				if !a.noise {
-					step[i] = s.rng.NormFloat64()
-				}
-			}
-			starts = append(starts, start{full: sp.moved(s.peaks[k%min(2, len(s.peaks))].full, step, 0.7)})
-		}
-		g.rival = s.peaks[0].logLik
-		if err := s.wave(ctx, sp, starts, g); err != nil || s.peaks[0].logLik < g.rival+max(1, 10*g.gain) {
-			return err
-		}
-	}
-	return nil
-}
-
-const maxRounds = 8
-
-// explore tries other sets of exact maturities: first from the given bases, then from the best
-// peak, until that stays the best.
-func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
-	if s.options.Noise == Common {
-		return nil
-	}
-	for round := range maxRounds {
-		if len(s.peaks) > 0 {
-			bases = s.peaks[:1]
-		}
-		var starts []start
-		for rank, base := range bases {
-			count := tune("moves", 4) * s.effort
-			if rank > 0 || len(s.peaks) == 0 || s.slow {
-				count = max(2, count/2)
-			}
-			moves, err := s.moves(ctx, base, count)
-			if ignoreRejection(err) != nil {
-				return err
-			}
-			if len(s.peaks) == 0 && (rank == 0 || len(moves) == 0) {
-				moves = append(moves, start{base.full, base.grids})
-			}
-			starts = append(starts, moves...)
-		}
-		g := s.screening()
-		if err := s.wave(ctx, sp, starts, g); err != nil || len(s.peaks) == 0 {
-			return err
-		}
-		if round == 0 && s.effort > 1 || s.effort > 2 {
-			if err := s.shake(ctx, sp, s.screening()); err != nil {
-				return err
-			}
-		}
-		if s.peaks[0].logLik < g.rival+1 || s.peaks[0].region != nil {
-			break
-		}
-	}
-	return nil
-}
-
-// moves proposes starts that keep a peak's parameters and make other maturities exact. It draws in
-// turn on a ranking by the model's present loadings and one by free loadings.
-func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, error) {
-	// On a PDE's coarse grids, errors that drop at once leave a climb with nothing smooth to follow.
-	if from.region != nil || len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
-		return nil, nil
-	}
-	a, err := s.assess(ctx, from.system, core.Want{States: true})
-	if err != nil {
-		return nil, err
-	}
-	g, err := newGeometry(s.panel, a)
-	if err != nil {
-		return nil, err
-	}
-	if len(s.peaks) > 0 {
-		from.tried[exactSet{maturities: s.smallest(from.full)}.key()] = true
-	}
-	notSummit := func(e exactSet) bool { return !e.summit }
-	present, free := g.rank(false), g.rank(true)
-	queues := [][]exactSet{present, free, slices.DeleteFunc(slices.Clone(present), notSummit), slices.DeleteFunc(slices.Clone(free), notSummit)}
-	var starts []start
-	for turn := 0; len(starts) < count && turn < 4*count; turn++ {
-		queue := queues[turn%len(queues)]
-		if i := slices.IndexFunc(queue, func(e exactSet) bool { return !from.tried[e.key()] }); i >= 0 {
-			from.tried[queue[i].key()] = true
-			if noise := g.noise(queue[i]); noise != nil {
-				starts = append(starts, start{s.fullVector(from.full[:s.params], noise), from.grids})
-			}
-		}
-	}
-	return starts, nil
-}
-
-func (s *search) polishing() goal {
-	g := goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)}
-	if s.options.Covariance != OuterProduct {
-		// Even a slight gradient across a curved valley distorts the Hessian along it.
-		g.gain /= 1000
-	}
-	if s.slow && g.iterations == defaultIterations {
-		g.iterations = tune("slowpolish", 150)
-	}
-	return g
-}
-
-// polish climbs to the very top of each peak that may be the highest.
-func (s *search) polish(ctx context.Context) error {
-	if len(s.peaks) == 0 {
-		return errors.Join(core.Invalidf("no starting point has a likelihood; check the data's units and any fixed values"), s.rejection)
-	}
-	screened := s.peaks
-	contenders := 1
-	for contenders < min(len(screened), s.breadth(2)) && screened[contenders].logLik > screened[0].logLik-10 {
-		contenders++
-	}
-	if s.options.Screen != nil {
-		s.useFilter(s.options.Filter)
-		screened = screened[:contenders]
-	}
-	s.report(0, contenders)
-	rejections := make([]error, contenders)
-	err := parallel.Each(contenders, func(i int) error {
-		defer s.report(1, 0)
-		if screened[i].level == central {
-			return nil
-		}
-		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids}, s.polishing())
-		screened[i].summit = top
-		rejections[i] = err
-		return ignoreRejection(err)
-	})
-	if err != nil {
-		return err
-	}
-	s.peaks = nil
-	for _, p := range screened {
-		for i := 0; p.point != nil && i < p.climbs; i++ {
-			s.record(p.summit)
-		}
-	}
-	switch {
-	case len(s.peaks) == 0:
-		return rejections[0]
-	case s.peaks[0].level != central:
-		// On finer grids, the peaks that were polished have fallen behind.
-		return s.polish(ctx)
-	}
-	return nil
 }

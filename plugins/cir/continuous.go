@@ -96,12 +96,12 @@ func duration(speed, sigma, tau float64) (b, area float64) {
 	gamma := math.Copysign(math.Hypot(speed, math.Sqrt2*sigma), speed)
 	sum := gamma + speed
 	gap := 2 * sigma * sigma / sum // γ − speed
-	if x := gamma * tau; x < -30 {
-		denominator := gap + sum*math.Exp(x)
-		return 2 * math.Expm1(x) / denominator, (sum*tau + 2*math.Log(denominator/(2*gamma))) / (sigma * sigma)
-	}
 	decayed := tau * factor.Phi1(gamma*tau)
 	z := gap * decayed / 2
+	if x := gamma * tau; z < -1 { // explosive, and near B's limit
+		denominator := gap + sum*math.Exp(x)
+		return 2 * math.Expm1(x) / denominator, (2*math.Log(denominator/(2*gamma)) - sum*tau) / (sigma * sigma)
+	}
 	return decayed / (1 - z), 2 / sum * (gamma*tau*tau*factor.Phi2(gamma*tau) - decayed*logExcess(z))
 }
 

@@ -66,7 +66,8 @@ func (a *app) emit(result any, text func()) error {
 	return a.out.Flush()
 }
 
-func (a *app) printf(format string, args ...any) { fmt.Fprintf(a.out, format, args...) }
+// printf leaves a failed write for the flush to report.
+func (a *app) printf(format string, args ...any) { _, _ = fmt.Fprintf(a.out, format, args...) }
 
 func (a *app) note(messages ...string) { tell("note", messages) }
 func (a *app) warn(messages ...string) { tell("warning", messages) }

@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
-	"runtime/pprof"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -44,11 +43,6 @@ func Main(args []string) int {
 	// block is never touched, so it takes no memory, but it counts towards the next collection.
 	ballast := make([]byte, 24<<20)
 	defer runtime.KeepAlive(ballast)
-	if f := os.Getenv("T_prof"); f != "" {
-		w, _ := os.Create(f)
-		pprof.StartCPUProfile(w)
-		defer pprof.StopCPUProfile()
-	} // TRACE
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// After the first Ctrl-C, a second one ends the process at once.

@@ -1,0 +1,124 @@
+package estimate
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// smallest lists the maturities with the least errors, as many as there are states.
+func (p *problem) smallest(full []float64) []int {
+	noise := full[p.params:]
+	order := make([]int, len(noise))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(noise[i], noise[j]) })
+	order = order[:min(len(order), len(p.desc.States))]
+	slices.Sort(order)
+	return order
+}
+
+// shake climbs from random moves of the best peak's parameters, for as long as that finds higher
+// ones. It is skipped where every climb so far has agreed.
+func (s *search) shake(ctx context.Context, sp space, g goal) error {
+	if len(s.peaks) == 0 || s.effort == 1 && s.slow || s.effort == 1 && len(s.peaks) == 1 && s.peaks[0].climbs > 1 {
+		return nil
+	}
+	for range maxRounds {
+		var starts []start
+		for k := range 2 * s.effort {
+			step := make([]float64, len(sp))
+			for i, a := range sp {
+				if !a.noise {
+					step[i] = s.rng.NormFloat64()
+				}
+			}
+			starts = append(starts, start{full: sp.moved(s.peaks[k%min(2, len(s.peaks))].full, step, 0.7)})
+		}
+		g.rival = s.peaks[0].logLik
+		if err := s.wave(ctx, sp, starts, g); err != nil || s.peaks[0].logLik < g.rival+max(1, 10*g.gain) {
+			return err
+		}
+	}
+	return nil
+}
+
+const maxRounds = 8
+
+// explore tries other sets of exact maturities: first from the given bases, then from the best
+// peak, until that stays the best.
+func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
+	if s.options.Noise == Common {
+		return nil
+	}
+	for round := range maxRounds {
+		if len(s.peaks) > 0 {
+			bases = s.peaks[:1]
+		}
+		var starts []start
+		for rank, base := range bases {
+			count := 4 * s.effort
+			if rank > 0 || len(s.peaks) == 0 || s.slow {
+				count = max(2, count/2)
+			}
+			moves, err := s.moves(ctx, base, count)
+			if ignoreRejection(err) != nil {
+				return err
+			}
+			if len(s.peaks) == 0 && (rank == 0 || len(moves) == 0) {
+				moves = append(moves, start{base.full, base.grids})
+			}
+			starts = append(starts, moves...)
+		}
+		g := s.screening()
+		if err := s.wave(ctx, sp, starts, g); err != nil || len(s.peaks) == 0 {
+			return err
+		}
+		if round == 0 && s.effort > 1 || s.effort > 2 {
+			if err := s.shake(ctx, sp, s.screening()); err != nil {
+				return err
+			}
+		}
+		if s.peaks[0].logLik < g.rival+1 || s.peaks[0].region != nil {
+			break
+		}
+	}
+	return nil
+}
+
+// moves proposes starts that keep a peak's parameters and make other maturities exact. It draws in
+// turn on a ranking by the model's present loadings and one by free loadings.
+func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, error) {
+	// On a PDE's coarse grids, errors that drop at once leave a climb with nothing smooth to follow.
+	if from.region != nil || len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
+		return nil, nil
+	}
+	a, err := s.assess(ctx, from.system, core.Want{States: true})
+	if err != nil {
+		return nil, err
+	}
+	g, err := newGeometry(s.panel, a)
+	if err != nil {
+		return nil, err
+	}
+	if len(s.peaks) > 0 {
+		from.tried[exactSet{maturities: s.smallest(from.full)}.key()] = true
+	}
+	notSummit := func(e exactSet) bool { return !e.summit }
+	present, free := g.rank(false), g.rank(true)
+	queues := [][]exactSet{present, free, slices.DeleteFunc(slices.Clone(present), notSummit), slices.DeleteFunc(slices.Clone(free), notSummit)}
+	var starts []start
+	for turn := 0; len(starts) < count && turn < 4*count; turn++ {
+		queue := queues[turn%len(queues)]
+		if i := slices.IndexFunc(queue, func(e exactSet) bool { return !from.tried[e.key()] }); i >= 0 {
+			from.tried[queue[i].key()] = true
+			if noise := g.noise(queue[i]); noise != nil {
+				starts = append(starts, start{s.fullVector(from.full[:s.params], noise), from.grids})
+			}
+		}
+	}
+	return starts, nil
+}

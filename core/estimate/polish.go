@@ -1,0 +1,67 @@
+package estimate
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/internal/parallel"
+)
+
+func (s *search) polishing() goal {
+	g := goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)}
+	if s.options.Covariance != OuterProduct {
+		// Even a slight gradient across a curved valley distorts the Hessian along it.
+		g.gain /= 1000
+	}
+	if s.slow && g.iterations == defaultIterations {
+		g.iterations = slowIterations
+	}
+	return g
+}
+
+// polish climbs to the very top of each peak that may be the highest.
+func (s *search) polish(ctx context.Context) error {
+	if len(s.peaks) == 0 {
+		return errors.Join(core.Invalidf("no starting point has a likelihood; check the data's units and any fixed values"), s.rejection)
+	}
+	screened := s.peaks
+	contenders := 1
+	for contenders < min(len(screened), s.breadth(2)) && screened[contenders].logLik > screened[0].logLik-10 {
+		contenders++
+	}
+	if s.options.Screen != nil {
+		s.useFilter(s.options.Filter)
+		screened = screened[:contenders]
+	}
+	s.report(0, contenders)
+	rejections := make([]error, contenders)
+	err := parallel.Each(contenders, func(i int) error {
+		defer s.report(1, 0)
+		if screened[i].level == central {
+			return nil
+		}
+		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids}, s.polishing())
+		screened[i].summit = top
+		rejections[i] = err
+		return ignoreRejection(err)
+	})
+	if err != nil {
+		return err
+	}
+	s.peaks = nil
+	for _, p := range screened {
+		for i := 0; p.point != nil && i < p.climbs; i++ {
+			s.record(p.summit)
+		}
+	}
+	switch {
+	case len(s.peaks) == 0:
+		return rejections[0]
+	case s.peaks[0].level != central:
+		// On finer grids, the peaks that were polished have fallen behind.
+		return s.polish(ctx)
+	}
+	return nil
+}
