@@ -97,7 +97,11 @@ func (p *problem) information(ctx context.Context, pt *point, level accuracy) (c
 			ideal.Yields[t][i] += z * pt.full[p.params+i]
 		}
 	}
-	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal), pt, level)
+	workers := cap(p.passes.slots)
+	if pt.system.Curve == nil && level == forward {
+		workers = 1 // preparing a linear filter costs as much as many runs
+	}
+	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal, workers), pt, level)
 	if err != nil {
 		return nil, err
 	}

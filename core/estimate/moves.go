@@ -122,3 +122,32 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, err
 	}
 	return starts, nil
 }
+
+// reweigh climbs from the first starts again, with the errors held near the best peak's. The peak
+// that suits a common error may lie far down a ridge, from which no change of errors leads back.
+func (s *search) reweigh(ctx context.Context, sp space, first []start, g goal) error {
+	if len(s.peaks) == 0 {
+		return nil
+	}
+	kept := s.takePeaks(len(s.peaks))
+	best := kept[0].point
+	noise := slices.Clone(best.full[s.params:])
+	floor := slices.Sorted(slices.Values(noise))[len(noise)/2] / 4
+	for i := range noise {
+		noise[i] = max(noise[i], floor)
+	}
+	var starts []start
+	for _, from := range first {
+		starts = append(starts, start{full: s.fullVector(from.full[:s.params], noise)})
+	}
+	err := s.wave(ctx, slices.DeleteFunc(slices.Clone(sp), func(a axis) bool { return a.noise }), starts, g)
+	starts = startsAt(s.takePeaks(s.breadth(1)))
+	s.peaks = kept
+	if err != nil {
+		return err
+	}
+	if err := s.wave(ctx, sp, starts, s.screening()); err != nil || s.peaks[0].logLik < best.logLik+1 {
+		return err
+	}
+	return s.explore(ctx, sp, nil)
+}

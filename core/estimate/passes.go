@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"context"
-	"runtime"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -13,12 +12,12 @@ import (
 type passes struct {
 	filter core.Filter
 	panel  *core.Panel
-	// slots has one entry for each core; an empty one is prepared on first use.
+	// slots has one entry for each worker; an empty one is prepared on first use.
 	slots chan core.FilterPass
 }
 
-func newPasses(filter core.Filter, panel *core.Panel) *passes {
-	p := &passes{filter, panel, make(chan core.FilterPass, runtime.GOMAXPROCS(0))}
+func newPasses(filter core.Filter, panel *core.Panel, workers int) *passes {
+	p := &passes{filter, panel, make(chan core.FilterPass, workers)}
 	for range cap(p.slots) {
 		p.slots <- nil
 	}
@@ -60,6 +59,6 @@ func (p *passes) byDate(ctx context.Context, systems []*core.System) (core.Matri
 	return rows, pricing.Lockstep(curves, func(i int, curve core.Curve) error {
 		system := *systems[i]
 		system.Curve = curve
-		return newPasses(p.filter, p.panel).run(ctx, &system, core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })
+		return newPasses(p.filter, p.panel, 1).run(ctx, &system, core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })
 	})
 }

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -79,7 +80,9 @@ func (p *problem) checkSeries() error {
 	return nil
 }
 
-func (p *problem) useFilter(f core.Filter) { p.best, p.passes = nil, newPasses(f, p.panel) }
+func (p *problem) useFilter(f core.Filter) {
+	p.best, p.passes = nil, newPasses(f, p.panel, runtime.GOMAXPROCS(0))
+}
 
 // names lists the entries of the full vector.
 func (p *problem) names() []string {

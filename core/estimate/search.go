@@ -71,8 +71,14 @@ func (s *search) run(ctx context.Context) error {
 		return err
 	}
 	if noise == PerMaturity {
+		disagreed := len(s.peaks) > 1
 		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.breadth(1))); err != nil {
 			return err
+		}
+		if disagreed && (!s.slow || s.effort > 1) {
+			if err := s.reweigh(ctx, s.space(noise, false), starts, rough); err != nil {
+				return err
+			}
 		}
 	}
 	whole := s.space(noise, true)

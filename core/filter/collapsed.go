@@ -191,6 +191,9 @@ func settled(a, b []float64, n int) bool {
 
 func (c *collapsed) splitByDate() {
 	c.result.ByDate = grown(c.result.ByDate, c.dates)
+	for _, b := range c.blocks {
+		c.patterns[c.pattern[b.from]].dateSquares(c.result.ByDate[b.from:b.to], c.system, c.yields[b.from*c.width:], c.obs[b.from*simd.Pad(c.n):])
+	}
 	for _, r := range c.runs {
 		p := c.patterns[c.pattern[r.from]]
 		var logDet float64
@@ -198,7 +201,7 @@ func (c *collapsed) splitByDate() {
 			if t < r.steady {
 				logDet = math.Log(c.dets[t])
 			}
-			c.result.ByDate[t] = -(p.constant + logDet + c.squares[t] + p.dateSquare(c.system, c.panel.Yields[t], c.obs[t*simd.Pad(c.n):])) / 2
+			c.result.ByDate[t] = -(p.constant + logDet + c.squares[t] + c.result.ByDate[t]) / 2
 		}
 	}
 }

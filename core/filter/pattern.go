@@ -31,9 +31,9 @@ type pattern struct {
 	design    []float64   // B'·Design
 	constant  float64     // what each date adds to −2·log-likelihood
 
-	designSum []float64 // see kernel.Date
-	dataSum   []float64 // Σ y·(ε, x̃)', a padded row for every maturity
-	work      []float64
+	designSum    []float64 // see kernel.Date
+	dataSum      []float64 // Σ y·(ε, x̃)', a padded row for every maturity
+	work, byDate []float64
 }
 
 func newPattern(d *data, index, n int) *pattern {
@@ -116,18 +116,38 @@ func (p *pattern) eachResidual(s *core.System, visit func(r []float64)) {
 	}
 }
 
-// dateSquare is the squared residual of one date, given its collapsed observation.
-func (p *pattern) dateSquare(s *core.System, yields, obs []float64) float64 {
-	n := len(p.basis)
-	var sum float64
+// dateSquares gives each date's squared residual, from its zero-filled yields and collapsed observation.
+func (p *pattern) dateSquares(squares []float64, s *core.System, yields, obs []float64) {
+	const stretch = 32 // dates, which stay in the first-level cache
+	n, width := len(p.basis), len(s.Intercept)
+	padded := simd.Pad(width)
+	p.byDate = grown(p.byDate, (1+n+stretch)*padded)
+	clear(p.byDate[:(1+n+min(stretch, len(squares)))*padded])
+	precision, explained, residuals := p.byDate[:width], p.byDate[padded:][:n*padded], p.byDate[(1+n)*padded:]
 	for j, i := range p.observed {
-		r := (yields[i] - s.Intercept[i]) * p.precision[j]
-		for k, y := range obs[:n] {
-			r -= p.basis[k][j] * y
+		precision[i] = p.precision[j]
+		for k := range n {
+			explained[k*padded+i] = -p.basis[k][j]
 		}
-		sum += r * r
 	}
-	return sum
+	intercept := s.Intercept[:width]
+	for from := 0; from < len(squares); from += stretch {
+		count := min(stretch, len(squares)-from)
+		for t := range count {
+			r, y := residuals[t*padded:][:width], yields[(from+t)*width:][:width]
+			for i, weight := range precision {
+				r[i] = (y[i] - intercept[i]) * weight
+			}
+		}
+		simd.MulAdd(residuals, obs[from*simd.Pad(n):], explained, count, n, padded, simd.Pad(n), 1)
+		for t := range count {
+			var sum float64
+			for r := residuals[t*padded:][:padded]; len(r) >= simd.Lanes; r = r[simd.Lanes:] {
+				sum += r[0]*r[0] + r[1]*r[1] + (r[2]*r[2] + r[3]*r[3])
+			}
+			squares[from+t] = sum
+		}
+	}
 }
 
 // addGradient carries the collapsed system's derivatives back to the maturities. It needs no

@@ -3,7 +3,18 @@
 package linalg
 
 // #cgo LDFLAGS: -llapacke -lopenblas
+// #cgo linux LDFLAGS: -ldl
+// #define _GNU_SOURCE
+// #include <dlfcn.h>
 // void openblas_set_num_threads(int);
+//
+// // Goroutines already fill the cores, and one thread keeps results the same on any machine size.
+// // OpenBLAS starts its workers as it loads, and they would spin for a tenth of a second.
+// __attribute__((constructor)) static void use_one_thread(void) {
+// 	openblas_set_num_threads(1);
+// 	int (*stop_workers)(void) = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
+// 	if (stop_workers) stop_workers();
+// }
 import "C"
 
 import (
@@ -13,9 +24,6 @@ import (
 )
 
 var native kernels = netlib{}
-
-// Goroutines already fill the cores, and one thread keeps results the same on any machine size.
-func init() { C.openblas_set_num_threads(1) }
 
 type netlib struct{}
 

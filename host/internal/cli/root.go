@@ -39,10 +39,7 @@ type app struct {
 
 // Main runs a command line and returns its exit code.
 func Main(args []string) int {
-	// Most heaps here are a few megabytes, which Go would collect hundreds of times a second. This
-	// block is never touched, so it takes no memory, but it counts towards the next collection.
-	ballast := make([]byte, 24<<20)
-	defer runtime.KeepAlive(ballast)
+	defer runtime.KeepAlive(prepareHeap())
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// After the first Ctrl-C, a second one ends the process at once.
