@@ -3,6 +3,7 @@ package estimate
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,24 +19,31 @@ import (
 // again if it has risen far enough for the smooth method to resume.
 func (c *climber) overKinks(ctx context.Context) (top summit, again bool, err error) {
 	start, bundle := c.at.logLik, []*point{c.at}
+	lastGain := math.Inf(1)
 	for round := 0; ; round++ {
 		step, gain, used := c.bundleStep(bundle)
 		top = summit{point: c.at, gain: gain, reached: gain < max(c.goal.gain, ConvergedGain/4)}
-		if top.reached || round > 40+4*len(step) || len(c.history) >= c.goal.iterations {
+		if top.reached || round > 40+8*len(step) || len(c.history) >= c.goal.iterations {
 			return top, false, nil
 		}
-		if len(bundle) > 2*len(step) {
+		if len(bundle) > 3*len(step) {
 			bundle = used
 		}
-		for length := 1.0; length > 1e-4; length /= 4 {
-			pt, err := c.try(ctx, step, length)
-			if pt != nil {
-				err = c.differentiate(ctx, pt)
-			}
-			if ignoreRejection(err) != nil {
+		repeated := math.Abs(gain-lastGain) < gain/20
+		if lastGain = gain; repeated {
+			beside, err := c.sampleBeside(ctx, round)
+			if err != nil {
 				return top, false, err
 			}
-			if pt == nil || err != nil {
+			if bundle = append(bundle, beside...); round%2 == 0 {
+				continue
+			}
+		}
+		for length := 1.0; length > 1e-4; length /= 4 {
+			pt, err := c.tangent(ctx, step, length)
+			if err != nil {
+				return top, false, err
+			} else if pt == nil {
 				continue
 			}
 			bundle = append(bundle, pt)
@@ -53,6 +61,47 @@ func (c *climber) overKinks(ctx context.Context) (top summit, again bool, err er
 			return top, true, c.restart(ctx, c.at.space, c.at.full)
 		}
 	}
+}
+
+// tangent is try, with the gradient.
+func (c *climber) tangent(ctx context.Context, step []float64, length float64) (*point, error) {
+	pt, err := c.try(ctx, step, length)
+	if pt == nil {
+		return nil, err
+	}
+	if pt.adjoint != nil {
+		if err := c.differentiate(ctx, pt); err != nil {
+			return nil, ignoreRejection(err)
+		}
+		return pt, nil
+	}
+	// Forward differences are much shorter than central ones, so they straddle a kink less often.
+	near, err := c.evaluate(ctx, pt.space, pt.full, forward, pt.grids)
+	if err != nil {
+		return nil, ignoreRejection(err)
+	}
+	pt.gradient = near.gradient
+	return pt, nil
+}
+
+// sampleBeside takes tangents a little way off in a random direction and its opposite (gradient
+// sampling: Burke, Lewis and Overton 2005). A step that runs along a kink finds only differences
+// that straddle it, and those are the gradient of neither side.
+func (c *climber) sampleBeside(ctx context.Context, round int) (beside []*point, err error) {
+	rng := rand.New(rand.NewPCG(5, uint64(round)))
+	step := make([]float64, len(c.at.space))
+	for i := range step {
+		step[i] = rng.NormFloat64()
+	}
+	for _, length := range []float64{5e-5, -5e-5} {
+		pt, err := c.tangent(ctx, step, length)
+		if err != nil {
+			return nil, err
+		} else if pt != nil {
+			beside = append(beside, pt)
+		}
+	}
+	return beside, nil
 }
 
 // planeGap is how far the tangent plane at pt lies above the current point. The likelihood is not

@@ -16,6 +16,10 @@ func (p *problem) warnings(top summit, u uncertainty) []string {
 	if !(top.gain < ConvergedGain) {
 		warn("the fit did not converge: a further %.3g of log-likelihood is predicted, and convergence needs under %g. "+
 			"The estimates may be off; fit again from the saved model file, or fix a weakly determined parameter", top.gain, ConvergedGain)
+		if top.system.Joint != nil && !top.base.Spec.P.Gaussian() {
+			warn("where a date's variance nears zero, this model's likelihood has spikes with no top; impose any restrictions that keep " +
+				"the variances positive, or fix the constant part of the errors above zero")
+		}
 	}
 	if estimate := p.excessGridError(top.point); estimate > 0 {
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
