@@ -34,102 +34,27 @@ func (p *problem) anchor(ctx context.Context, pt *point, level accuracy) (*state
 	if err == nil && evals[0].Rejected == nil {
 		at = &evals[0]
 	}
-	mean, _, err := statespace.Stationary(p.desc.States, &pt.base.Spec)
-	if err != nil {
-		return nil, err
-	}
-	var states core.Matrix
-	if pt.region != nil {
-		states, err = p.pilot(ctx, pt, at, mean, pt.region, 1)
-	}
-	for _, years := range []float64{5, 0.5, 0.05} {
-		if states != nil || ignoreRejection(err) != nil {
-			break
-		}
-		if states, err = seedRegion(&pt.base.Spec, mean, years); err == nil {
-			states, err = p.pilot(ctx, pt, at, mean, states, 3)
-		}
+	switch {
+	case pt.system != nil:
+		pt.region, err = p.regionOf(ctx, pt, pt.system)
+	case pt.region == nil:
+		pt.region, err = p.findRegion(ctx, pt, at)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if pt.region = states; level == central {
-		return p.builder.Sketch(ctx, at, states, p.options.PDE, 6)
+	if level == central {
+		return p.builder.Sketch(ctx, at, pt.region, p.options.PDE, finalLevels)
 	}
-	return p.builder.Sketch(ctx, at, states, pricing.Settings{Solver: p.options.PDE.Solver, ToleranceBP: max(searchToleranceBP, p.options.PDE.ToleranceBP)}, 4)
+	return p.builder.Sketch(ctx, at, pt.region, pricing.Settings{Solver: p.options.PDE.Solver, ToleranceBP: max(searchToleranceBP, p.options.PDE.ToleranceBP)}, searchLevels)
 }
 
-// pilot finds where the filtered states lie. They depend on the grid, and the grid on them.
-func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, mean []float64, states core.Matrix, rounds int) (core.Matrix, error) {
-	for range rounds {
-		builder, err := p.builder.Sketch(ctx, at, states, pricing.Settings{}, 1)
-		if err != nil {
-			return nil, err
-		}
-		system, err := builder.Build(ctx, &pt.base, squares(pt.full[p.params:]))
-		if err != nil {
-			return nil, err
-		}
-		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { states = lattice(append(out.States, within(mean, out.States))) })
-		if err != nil {
-			return nil, err
-		}
-	}
-	return states, nil
-}
-
-// searchToleranceBP is small enough that a climb does not follow the grid's error.
-const searchToleranceBP = 0.7
-
-// seedRegion is where the states may lie, judged without the data: some years' shocks around the
-// kinks, or else the mean.
-func seedRegion(spec *core.Spec, mean []float64, years float64) (core.Matrix, error) {
-	step, err := statespace.Transition(&spec.P, 0, years)
-	if err != nil {
-		return nil, err
-	}
-	n := len(mean)
-	centre := slices.Clone(mean)
-	for _, block := range spec.Rate.Blocks {
-		for k, kinks := range block.Kinks {
-			if len(kinks) > 0 {
-				centre[block.States[k]] = kinks[0]
-			}
-		}
-	}
-	states := core.Matrix{slices.Clone(centre), centre}
-	for k := range n {
-		spread := 2 * math.Sqrt(step.Cov[k*n+k])
-		states[0][k], states[1][k] = centre[k]-spread, centre[k]+spread
-	}
-	return lattice(append(states, within(mean, states))), nil
-}
-
-// within pulls the stationary mean to no further from the states than half their range. Only the
-// first date's prediction is there, and a barely stationary model can put it where prices are too
-// small for any grid. See [core.System.Reach].
-func within(mean []float64, states core.Matrix) []float64 {
-	pulled := make([]float64, len(mean))
-	for k, x := range mean {
-		least, most := states.Extent(k)
-		pulled[k] = min(max(x, least-(most-least)/2), most+(most-least)/2)
-	}
-	return pulled
-}
-
-// lattice rounds states to a few values a coordinate, and drops repeats.
-func lattice(states core.Matrix) core.Matrix {
-	out := core.NewMatrix(len(states), len(states[0]))
-	for k := range states[0] {
-		least, most := states.Extent(k)
-		cell := math.Exp2(math.Round(math.Log2(max(most-least, math.Abs(most)/4, 1e-6) / 5)))
-		for t, state := range states {
-			out[t][k] = cell * math.Round(state[k]/cell)
-		}
-	}
-	slices.SortFunc(out, slices.Compare)
-	return slices.CompactFunc(out, slices.Equal)
-}
+const (
+	// searchToleranceBP is small enough that a climb does not follow the grid's error.
+	searchToleranceBP = 0.7
+	// The levels of resolution that the search and the final climb can afford to try.
+	searchLevels, finalLevels = 4, 6
+)
 
 // excessGridError is the error estimate of a point's grids if that is over the tolerance, and otherwise 0.
 func (p *problem) excessGridError(pt *point) (sum float64) {

@@ -15,6 +15,10 @@ type goal struct {
 	level      accuracy
 	gain       float64 // the predicted gain that counts as the top
 	iterations int
+	// nodes, if not zero, limits the PDE nodes summed over the iterations: fine grids get fewer steps.
+	nodes int
+	// strict believes the gain only from a new curvature, as a climb at central accuracy always does.
+	strict bool
 	// rival is a log-likelihood already reached. A climb with no prospect of it gives up.
 	rival float64
 }
@@ -39,6 +43,7 @@ type climber struct {
 	history   []float64
 	near      grids // the start's, then the current point's
 	restarts  int
+	nodes     int       // see goal
 	anchored  []float64 // where the grids in use were chosen
 }
 
@@ -64,10 +69,10 @@ func (p *problem) climb(ctx context.Context, s space, from start, g goal) (summi
 		q := c.model()
 		sol := q.solve()
 		top := summit{point: c.at, gain: sol.gain, reached: sol.gain < g.gain}
-		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || len(c.history) >= g.iterations {
+		if top.abandoned = !top.reached && c.hopeless(sol.gain); top.abandoned || c.spent() {
 			return top, nil
 		}
-		if top.reached && (c.age == 0 || g.level == forward) {
+		if top.reached && (c.age == 0 || g.level == forward && !g.strict) {
 			return top, nil
 		}
 		moved := false
@@ -112,8 +117,11 @@ func refreshAge(axes int) int { return 10 + axes }
 func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 	// The final climb takes the grids that a filter of its result would. They move the peak a
 	// little, so it must settle on some in the end.
-	if c.at != nil {
+	if c.at != nil && c.at.region != nil {
 		c.near = c.at.grids
+		if region, err := c.regionOf(ctx, c.at, c.at.system); err == nil { // otherwise the last one serves
+			c.near.region = region
+		}
 	}
 	sources := []grids{{region: c.near.region}, c.near}
 	if c.restarts++; c.goal.level == central && c.restarts <= 3 {
@@ -164,6 +172,10 @@ func (c *climber) recentGain(iterations int) float64 {
 	return c.at.logLik - c.history[len(c.history)-iterations]
 }
 
+func (c *climber) spent() bool {
+	return len(c.history) >= c.goal.iterations || c.goal.nodes > 0 && c.nodes > c.goal.nodes
+}
+
 func (c *climber) stalled() bool { return c.recentGain(12) < c.goal.gain }
 
 // hopeless says that several times the predicted and the recent gain would not reach the rival.
@@ -174,10 +186,13 @@ func (c *climber) hopeless(gain float64) bool {
 
 // try evaluates a multiple of a step. It returns nil for a rejected point.
 func (c *climber) try(ctx context.Context, step []float64, length float64) (*point, error) {
-	s := c.at.space
-	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), c.goal.level, c.curvature)
+	s, level := c.at.space, c.goal.level
+	if c.at.region != nil && c.options.Covariance == OuterProduct {
+		level = min(level, forward) // half the PDE solves; convergence is still judged after a restart
+	}
+	pt, err := c.feasiblePoint(ctx, s, s.moved(c.at.full, step, length), level, c.curvature)
 	if err == nil {
-		pt.region = c.at.region
+		pt.region, pt.level = c.at.region, c.goal.level
 		err = c.measure(ctx, pt, c.at.builder, true)
 	}
 	if err != nil {
@@ -249,6 +264,7 @@ func (c *climber) advance(ctx context.Context, q quadratic, sol solution) (moved
 	}
 	c.at = next
 	c.age++
+	c.nodes += len(next.system.Coefficients) / len(c.panel.Maturities)
 	return true, nil
 }
 

@@ -23,7 +23,7 @@ func (c *climber) overKinks(ctx context.Context) (top summit, again bool, err er
 	for round := 0; ; round++ {
 		step, gain, used := c.bundleStep(bundle)
 		top = summit{point: c.at, gain: gain, reached: gain < max(c.goal.gain, ConvergedGain/4)}
-		if top.reached || round > 40+8*len(step) || len(c.history) >= c.goal.iterations {
+		if top.reached || round > 40+8*len(step) || c.spent() {
 			return top, false, nil
 		}
 		if len(bundle) > 3*len(step) {

@@ -99,7 +99,6 @@ func NoiseName(maturity float64) string { return commonNoise + "_" + core.Maturi
 const (
 	commonNoise       = "noise"
 	defaultIterations = 2000
-	slowIterations    = 150 // the default for a model priced by PDE or by itself
 )
 
 func (o Options) withDefaults() (Options, error) {

@@ -11,12 +11,15 @@ import (
 
 func (s *search) polishing() goal {
 	g := goal{level: central, gain: ConvergedGain / 50, iterations: s.options.MaxIterations, rival: math.Inf(-1)}
+	if s.slow {
+		g.gain = 0.9 * ConvergedGain
+	}
 	if s.options.Covariance != OuterProduct {
 		// Even a slight gradient across a curved valley distorts the Hessian along it.
 		g.gain /= 1000
 	}
 	if s.slow && g.iterations == defaultIterations {
-		g.iterations = slowIterations
+		g.iterations, g.nodes = 600, 4_000_000
 	}
 	return g
 }
@@ -42,10 +45,8 @@ func (s *search) polish(ctx context.Context) error {
 		if screened[i].level == central {
 			return nil
 		}
-		top, err := s.climb(ctx, s.space(s.options.Noise, true), start{s.normalized(screened[i].full), screened[i].grids}, s.polishing())
-		screened[i].summit = top
-		rejections[i] = err
-		return ignoreRejection(err)
+		screened[i].summit, rejections[i] = s.finish(ctx, screened[i].summit)
+		return ignoreRejection(rejections[i])
 	})
 	if err != nil {
 		return err
@@ -64,4 +65,19 @@ func (s *search) polish(ctx context.Context) error {
 		return s.polish(ctx)
 	}
 	return nil
+}
+
+func (s *search) finish(ctx context.Context, from summit) (summit, error) {
+	sp := s.space(s.options.Noise, true)
+	if from.region != nil {
+		// Long ridges are followed on the search's grids, where a step costs a tenth as much.
+		g := goal{level: forward, gain: ConvergedGain, strict: true, iterations: min(s.options.MaxIterations, 250), rival: math.Inf(-1)}
+		top, err := s.climb(ctx, sp, start{from.full, from.grids}, g)
+		if err == nil {
+			from = top
+		} else if ignoreRejection(err) != nil {
+			return top, err
+		}
+	}
+	return s.climb(ctx, sp, start{s.normalized(from.full), from.grids}, s.polishing())
 }

@@ -25,6 +25,10 @@ func (p *problem) warnings(top summit, u uncertainty) []string {
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
+	if count := p.unreachableYields(top.system); count > 0 {
+		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
+			"or leave those dates out", count)
+	}
 	var exact []string
 	for i, a := range top.space {
 		x := a.get(top.full)
@@ -86,4 +90,17 @@ func (a axis) runsOffTo(x, spread float64) string {
 		return "0"
 	}
 	return "minus infinity"
+}
+
+// unreachableYields counts the negative yields, if the model's are positive in every state.
+func (p *problem) unreachableYields(s *core.System) (count int) {
+	if s.Curve != nil || s.NonNegative == nil || slices.Contains(s.NonNegative, false) || min(slices.Min(s.Intercept), slices.Min(s.Design)) < 0 {
+		return 0
+	}
+	for _, y := range p.panel.Yields.Flat() {
+		if y < 0 {
+			count++
+		}
+	}
+	return count
 }

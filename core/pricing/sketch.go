@@ -13,7 +13,7 @@ import (
 
 // Sketch chooses the cheapest plan that meets the settings, for the thousands of solves of a fit:
 // the coarsest level that agrees with the next. If none of the first levels does, the evaluation is
-// rejected. One level means the coarsest plan, untried.
+// rejected.
 func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, levels int) (*Plan, error) {
 	if settings.explicit() || settings.Domain != nil {
 		surface, err := Solve(ctx, model, e, maturities, states, settings)
@@ -33,15 +33,14 @@ func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix
 	// A level cuts the error about fourfold, so the coarser one's is a third more than the change.
 	const errorPerChange = 1.4
 	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
-	if len(part.states) == 1 && levels > 1 {
+	if len(part.states) == 1 {
 		levels += 2
 	}
 	var coarse *pde.Plan
 	var coarseYields []float64
 	for level := first; level < first+levels; level++ {
 		fine, err := pde.NewPlan(part.problem, p.maturities, states, level)
-		if err != nil || levels == 1 {
-			p.blocks = append(p.blocks, fine)
+		if err != nil {
 			return err
 		}
 		var yields core.Matrix
