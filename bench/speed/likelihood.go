@@ -11,9 +11,9 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/core/pricing/pricingtest"
-	"github.com/tenor-rates/tenor/core/statespace"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/internal/pricingtest"
+	"github.com/tenor-rates/tenor/internal/statespace"
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/quadratic"
 )

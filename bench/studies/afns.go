@@ -16,8 +16,8 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/core/statespace"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/internal/statespace"
 	"github.com/tenor-rates/tenor/plugins/afns"
 )
 

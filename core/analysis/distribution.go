@@ -9,7 +9,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // RateDistribution is that of a short rate.

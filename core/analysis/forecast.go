@@ -12,8 +12,8 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/core/statespace"
 	"github.com/tenor-rates/tenor/internal/parallel"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // Distribution is the forecast of one yield at one horizon.

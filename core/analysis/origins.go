@@ -13,7 +13,7 @@ import (
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // curveSlack is how far a draw's best curve may lie from the estimate's. The estimates' normal law

@@ -11,8 +11,8 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/core/statespace"
 	"github.com/tenor-rates/tenor/internal/parallel"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // ExpectedRates is, for each row of states and each maturity, the mean under P of the short rate

@@ -155,7 +155,7 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 }
 
 func (c *climber) model() quadratic {
-	rows := c.rows(c.at, radius)
+	rows := c.rows(c.at)
 	for i, r := range rows {
 		if r.axis >= 0 && c.pricingMove(r.normal) > 0 {
 			rows[i].slack = min(r.slack, gridReach)

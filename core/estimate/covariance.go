@@ -30,7 +30,7 @@ func (p *problem) uncertainty(ctx context.Context, pt *point) (uncertainty, erro
 		return uncertainty{}, err
 	}
 	var binding []row
-	for _, r := range p.rows(pt, radius) {
+	for _, r := range p.rows(pt) {
 		if r.axis >= 0 && r.slack <= 1e-12 || r.axis < 0 && pt.base.Sides[r.restriction].Binds() {
 			binding = append(binding, r)
 		}

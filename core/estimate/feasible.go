@@ -8,14 +8,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // feasibleSlack is how far below zero a restriction's slack may be at a point that is filtered.
 const feasibleSlack = 1e-10
 
 // rows linearises the limits and restrictions at a point. No coordinate may move more than radius.
-func (p *problem) rows(pt *point, radius float64) []row {
+func (p *problem) rows(pt *point) []row {
 	n := len(pt.space)
 	normals := core.NewMatrix(2*n, n)
 	rows := make([]row, 0, 2*n+len(p.desc.Restrictions))
@@ -72,7 +72,7 @@ func (p *problem) feasiblePoint(ctx context.Context, s space, full []float64, le
 			continue
 		}
 		var step []float64
-		step, held = restoringStep(quadratic{curvature: metric, rows: p.rows(pt, 1)}, held)
+		step, held = restoringStep(quadratic{curvature: metric, rows: p.rows(pt)}, held)
 		if step == nil || attempt >= attempts {
 			if p.holdsButForRounding(pt) && attempts > 8 {
 				return pt, nil

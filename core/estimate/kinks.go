@@ -124,7 +124,7 @@ func (c *climber) bundleStep(bundle []*point) (step []float64, gain float64, use
 	for _, pt := range bundle {
 		q.rows = append(q.rows, row{normal: append(slices.Clone(pt.gradient), -1), slack: c.planeGap(pt)})
 	}
-	for _, r := range c.rows(c.at, radius) {
+	for _, r := range c.rows(c.at) {
 		r.normal = append(slices.Clone(r.normal), 0)
 		q.rows = append(q.rows, r)
 	}

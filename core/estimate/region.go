@@ -10,7 +10,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // regionOf is where a system's filtered states lie.

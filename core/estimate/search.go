@@ -137,7 +137,9 @@ func (s *search) starts() ([]start, error) {
 				full[i] = starts[0].full[i]
 			}
 		}
-		starts = append(starts, start{full: full})
+		if !slices.ContainsFunc(starts, func(other start) bool { return slices.Equal(other.full, full) }) {
+			starts = append(starts, start{full: full})
+		}
 	}
 	return starts, nil
 }

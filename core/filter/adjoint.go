@@ -5,7 +5,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
-	"github.com/tenor-rates/tenor/core/internal/small"
+	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // tape holds what the general filter's backward pass needs of each date.

@@ -9,7 +9,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/internal/kernel"
 	"github.com/tenor-rates/tenor/core/internal/simd"
-	"github.com/tenor-rates/tenor/core/internal/small"
+	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // steadyTolerance is the relative change under which a covariance recursion has converged.

@@ -128,7 +128,8 @@ func TestCalibrationIsTheSumOfSquaresWhateverTheDynamics(t *testing.T) {
 	for _, row := range panel.Yields {
 		state := (row[2] - s.Intercept[2]) / s.Design[2]
 		for i, y := range row {
-			want -= (math.Pow(y-s.Intercept[i]-s.Design[i]*state, 2)/s.NoiseVar[i] + math.Log(2*math.Pi*s.NoiseVar[i])) / 2
+			gap := y - s.Intercept[i] - s.Design[i]*state
+			want -= (gap*gap/s.NoiseVar[i] + math.Log(2*math.Pi*s.NoiseVar[i])) / 2
 		}
 	}
 	testkit.Near(t, "objective", []float64{runOnce(t, Calibration{Exact: []float64{1}}, s, panel, core.Want{}).LogLik}, []float64{want}, 1e-8)

@@ -7,7 +7,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
-	"github.com/tenor-rates/tenor/core/internal/small"
+	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // pattern serves the dates that observe the same maturities. It collapses their yields to as many

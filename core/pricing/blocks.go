@@ -18,8 +18,8 @@ type Plan struct {
 	blocks     []*pde.Plan
 }
 
-// Solve prices a short rate with blocks to a tolerance, or on an explicit grid.
-func Solve(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings) (*Surface, error) {
+// solveBlocks prices a short rate with blocks to a tolerance, or on an explicit grid.
+func solveBlocks(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings) (*Surface, error) {
 	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
 	n := len(e.Spec.Q.Drift)
 	if len(settings.Nodes) > 1 && len(settings.Nodes) != n || len(settings.Domain) > 1 && len(settings.Domain) != n {

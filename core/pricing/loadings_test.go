@@ -12,7 +12,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/core/pricing/pricingtest"
+	"github.com/tenor-rates/tenor/internal/pricingtest"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
 

@@ -48,7 +48,7 @@ func New(ctx context.Context, model core.Model, e *core.Evaluation, maturities [
 		c.Curve, err = NewOwn(model, e.Params, maturities)
 	case e.Spec.Rate.Blocks != nil:
 		var surface *Surface
-		if surface, err = Solve(ctx, model, e, maturities, states, settings); err == nil {
+		if surface, err = solveBlocks(ctx, model, e, maturities, states, settings); err == nil {
 			c.Curve, c.Grids = surface, surface.Plan.Grids
 		}
 	default:

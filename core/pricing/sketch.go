@@ -16,7 +16,7 @@ import (
 // rejected.
 func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, levels int) (*Plan, error) {
 	if settings.explicit() || settings.Domain != nil {
-		surface, err := Solve(ctx, model, e, maturities, states, settings)
+		surface, err := solveBlocks(ctx, model, e, maturities, states, settings)
 		if err != nil {
 			return nil, err
 		}

@@ -11,7 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // PanelSource draws panels of noisy yields under P, with the dates, maturities and gaps of a given

@@ -109,10 +109,9 @@ func (w *Walker) curvedRates() ([]float64, error) {
 }
 
 // ShortRates is each path's short rate now.
-func (w *Walker) ShortRates() ([]float64, error) {
+func (w *Walker) ShortRates() (rates []float64, err error) {
 	rate := &w.scheme.eval.Spec.Rate
-	rates, err := slices.Clone(w.curved), error(nil)
-	if rates == nil {
+	if rates = slices.Clone(w.curved); rates == nil {
 		if rates, err = w.curvedRates(); err != nil {
 			return nil, err
 		}

@@ -40,7 +40,9 @@ func (model) Specify(params []float64) (core.Spec, error) {
 	return core.Spec{P: towards(params[2]), Q: towards(params[3]), Rate: core.ShortRate{Blocks: []core.Block{{States: []int{0}}}}}, nil
 }
 
-// BlockRates implements [core.RateFunction].
+var _ core.RateFunction = model{}
+
+// BlockRates gives the short rate at each state.
 func (model) BlockRates(_ []float64, _ int, states core.Matrix) ([]float64, error) {
 	rates := make([]float64, len(states))
 	for i, x := range states {

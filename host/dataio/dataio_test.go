@@ -153,7 +153,7 @@ func TestSvenssonParameters(t *testing.T) {
 func TestReadSeries(t *testing.T) {
 	const text = "Made up\nPeriode;cpi;flag;m3\n1990Q2;101,5;e;2623582\n1990Q1;.;;2600000\n1990Q3;102;;\nSource: none\n"
 	file := must(ReadSeries(saved(t, text)[0], Options{}))
-	if len(file.Series) != 2 || file.Series[0].Name != "cpi" || file.Series[1].Name != "m3" || file.Dates[0] != date("1990-03-31") || PeriodsPerYear(file.Dates) != 4 {
+	if len(file.Series) != 2 || file.Series[0].Name != "cpi" || file.Series[1].Name != "m3" || file.Dates[0] != date("1990-03-31") || periodsPerYear(file.Dates) != 4 {
 		t.Fatalf("got %+v", file)
 	}
 	wantClose(t, file.Series[0].Values, []float64{math.NaN(), 101.5, 102}, 0)

@@ -57,9 +57,9 @@ func detectFrequency(dates []time.Time) frequency {
 	return frequency{irregular, daysAYear, days}
 }
 
-// PeriodsPerYear is the frequency of ascending dates: 261 for weekdays, 365.25 for every day, and 52,
+// periodsPerYear is the frequency of ascending dates: 261 for weekdays, 365.25 for every day, and 52,
 // 12, 4, 2 or 1. It is 0 if they are irregular or fewer than two.
-func PeriodsPerYear(dates []time.Time) float64 {
+func periodsPerYear(dates []time.Time) float64 {
 	if len(dates) < 2 {
 		return 0
 	}

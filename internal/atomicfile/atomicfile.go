@@ -13,8 +13,8 @@ import (
 
 // Write replaces a file with what fill writes. On an error the old file stays.
 func Write(path string, fill func(io.Writer) error) error {
-	if real, err := filepath.EvalSymlinks(path); err == nil {
-		path = real
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		// A pipe or a device cannot be replaced, only written to.

@@ -90,9 +90,10 @@ func (m observed) Specify(params []float64) (core.Spec, error) {
 	for i := range factors {
 		p := m.of(params, i)
 		gamma[i], factors[i] = p[0], stepwise.Factor{Phi: p[1], Mean: p[2], Sigma: p[3], Lambda: p[4], Base: 1}
-		if m.variance == cir {
+		switch m.variance {
+		case cir:
 			factors[i].Base, factors[i].Slope = 0, 1
-		} else if m.variance == affine {
+		case affine:
 			factors[i].Base, factors[i].Slope = p[5], p[6]
 		}
 	}

@@ -129,7 +129,7 @@ func (a *app) launch(ctx context.Context, settings *study.Settings, panel *core.
 		if out, err = os.MkdirTemp("", "tenor-"); err != nil {
 			return err
 		}
-		defer os.RemoveAll(out) //nolint:errcheck // The results are printed by then.
+		defer os.RemoveAll(out)
 	}
 	folder, err := study.Create(out, *settings, panel, jobs)
 	if err != nil {

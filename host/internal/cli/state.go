@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 func addStateFlag(command *cobra.Command, state *[]string) {

@@ -10,7 +10,7 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/core/statespace"
+	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // noiseSD is the error of every simulated yield.

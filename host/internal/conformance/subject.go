@@ -128,7 +128,7 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 	spec := &e.Spec
 	a.prices = slices.Concat(flatDynamics(&spec.Q), []float64{spec.Period, spec.Rate.Constant}, spec.Rate.Linear, spec.Rate.Quadratic.Flat())
 	if l := e.Loadings; l != nil {
-		a.prices = slices.Concat(a.prices, l.Intercept, l.Slope.Flat(), core.Matrix(slices.Concat(l.Quadratic...)).Flat())
+		a.prices = slices.Concat(a.prices, l.Intercept, l.Slope.Flat(), slices.Concat(l.Quadratic...).Flat())
 	}
 	for b, block := range spec.Rate.Blocks {
 		states := core.NewMatrix(len(s.probes), len(block.States))

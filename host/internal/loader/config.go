@@ -32,8 +32,8 @@ func DefaultConfig() (Config, error) {
 		c.addDir(dir)
 	}
 	if self, err := os.Executable(); err == nil {
-		if real, err := filepath.EvalSymlinks(self); err == nil {
-			self = real
+		if target, err := filepath.EvalSymlinks(self); err == nil {
+			self = target
 		}
 		c.addDir(filepath.Dir(self))
 	}

@@ -124,7 +124,7 @@ func writeParquet(ctx context.Context, w io.Writer, s source) error {
 		group[name] = parquet.Leaf(parquet.DoubleType)
 	}
 	group[s.names[0]] = parquet.Int(64)
-	writer := parquet.NewWriter(w, parquet.NewSchema("scenarios", ordered{group, s.names}), parquet.MaxRowsPerRowGroup(int64(2_000_000/len(s.names))))
+	writer := parquet.NewWriter(w, parquet.NewSchema("scenarios", ordered{group, s.names}), parquet.MaxRowsPerRowGroup(int64(700_000/len(s.names))))
 	row := make(parquet.Row, len(s.names))
 	err := analysis.Stream(ctx, s.scenarios, s.rows, func(values []float64) error {
 		for cells := range slices.Chunk(values, len(row)) {

@@ -65,7 +65,7 @@ func release(platform string) (name string, archive []byte, err error) {
 	if err != nil {
 		return "", nil, err
 	}
-	defer os.RemoveAll(stage) //nolint:errcheck // At worst a temporary folder stays.
+	defer os.RemoveAll(stage)
 	name = fmt.Sprintf("tenor-%s-%s-%s", version.Number, system, arch)
 	dir := filepath.Join(stage, name)
 	build := exec.Command("go", "build", "-trimpath", "-ldflags=-s -w", "-o", dir+string(filepath.Separator), "./host/cmd/tenor", "./plugins/...")
