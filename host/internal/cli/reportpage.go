@@ -113,7 +113,7 @@ func (p *pageParts) factors(_ context.Context, s *report.Section) error {
 		return err
 	}
 	paths := &report.Chart{Title: "Filtered factors", XLabel: "year", YLabel: "factor, in the model's units"}
-	loadings := &report.Chart{Title: "Loadings" + when(system.Curve != nil, " at the last state"), XLabel: "maturity, years", YLabel: "yield (decimal) per unit of factor"}
+	loadings := &report.Chart{Title: "Loadings" + when(system.Curve != nil, " at the last state"), XLabel: "maturity, years", YLabel: "decimal yield per unit"}
 	for k, state := range d.States[:d.Priced()] {
 		name := state.Name + ": " + state.Meaning
 		line := report.Line{Name: name, X: p.years, Y: seriesOf(states, k, 1)}
@@ -141,7 +141,8 @@ func (p *pageParts) volatility(_ context.Context, s *report.Section) error {
 		return err
 	}
 	realized := analysis.RealizedVolatility(p.panel, days)
-	s.Text = "Each yield's standard deviation over the next " + core.MaturityLabel(horizon) + ": the model's, and that realised."
+	s.Text = "Each yield's standard deviation over the next " + core.MaturityLabel(horizon) + ": the model's, and that realised. " +
+		"The realised one sums squared changes, so pricing errors and mean reversion put it above even a true model's."
 	for _, i := range slices.Compact([]int{0, p.shown[len(p.shown)-1]}) {
 		s.Charts = append(s.Charts, &report.Chart{Title: p.label(i) + " yield", XLabel: "year", YLabel: "standard deviation, bp", Lines: []report.Line{
 			{Name: "realised", X: p.years, Y: seriesOf(realized, i, bp), Faint: true}, {Name: "model", X: p.years, Y: seriesOf(implied, i, bp)}}})
