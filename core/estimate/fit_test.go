@@ -54,7 +54,7 @@ func (m farMean) BlockRates(params []float64, block int, states core.Matrix) ([]
 
 func (m farMean) Specify(params []float64) (core.Spec, error) {
 	spec, err := m.Model.Specify(params)
-	spec.P.Drift[0] *= 100
+	spec.P.Reversion[0][0] /= 100
 	return spec, err
 }
 
@@ -93,6 +93,30 @@ func TestGradientMatchesDifferencesOfTheLikelihood(t *testing.T) {
 				return testkit.Must(at, p.measure(t.Context(), at, pt.builder, false)).logLik
 			}, 0, &fd.Settings{Formula: formula, Step: 2e-5})
 			testkit.Near(t, name+" "+a.name, pt.gradient[i:i+1], []float64{want}, 1e-4+1e-5*math.Abs(want))
+		}
+	}
+}
+
+// A floor far below zero puts the factors far from their kinks, at prices too small for the coarsest
+// grid. Fits to euro-area yields end at such values.
+func TestAssessFindsStatesFarFromTheKinks(t *testing.T) {
+	model := open(black.Family(), "2", nil)
+	params := []float64{-0.27, 0.07, 0.26, 0.034, 1.16, 0.5, 0.2, 0.001, 9, 0.016, 1, 0.04, 0.036, 0.5, 1, 0.4}
+	panel := draw(t, model, params, 30, 1)
+	a := testkit.Must(Assess(t.Context(), model, params, slices.Repeat([]float64{5e-4}, len(maturities)), panel, Options{}))
+	for i, e := range CompareYields(panel.Yields[2:], a.Fitted[2:]) {
+		if !(e.RMSE < 8e-4) {
+			t.Errorf("maturity %g: RMSE %g, with errors of 5e-4", maturities[i], e.RMSE)
+		}
+	}
+}
+
+func TestNegativeYieldsAreFlaggedOnlyWhereOutOfReach(t *testing.T) {
+	gaussian := open(vasicek.Family(), "1", nil)
+	panel := draw(t, gaussian, []float64{0.3, 0.002, 0.01, -0.3}, 120, 1)
+	for model, want := range map[core.Model]bool{gaussian: false, open(cir.Family(), "1", nil): true} {
+		if r := testkit.Must(Fit(t.Context(), model, panel, Options{Noise: Common})); warned(r, "yields are negative") != want {
+			t.Errorf("got warnings %q", r.Warnings)
 		}
 	}
 }
