@@ -63,7 +63,8 @@ func macro(dir string) {
 	}
 }
 
-// calmest is the filtered state at which the first variance is least.
+// calmest is the filtered state at which the first variance is least, drawn towards the mean until
+// no variance is negative.
 func calmest(folder string, params map[string]float64) []float64 {
 	states := readSeries(filepath.Join(folder, "states.csv"))
 	var best []float64
@@ -73,7 +74,18 @@ func calmest(folder string, params map[string]float64) []float64 {
 			best = x
 		}
 	}
-	return best
+	// The states come from our estimates, so a published variance may be far below zero there.
+	share := 1.0
+	for _, i := range []string{"1", "2"} {
+		variance := func(x1, x2 float64) float64 {
+			return params["alpha"+i] + params["beta"+i+"1"]*x1 + params["beta"+i+"2"]*x2
+		}
+		if _, own := params["beta"+i+"1"]; own && variance(best[0], best[1]) < 0 {
+			usual := variance(params["mean1"], params["mean2"])
+			share = min(share, usual/(usual-variance(best[0], best[1])))
+		}
+	}
+	return []float64{params["mean1"] + share*(best[0]-params["mean1"]), params["mean2"] + share*(best[1]-params["mean2"])}
 }
 
 func largestGap(model string, state []float64) string {
