@@ -13,15 +13,20 @@ func ecb(string) {
 	affine := []string{"vasicek:A3.1.0", "vasicek:A3.1.1", "vasicek:A3.1.2", "vasicek:A3.3", "vasicek:AJ3.1.0"}
 	quadratic := []string{"quadratic:Q3.1.0", "quadratic:Q3.1.1", "quadratic:Q3.1.2", "quadratic:Q3.2", "quadratic:Q3.3"}
 	for _, study := range []struct {
-		caption, filter string
-		claims          map[string]string
+		caption, flags string
+		claims         map[string]string
 	}{
-		{"Kalman and extended filters.", "kalman", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6", "black": "5"}},
-		{"Inversion, with 1Y, 10Y and 30Y exact.", "inversion", map[string]string{":A": "8-9", ":Q3.1": "5", ":Q3.3": "7"}},
+		{"Kalman and extended filters.", "--filter kalman", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6", "black": "5"}},
+		{"The same filters, with one error for all maturities.", "--noise common", nil},
+		{"Inversion, with 1Y, 10Y and 30Y exact.", "--filter inversion", map[string]string{":A": "8-9", ":Q3.1": "5", ":Q3.3": "7"}},
 	} {
 		drive.Header(study.caption+" Errors are in bp; RMSE is one day ahead.", "model", "log-likelihood", "AIC rank", "average error",
 			"RMSE in sample", "out of sample", "30Y in sample", "30Y out")
-		r := drive.Tenor("compare", affine, quadratic, "black:3", "--data", sample, "--test-from", "2013-08-05", "--filter", study.filter)
+		black := []string{"black:3"}
+		if strings.Contains(study.flags, "inversion") {
+			black = nil // it finds no estimates this way, as in the paper
+		}
+		r := drive.Tenor("compare", affine, quadratic, black, "--data", sample, "--test-from", "2013-08-05", strings.Fields(study.flags))
 		for _, e := range r.List("models") {
 			average := drive.Fixed(e.Number("average_error_bp"), 1)
 			for part, claim := range study.claims {

@@ -45,7 +45,8 @@ func (p *problem) maximize(ctx context.Context) (*maximum, error) {
 	if p.options.Screen != nil {
 		p.useFilter(p.options.Screen)
 	}
-	s := &search{problem: p, slow: p.slowToPrice(ctx), rng: rand.New(rand.NewPCG(1, 2))}
+	s := &search{problem: p, rng: rand.New(rand.NewPCG(1, 2))}
+	s.slow, s.curved = p.pricingKind(ctx)
 	s.effort = p.effort(s.slow)
 	if err := s.run(ctx); err != nil {
 		return nil, err
@@ -105,9 +106,14 @@ func (p *problem) effort(slow bool) int {
 	return effort
 }
 
-func (p *problem) slowToPrice(ctx context.Context) bool {
+func (p *problem) pricingKind(ctx context.Context) (slow, curved bool) {
 	evals, err := core.Evaluate(ctx, p.model, p.desc, core.Batch{Params: [][]float64{p.desc.Defaults()}})
-	return err == nil && (p.options.Joint && p.desc.Series != nil || evals[0].Spec.OwnYields || evals[0].Spec.Rate.Blocks != nil)
+	if err != nil {
+		return false, false // the first climb will meet the same error
+	}
+	spec := &evals[0].Spec
+	numerical := spec.OwnYields || spec.Rate.Blocks != nil
+	return numerical || p.options.Joint && p.desc.Series != nil, numerical || spec.Rate.Quadratic != nil
 }
 
 func (p *problem) checkFittable(ctx context.Context) error {

@@ -111,6 +111,18 @@ func TestAssessFindsStatesFarFromTheKinks(t *testing.T) {
 	}
 }
 
+func TestInversionOfAQuadraticModelReachesTheTruthsLikelihood(t *testing.T) {
+	model, exact := open(quadratics.Family(), "Q3.1.1", nil), []float64{1, 5, 20}
+	truth, noise := model.Describe().Defaults(), []float64{5e-4, 0, 5e-4, 0, 5e-4, 0}
+	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, truth, noise, testkit.Blank(80, 1, maturities), pricing.Settings{}))
+	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
+	options := Options{Filter: filter.Inversion{Exact: exact}, Exact: exact, Noise: Common}
+	got, want := testkit.Must(Fit(t.Context(), model, testkit.Must(panel, err), options)), testkit.Must(Assess(t.Context(), model, truth, noise, panel, options))
+	if !got.Converged || got.LogLik < want.LogLik {
+		t.Errorf("got %v, converged %v; the truth has %v", got.LogLik, got.Converged, want.LogLik)
+	}
+}
+
 func TestNegativeYieldsAreFlaggedOnlyWhereOutOfReach(t *testing.T) {
 	gaussian := open(vasicek.Family(), "1", nil)
 	panel := draw(t, gaussian, []float64{0.3, 0.002, 0.01, -0.3}, 120, 1)

@@ -3,6 +3,7 @@ package estimate
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
@@ -141,13 +142,42 @@ func (s *search) reweigh(ctx context.Context, sp space, first []start, g goal) e
 		starts = append(starts, start{full: s.fullVector(from.full[:s.params], noise)})
 	}
 	err := s.wave(ctx, slices.DeleteFunc(slices.Clone(sp), func(a axis) bool { return a.noise }), starts, g)
-	starts = startsAt(s.takePeaks(s.breadth(1)))
-	s.peaks = kept
-	if err != nil {
-		return err
+	if err == nil {
+		err = s.wave(ctx, sp, startsAt(s.takePeaks(s.breadth(1))), s.screening())
 	}
-	if err := s.wave(ctx, sp, starts, s.screening()); err != nil || s.peaks[0].logLik < best.logLik+1 {
-		return err
+	// A new peak gets its own turn at other exact maturities before it must face the others.
+	if err == nil && len(s.peaks) > 0 && !slices.ContainsFunc(kept, func(p *peak) bool { return s.samePeak(p.summit, s.peaks[0].summit) }) {
+		err = s.explore(ctx, sp, nil)
 	}
-	return s.explore(ctx, sp, nil)
+	s.recordAll(append(kept, s.takePeaks(len(s.peaks))...))
+	return err
+}
+
+// easeIn improves the starts of a non-linear model by shrinking the exact maturities' errors in
+// steps. From a rough start, an inversion meets yields that it cannot reach, and flies off.
+func (s *search) easeIn(ctx context.Context, starts []start, g goal) ([]start, error) {
+	for _, size := range []float64{1e-3, 1e-4, 1e-5} {
+		p, err := newProblem(s.model, s.panel, Options{PDE: s.options.PDE, Optimizer: s.options.Optimizer})
+		if err != nil {
+			return nil, err
+		}
+		maps.Copy(p.fixed, s.fixed)
+		for _, m := range s.options.Exact {
+			p.fixed[s.params+core.FindMaturity(s.panel.Maturities, m)] = size
+		}
+		for i, from := range starts {
+			starts[i].full = p.fullVector(from.full[:s.params], from.full[s.params:])
+		}
+		eased := &search{problem: p}
+		if err := eased.wave(ctx, p.space(Common, false), starts, g); err != nil {
+			return nil, err
+		}
+		if len(eased.peaks) > 0 {
+			starts = startsAt(eased.takePeaks(s.breadth(2)))
+		}
+	}
+	for i, from := range starts {
+		starts[i].full = s.fullVector(from.full[:s.params], from.full[s.params:])
+	}
+	return starts, nil
 }

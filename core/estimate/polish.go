@@ -27,7 +27,11 @@ func (s *search) polishing() goal {
 // polish climbs to the very top of each peak that may be the highest.
 func (s *search) polish(ctx context.Context) error {
 	if len(s.peaks) == 0 {
-		return errors.Join(core.Invalidf("no starting point has a likelihood; check the data's units and any fixed values"), s.rejection)
+		remedy := "check the data's units and any fixed values"
+		if s.curved && len(s.options.Exact) > 0 {
+			remedy = "inverting this model for the exact maturities throws its state out of range, so choose others, or use the extended filter"
+		}
+		return errors.Join(core.Invalidf("no starting point has a likelihood; %s", remedy), s.rejection)
 	}
 	screened := s.peaks
 	contenders := 1
@@ -52,11 +56,7 @@ func (s *search) polish(ctx context.Context) error {
 		return err
 	}
 	s.peaks = nil
-	for _, p := range screened {
-		for i := 0; p.point != nil && i < p.climbs; i++ {
-			s.record(p.summit)
-		}
-	}
+	s.recordAll(screened)
 	switch {
 	case len(s.peaks) == 0:
 		return rejections[0]

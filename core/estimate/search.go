@@ -19,6 +19,7 @@ type search struct {
 	*problem
 	effort int
 	slow   bool // the model is priced by PDE or by itself
+	curved bool // its yields are not linear in the state
 	rng    *rand.Rand
 	peaks  []*peak // in the space being searched, highest first
 
@@ -63,6 +64,11 @@ func (s *search) run(ctx context.Context) error {
 			rough.iterations = min(rough.iterations, 100)
 		}
 		rough.gain = max(rough.gain, float64(len(s.panel.Dates))/1000)
+	}
+	if s.curved && len(s.options.Exact) > 0 {
+		if starts, err = s.easeIn(ctx, starts, rough); err != nil {
+			return err
+		}
 	}
 	if err := s.wave(ctx, s.space(Common, false), starts, rough); err != nil {
 		return err
@@ -209,6 +215,15 @@ func (s *search) record(top summit) {
 		s.peaks[i].summit = top
 	}
 	slices.SortStableFunc(s.peaks, func(a, b *peak) int { return cmp.Compare(b.logLik, a.logLik) })
+}
+
+// recordAll records peaks again, with their counts. One that has lost its point is dropped.
+func (s *search) recordAll(peaks []*peak) {
+	for _, p := range peaks {
+		for i := 0; p.point != nil && i < p.climbs; i++ {
+			s.record(p.summit)
+		}
+	}
 }
 
 // samePeak compares heights and errors, not parameters, which differ along flat ridges.
