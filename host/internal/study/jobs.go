@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -89,7 +90,8 @@ func (f *Folder) Run(ctx context.Context, work Work, shard Shard, progress func(
 	pending, done := f.Pending(shard), 0
 	var mu sync.Mutex
 	progress(0, len(pending))
-	return parallel.Each(len(pending), func(i int) error {
+	// A job on a short panel spends half its time waiting for the plugin, so a core takes two.
+	return parallel.Limit(2*runtime.GOMAXPROCS(0), len(pending), func(i int) error {
 		if err := f.complete(ctx, work, pending[i]); err != nil {
 			return err
 		}
