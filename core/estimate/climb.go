@@ -135,7 +135,7 @@ func (c *climber) restart(ctx context.Context, s space, full []float64) error {
 	var pt *point
 	var err error
 	for _, from := range sources {
-		if pt, err = c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, from); !errors.Is(err, core.ErrInvalid) {
+		if pt, err = c.evaluate(ctx, c.rescaled(s, full), full, c.goal.level, forward, from); !errors.Is(err, core.ErrInvalid) {
 			break
 		}
 	}

@@ -131,7 +131,7 @@ type grids struct {
 }
 
 // evaluate returns the nearest feasible point, with its log-likelihood and gradient.
-func (p *problem) evaluate(ctx context.Context, s space, full []float64, level accuracy, from grids) (*point, error) {
+func (p *problem) evaluate(ctx context.Context, s space, full []float64, level, scored accuracy, from grids) (*point, error) {
 	pt, err := p.feasiblePoint(ctx, s, full, level, nil)
 	if err != nil {
 		return nil, err
@@ -142,7 +142,7 @@ func (p *problem) evaluate(ctx context.Context, s space, full []float64, level a
 			return nil, err
 		}
 	}
-	pt.keepShifts = true
+	pt.scored = scored
 	if err = p.measure(ctx, pt, builder, true); err == nil {
 		err = p.differentiate(ctx, pt)
 	}

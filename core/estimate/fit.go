@@ -56,7 +56,7 @@ func (p *problem) maximize(ctx context.Context) (*maximum, error) {
 	}
 	m := &maximum{search: s, top: s.peaks[0].summit}
 	// Polishing may have carried two factors past each other.
-	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), m.top.full), s.normalized(m.top.full), central, m.top.grids)
+	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), m.top.full), s.normalized(m.top.full), central, central, m.top.grids)
 	if err != nil {
 		return nil, err
 	}

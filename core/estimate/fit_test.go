@@ -80,7 +80,7 @@ func TestGradientMatchesDifferencesOfTheLikelihood(t *testing.T) {
 		p := testkit.Must(newProblem(c.model, draw(t, truth, params, 40, 1), c.options))
 		full := p.fullVector(params, nil)
 		s := p.rescaled(p.space(PerMaturity, true), full)
-		pt := testkit.Must(p.evaluate(t.Context(), s, full, central, grids{}))
+		pt := testkit.Must(p.evaluate(t.Context(), s, full, central, central, grids{}))
 		for i, a := range s {
 			formula := fd.Central
 			if a.atLimit(a.get(full)) != 0 {

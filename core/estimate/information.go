@@ -16,7 +16,7 @@ import (
 func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level accuracy) (core.Matrix, error) {
 	shifts := make([][]shift, len(pt.space))
 	err := parallel.Each(len(pt.space), func(i int) (err error) {
-		if shifts[i], err = p.shiftedSystems(ctx, pt, i); err == nil && level == forward {
+		if shifts[i], err = p.shiftedSystems(ctx, pt, i, level); err == nil && level == forward {
 			shifts[i] = shifts[i][:1]
 		}
 		return err
@@ -49,9 +49,9 @@ func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level a
 	return scores, nil
 }
 
-func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int) ([]shift, error) {
+func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int, level accuracy) ([]shift, error) {
 	if !pt.space[i].noise {
-		err := p.buildShifts(ctx, pt, i)
+		err := p.buildShifts(ctx, pt, i, level)
 		return pt.shifts[i], err
 	}
 	shifts := pt.space[i].shiftsOf(pt.full, pt.level)

@@ -76,7 +76,7 @@ func (c *climber) tangent(ctx context.Context, step []float64, length float64) (
 		return pt, nil
 	}
 	// Forward differences are much shorter than central ones, so they straddle a kink less often.
-	near, err := c.evaluate(ctx, pt.space, pt.full, forward, pt.grids)
+	near, err := c.evaluate(ctx, pt.space, pt.full, forward, valueOnly, pt.grids)
 	if err != nil {
 		return nil, ignoreRejection(err)
 	}

@@ -23,6 +23,8 @@ const (
 	central            // two: good enough to judge convergence
 )
 
+func (a accuracy) shifts() int { return int(a) }
+
 // point is the model evaluated at a full vector and at small shifts of it, in one batch.
 type point struct {
 	space  space
@@ -30,8 +32,8 @@ type point struct {
 	full   []float64
 	base   core.Evaluation
 	shifts [][]shift // by axis
-	// keepShifts saves the shifted systems for scores. A PDE's are too large to keep at every point.
-	keepShifts bool
+	// scored is the accuracy of the scores for which shifted systems are kept. A PDE's are large.
+	scored accuracy
 
 	grids    // see anchor
 	system   *core.System
@@ -129,13 +131,14 @@ func (p *problem) measure(ctx context.Context, pt *point, builder *statespace.Bu
 	return err
 }
 
-// buildShifts builds the shifted systems of an axis, and drops those that the model rejects.
-func (p *problem) buildShifts(ctx context.Context, pt *point, i int) error {
+// buildShifts builds as many shifted systems of an axis as an accuracy needs, and drops those that
+// the model rejects.
+func (p *problem) buildShifts(ctx context.Context, pt *point, i int, level accuracy) error {
 	var kept []shift
 	var rejection error
 	for _, sh := range pt.shifts[i] {
 		var err error
-		if sh.system == nil {
+		if sh.system == nil && len(kept) < level.shifts() {
 			sh.system, err = pt.builder.BuildNear(ctx, sh.eval, &pt.base, pt.system)
 		}
 		switch {
@@ -177,7 +180,7 @@ func (p *problem) differentiate(ctx context.Context, pt *point) error {
 			}
 			return nil
 		}
-		if err := p.buildShifts(ctx, pt, i); err != nil {
+		if err := p.buildShifts(ctx, pt, i, central); err != nil {
 			return err
 		}
 		w := weights(pt.shifts[i])
@@ -188,7 +191,7 @@ func (p *problem) differentiate(ctx context.Context, pt *point) error {
 				}
 				gradient[i] += w[j] * dotDifference(adjoint[k], part, base[k])
 			}
-			if !pt.keepShifts {
+			if j >= pt.scored.shifts() {
 				pt.shifts[i][j].system = nil
 			}
 		}

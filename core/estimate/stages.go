@@ -67,7 +67,7 @@ func (p *problem) fitInStages(ctx context.Context) (*Result, error) {
 	both.status.Done += done[0].status.Done
 	both.top.gain = max(done[0].top.gain, done[1].top.gain)
 	var err error
-	if both.top.point, err = p.evaluate(ctx, p.rescaled(p.space(p.options.Noise, true), full), full, central, grids{}); err == nil {
+	if both.top.point, err = p.evaluate(ctx, p.rescaled(p.space(p.options.Noise, true), full), full, central, central, grids{}); err == nil {
 		both.uncertainty, err = p.twoStepUncertainty(ctx, both.top.point, done)
 	}
 	if err != nil {
