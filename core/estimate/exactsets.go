@@ -165,8 +165,8 @@ func (g *geometry) rank(freeLoadings bool) []exactSet {
 }
 
 // noise is the errors to start from when trying a set.
-func (g *geometry) noise(set exactSet) []float64 {
-	sizes := g.errorSizes(set.maturities, false)
+func (g *geometry) noise(set exactSet, freeLoadings bool) []float64 {
+	sizes := g.errorSizes(set.maturities, freeLoadings)
 	if sizes == nil {
 		return nil
 	}

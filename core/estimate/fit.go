@@ -76,7 +76,7 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found))
 		}
 	}
-	result.Warnings = append(p.warnings(m.top, m.uncertainty), result.Assessment.Warnings...)
+	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/tenor-rates/tenor/core/filter"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/internal/testkit"
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/black"
@@ -108,6 +109,30 @@ func TestAssessFindsStatesFarFromTheKinks(t *testing.T) {
 		if !(e.RMSE < 8e-4) {
 			t.Errorf("maturity %g: RMSE %g, with errors of 5e-4", maturities[i], e.RMSE)
 		}
+	}
+}
+
+func TestAFirstDateThatDominatesTheErrorsIsFlagged(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	panel := draw(t, model, model.Describe().Defaults(), 30, 1)
+	p := testkit.Must(newProblem(model, panel, Options{}))
+	a := testkit.Must(Assess(t.Context(), model, model.Describe().Defaults(), slices.Repeat([]float64{5e-4}, len(maturities)), panel, Options{}))
+	for gap, want := range map[float64]string{5e-4: "", 0.02: "up to 200 bp"} {
+		for i, y := range panel.Yields[0] {
+			a.Fitted[0][i] = y - gap
+		}
+		if got := strings.Join(p.firstDateWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("a gap of %g: got %q, want %q", gap, got, want)
+		}
+	}
+}
+
+// A climb from a common error ends 36 lower, with 6Y fitted best.
+func TestAPDEFitTriesOtherExactMaturities(t *testing.T) {
+	panel := testkit.Must(dataio.Read([]string{testkit.DataFile(t, "uk_wright_zero_monthly.csv")}, dataio.Options{})).Panel
+	r := testkit.Must(Fit(t.Context(), open(black.Family(), "1", nil), panel, Options{}))
+	if !r.Converged || r.LogLik < 19398 {
+		t.Errorf("got %v, converged %v; want at least 19398", r.LogLik, r.Converged)
 	}
 }
 

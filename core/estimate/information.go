@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -83,8 +84,7 @@ func outerProduct(rows core.Matrix) core.Matrix {
 func (p *problem) information(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
 	if pt.system.Joint != nil {
 		// The other series, which are noisy enough, carry most of the information.
-		scores, err := p.scores(ctx, p.passes, pt, level)
-		return outerProduct(scores), err
+		return p.dataInformation(ctx, pt, level)
 	}
 	a, err := p.assess(ctx, pt.system, core.Want{States: true})
 	if err != nil {
@@ -102,10 +102,16 @@ func (p *problem) information(ctx context.Context, pt *point, level accuracy) (c
 		workers = 1 // preparing a linear filter costs as much as many runs
 	}
 	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal, workers), pt, level)
-	if err != nil {
-		return nil, err
+	if errors.Is(err, core.ErrInvalid) {
+		// A filter that barely holds the state on the first dates can lose it on other errors.
+		return p.dataInformation(ctx, pt, level)
 	}
-	return outerProduct(scores), nil
+	return outerProduct(scores), err
+}
+
+func (p *problem) dataInformation(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
+	scores, err := p.scores(ctx, p.passes, pt, level)
+	return outerProduct(scores), err
 }
 
 // drawErrors gives a seeded standard normal for each cell, and NaN for those that are missing.

@@ -94,14 +94,10 @@ func (s *search) explore(ctx context.Context, sp space, bases []*peak) error {
 // turn on a ranking by the model's present loadings and one by free loadings.
 func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, error) {
 	// On a PDE's coarse grids, errors that drop at once leave a climb with nothing smooth to follow.
-	if from.region != nil || len(s.panel.Maturities) <= len(s.desc.States) || len(s.options.Exact) > 0 {
+	if from.region != nil || !s.hasExactSets() {
 		return nil, nil
 	}
-	a, err := s.assess(ctx, from.system, core.Want{States: true})
-	if err != nil {
-		return nil, err
-	}
-	g, err := newGeometry(s.panel, a)
+	g, err := s.geometryAt(ctx, from)
 	if err != nil {
 		return nil, err
 	}
@@ -116,12 +112,53 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([]start, err
 		queue := queues[turn%len(queues)]
 		if i := slices.IndexFunc(queue, func(e exactSet) bool { return !from.tried[e.key()] }); i >= 0 {
 			from.tried[queue[i].key()] = true
-			if noise := g.noise(queue[i]); noise != nil {
+			if noise := g.noise(queue[i], false); noise != nil {
 				starts = append(starts, start{s.fullVector(from.full[:s.params], noise), from.grids})
 			}
 		}
 	}
 	return starts, nil
+}
+
+// regress tries other sets of exact maturities on a model priced by PDE, where moves cannot. The
+// errors are first held near those of a regression on the set, which needs no model.
+func (s *search) regress(ctx context.Context, sp space, g goal) error {
+	if len(s.peaks) == 0 || s.peaks[0].region == nil || !s.hasExactSets() {
+		return nil
+	}
+	best := s.peaks[0]
+	geometry, err := s.geometryAt(ctx, best)
+	if err != nil {
+		return ignoreRejection(err)
+	}
+	var starts []start
+	for _, set := range geometry.rank(true) {
+		if !set.summit || len(starts) == 2*s.effort || slices.Equal(set.maturities, s.smallest(best.full)) {
+			continue
+		}
+		if noise := geometry.noise(set, true); noise != nil {
+			starts = append(starts, start{s.fullVector(best.full[:s.params], blurred(noise)), best.grids})
+		}
+	}
+	kept := s.takePeaks(len(s.peaks))
+	err = s.wave(ctx, sp.withoutNoise(), starts, g)
+	if err == nil {
+		err = s.wave(ctx, sp, startsAt(s.takePeaks(2)), s.screening())
+	}
+	s.recordAll(append(kept, s.takePeaks(len(s.peaks))...))
+	return err
+}
+
+func (s *search) hasExactSets() bool {
+	return len(s.panel.Maturities) > len(s.desc.States) && len(s.options.Exact) == 0
+}
+
+func (s *search) geometryAt(ctx context.Context, from *peak) (*geometry, error) {
+	a, err := s.assess(ctx, from.system, core.Want{States: true})
+	if err != nil {
+		return nil, err
+	}
+	return newGeometry(s.panel, a)
 }
 
 // reweigh climbs from the first starts again, with the errors held near the best peak's. The peak
@@ -132,16 +169,12 @@ func (s *search) reweigh(ctx context.Context, sp space, first []start, g goal) e
 	}
 	kept := s.takePeaks(len(s.peaks))
 	best := kept[0].point
-	noise := slices.Clone(best.full[s.params:])
-	floor := slices.Sorted(slices.Values(noise))[len(noise)/2] / 4
-	for i := range noise {
-		noise[i] = max(noise[i], floor)
-	}
+	noise := blurred(best.full[s.params:])
 	var starts []start
 	for _, from := range first {
 		starts = append(starts, start{full: s.fullVector(from.full[:s.params], noise)})
 	}
-	err := s.wave(ctx, slices.DeleteFunc(slices.Clone(sp), func(a axis) bool { return a.noise }), starts, g)
+	err := s.wave(ctx, sp.withoutNoise(), starts, g)
 	if err == nil {
 		err = s.wave(ctx, sp, startsAt(s.takePeaks(s.breadth(1))), s.screening())
 	}
@@ -151,6 +184,16 @@ func (s *search) reweigh(ctx context.Context, sp space, first []start, g goal) e
 	}
 	s.recordAll(append(kept, s.takePeaks(len(s.peaks))...))
 	return err
+}
+
+// blurred raises the least errors to a quarter of the median, so that a rough start survives them.
+func blurred(noise []float64) []float64 {
+	floor := slices.Sorted(slices.Values(noise))[len(noise)/2] / 4
+	out := make([]float64, len(noise))
+	for i, size := range noise {
+		out[i] = max(size, floor)
+	}
+	return out
 }
 
 // easeIn improves the starts of a non-linear model by shrinking the exact maturities' errors in

@@ -81,6 +81,9 @@ func (s *search) run(ctx context.Context) error {
 		if err := s.explore(ctx, s.space(noise, false), s.takePeaks(s.breadth(1))); err != nil {
 			return err
 		}
+		if err := s.regress(ctx, s.space(noise, false), rough); err != nil {
+			return err
+		}
 		if disagreed && (!s.slow || s.effort > 1) {
 			if err := s.reweigh(ctx, s.space(noise, false), starts, rough); err != nil {
 				return err

@@ -166,3 +166,7 @@ func (s space) rescaled(noise []float64, states int) space {
 	}
 	return out
 }
+
+func (s space) withoutNoise() space {
+	return slices.DeleteFunc(slices.Clone(s), func(a axis) bool { return a.noise })
+}

@@ -25,6 +25,10 @@ func (p *problem) warnings(top summit, u uncertainty) []string {
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
+	if top.region != nil && p.options.Search == StandardSearch && p.options.Noise == PerMaturity && len(p.desc.States) > 1 {
+		warn("the search of a model priced by PDE is narrow, and with several states it often misses the highest peak; " +
+			"compare a wide search, or a common error, which has fewer peaks")
+	}
 	if count := p.unreachableYields(top.system); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)
@@ -103,4 +107,20 @@ func (p *problem) unreachableYields(s *core.System) (count int) {
 		}
 	}
 	return count
+}
+
+// firstDateWarning reports a first date that outweighs all the others in some maturity's RMSE.
+func (p *problem) firstDateWarning(a *Assessment) []string {
+	const noticeable = 10e-4
+	var worst float64
+	for i, e := range CompareYields(p.panel.Yields, a.Fitted) {
+		if gap := math.Abs(p.panel.Yields[0][i] - a.Fitted[0][i]); 2*gap*gap > float64(e.Count)*e.RMSE*e.RMSE {
+			worst = max(worst, gap)
+		}
+	}
+	if a.System.Curve == nil || worst < noticeable {
+		return nil
+	}
+	return []string{fmt.Sprintf("the filter misses the first date's yields by up to %.0f bp, as it starts from the long-run mean. That date "+
+		"dominates some maturities' RMSE; judge the fit by the later ones", 1e4*worst)}
 }
