@@ -46,8 +46,7 @@ func (p *problem) maximize(ctx context.Context) (*maximum, error) {
 		p.useFilter(p.options.Screen)
 	}
 	s := &search{problem: p, rng: rand.New(rand.NewPCG(1, 2))}
-	s.slow, s.curved = p.pricingKind(ctx)
-	s.effort = p.effort(s.slow)
+	s.plan(ctx)
 	if err := s.run(ctx); err != nil {
 		return nil, err
 	}
@@ -91,29 +90,6 @@ func (p *problem) cutShort(ctx context.Context, cause error) *Result {
 	// A model that prices itself may be past answering; the parameters are still worth saving.
 	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system, everyState)
 	return result
-}
-
-// effort scales the number of climbs. Short panels have more peaks of like height, and each climb
-// costs little.
-func (p *problem) effort(slow bool) int {
-	effort := 1
-	if len(p.panel.Dates) < 1000 && !slow {
-		effort = 2
-	}
-	if p.options.Search == WideSearch {
-		effort *= 4
-	}
-	return effort
-}
-
-func (p *problem) pricingKind(ctx context.Context) (slow, curved bool) {
-	evals, err := core.Evaluate(ctx, p.model, p.desc, core.Batch{Params: [][]float64{p.desc.Defaults()}})
-	if err != nil {
-		return false, false // the first climb will meet the same error
-	}
-	spec := &evals[0].Spec
-	numerical := spec.OwnYields || spec.Rate.Blocks != nil
-	return numerical || p.options.Joint && p.desc.Series != nil, numerical || spec.Rate.Quadratic != nil
 }
 
 func (p *problem) checkFittable(ctx context.Context) error {

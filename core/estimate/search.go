@@ -17,7 +17,7 @@ import (
 // before it, so the outcome does not depend on the number of cores.
 type search struct {
 	*problem
-	effort int
+	effort int  // scales the number of climbs
 	slow   bool // the model is priced by PDE or by itself
 	curved bool // its yields are not linear in the state
 	rng    *rand.Rand
@@ -36,6 +36,25 @@ type peak struct {
 
 // screenGain is the predicted gain at which a climb is high enough to be compared with others.
 const screenGain = 0.05
+
+// plan suits the search to how the model is priced, and to the panel.
+func (s *search) plan(ctx context.Context) {
+	var byPDE bool
+	// After an error here, the first climb will meet the same one.
+	if evals, err := core.Evaluate(ctx, s.model, s.desc, core.Batch{Params: [][]float64{s.desc.Defaults()}}); err == nil {
+		spec := &evals[0].Spec
+		byPDE = spec.Rate.Blocks != nil && !spec.OwnYields
+		s.slow = byPDE || spec.OwnYields || s.options.Joint && s.desc.Series != nil
+		s.curved = byPDE || spec.OwnYields || spec.Rate.Quadratic != nil
+	}
+	// Short panels have more peaks of like height, and a PDE's climbs part ways most of all.
+	if s.effort = 1; len(s.panel.Dates) < 1000 && (byPDE || !s.slow) {
+		s.effort = 2
+	}
+	if s.options.Search == WideSearch {
+		s.effort *= 4
+	}
+}
 
 func (s *search) run(ctx context.Context) error {
 	starts, err := s.starts()
