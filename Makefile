@@ -6,7 +6,7 @@ TAGS = $(filter netlib,$(BACKEND))
 HOST_CGO = $(if $(TAGS),1,0)
 LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build demo test linter lint generate clean
+.PHONY: build demo test lint generate clean
 
 build:
 	@echo "back end: $(BACKEND)$(if $(TAGS),, (pure Go; netlib is chosen when OpenBLAS and LAPACKE are installed))"
@@ -18,9 +18,6 @@ demo: build
 
 test:
 	CGO_ENABLED=$(HOST_CGO) go test -tags '$(TAGS)' ./...
-
-linter:
-	go run $(LINT) version
 
 lint:
 	go vet -tags '$(TAGS)' ./...

@@ -129,6 +129,9 @@ func TestAFirstDateThatDominatesTheErrorsIsFlagged(t *testing.T) {
 
 // A climb from a common error ends 36 lower, with 6Y fitted best.
 func TestAPDEFitTriesOtherExactMaturities(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a fit on public data")
+	}
 	panel := testkit.Must(dataio.Read([]string{testkit.DataFile(t, "uk_wright_zero_monthly.csv")}, dataio.Options{})).Panel
 	r := testkit.Must(Fit(t.Context(), open(black.Family(), "1", nil), panel, Options{}))
 	if !r.Converged || r.LogLik < 19398 {
