@@ -13,6 +13,7 @@ import (
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/parallel"
 	"github.com/tenor-rates/tenor/internal/statespace"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // ExpectedRates is, for each row of states and each maturity, the mean under P of the short rate
@@ -36,7 +37,7 @@ func ExpectedRates(ctx context.Context, model core.Model, e *core.Evaluation, ma
 		if err != nil {
 			return nil, err
 		}
-		yields, err := pricing.YieldsAt(pricing.NewPolynomial(loadings), len(maturities), states)
+		yields, err := yieldmap.YieldsAt(yieldmap.NewPolynomial(loadings), len(maturities), states)
 		if err != nil {
 			return nil, err
 		}

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.
@@ -67,7 +67,7 @@ func (p *problem) assess(ctx context.Context, system *core.System, want core.Wan
 // YieldsAt prices each row of states at the panel's maturities.
 func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
 	if a.System.Curve != nil {
-		return pricing.YieldsAt(a.System.Curve, len(a.System.NoiseVar), states)
+		return yieldmap.YieldsAt(a.System.Curve, len(a.System.NoiseVar), states)
 	}
 	yields := core.NewMatrix(len(states), len(a.System.NoiseVar))
 	for t, state := range states {

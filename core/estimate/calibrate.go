@@ -11,6 +11,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Calibration is how a model with observed factors was matched to the yields. Its other
@@ -133,7 +134,7 @@ func (p *problem) matchCase(ctx context.Context, c *Case, free space, full []flo
 			return nil, nil, err
 		}
 		gaps := make([]float64, len(p.panel.Maturities))
-		err = pricing.NewPolynomial(loadings).At(c.State, gaps, nil)
+		err = yieldmap.NewPolynomial(loadings).At(c.State, gaps, nil)
 		floats.Sub(gaps, c.Observed)
 		return pick(floats.ScaleTo(gaps, 1e4, gaps), match), loadings, err
 	}
@@ -178,7 +179,7 @@ func (p *problem) matchCase(ctx context.Context, c *Case, free space, full []flo
 	// With so much damping, not even a tiny step downhill helps.
 	c.Converged = c.Converged || damping >= 1e9 || len(free) == 0
 	c.Params, c.Fitted = best[:p.params], make([]float64, len(p.panel.Maturities))
-	return pricing.NewPolynomial(c.Loadings).At(c.State, c.Fitted, nil)
+	return yieldmap.NewPolynomial(c.Loadings).At(c.State, c.Fitted, nil)
 }
 
 // calibrated reports a calibration as a fit, whose errors are the residuals' sizes.

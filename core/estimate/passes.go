@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/parallel"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // passes shares a filter on one panel among goroutines.
@@ -47,16 +47,16 @@ func (p *passes) run(ctx context.Context, system *core.System, want core.Want, u
 // byDate returns each system's log-likelihood by date.
 func (p *passes) byDate(ctx context.Context, systems []*core.System) (core.Matrix, error) {
 	rows := core.NewMatrix(len(systems), len(p.panel.Dates))
-	if _, own := systems[0].Curve.(*pricing.Own); !own {
+	if _, own := systems[0].Curve.(*yieldmap.Own); !own {
 		return rows, parallel.Each(len(systems), func(i int) error {
 			return p.run(ctx, systems[i], core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })
 		})
 	}
-	curves := make([]*pricing.Own, len(systems))
+	curves := make([]*yieldmap.Own, len(systems))
 	for i, s := range systems {
-		curves[i] = s.Curve.(*pricing.Own)
+		curves[i] = s.Curve.(*yieldmap.Own)
 	}
-	return rows, pricing.Lockstep(curves, func(i int, curve core.Curve) error {
+	return rows, yieldmap.Lockstep(curves, func(i int, curve core.Curve) error {
 		system := *systems[i]
 		system.Curve = curve
 		return newPasses(p.filter, p.panel, 1).run(ctx, &system, core.Want{ByDate: true}, func(out *core.Filtered) { copy(rows[i], out.ByDate) })

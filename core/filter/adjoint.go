@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/internal/simd"
 	"github.com/tenor-rates/tenor/internal/small"
 )
 

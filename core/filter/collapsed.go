@@ -8,7 +8,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/internal/kernel"
-	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/internal/simd"
 	"github.com/tenor-rates/tenor/internal/small"
 )
 

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/linalg"
+	"github.com/tenor-rates/tenor/internal/simd"
 	"github.com/tenor-rates/tenor/internal/small"
 )
 

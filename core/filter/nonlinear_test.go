@@ -12,8 +12,8 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/filtertest"
-	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/testkit"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 var states = core.Want{ByDate: true, States: true, Smoothed: true}
@@ -45,7 +45,7 @@ func bend(s *core.System, amount float64) *core.Loadings {
 		}
 		l.Quadratic = append(l.Quadratic, form)
 	}
-	curve := pricing.NewPolynomial(l)
+	curve := yieldmap.NewPolynomial(l)
 	s.Intercept, s.Design, s.Curve, s.Coefficients = nil, nil, curve, curve.Coefficients()
 	return l
 }
@@ -78,7 +78,7 @@ func TestIteratingMeetsExactYieldsThatOneStepMisses(t *testing.T) {
 	s, panel := filtertest.Case{States: 3, Dates: 40, Exact: 3}.Build()
 	bend(s, 2)
 	miss := func(f core.Filter) (worst float64) {
-		fitted := testkit.Must(pricing.YieldsAt(s.Curve, len(panel.Maturities), runOnce(t, f, s, panel, states).States))
+		fitted := testkit.Must(yieldmap.YieldsAt(s.Curve, len(panel.Maturities), runOnce(t, f, s, panel, states).States))
 		for d, row := range panel.Yields {
 			worst = max(worst, math.Abs(row[2]-fitted[d][2]))
 		}

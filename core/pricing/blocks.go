@@ -7,6 +7,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Plan fixes the grids of all the blocks, so that yields are smooth in the parameters.
@@ -133,7 +134,7 @@ func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) erro
 	if err != nil {
 		return nil, err
 	}
-	return &Surface{Plan: p, affine: NewPolynomial(loadings), parts: parts}, nil
+	return &Surface{Plan: p, affine: yieldmap.NewPolynomial(loadings), parts: parts}, nil
 }
 
 func blockProblem(model core.Model, e *core.Evaluation, b int) (core.PDEProblem, error) {

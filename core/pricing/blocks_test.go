@@ -7,6 +7,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/testkit"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // summed is a model whose blocks each add their states to the short rate.
@@ -28,41 +29,10 @@ func TestBlocksAndAnAffineRestMatchRiccati(t *testing.T) {
 	curve := testkit.Must(pricing.New(t.Context(), summed{}, e, maturities, states, pricing.Settings{}))
 	testkit.Near(t, "to a tolerance", testkit.Must(curve.Yields(states))[0], want, 1e-5)
 	plan := testkit.Must(pricing.Sketch(t.Context(), summed{}, e, maturities, states, pricing.Settings{}, 6))
-	testkit.Near(t, "on a sketch", testkit.Must(pricing.YieldsAt(testkit.Must(plan.Solve(t.Context(), e, nil)), 3, states))[0], want, 1e-5)
+	testkit.Near(t, "on a sketch", testkit.Must(yieldmap.YieldsAt(testkit.Must(plan.Solve(t.Context(), e, nil)), 3, states))[0], want, 1e-5)
 
 	e.Spec.Rate.Blocks = []core.Block{{States: []int{0, 1}}}
 	if _, err := pricing.New(t.Context(), summed{}, e, maturities, states, pricing.Settings{}); !errors.Is(err, core.ErrFault) {
 		t.Errorf("a block that depends on another state: got %v", err)
-	}
-}
-
-// counted prices every maturity at its parameter times its state, and counts its calls.
-type counted struct {
-	core.Model
-	calls int
-}
-
-func (c *counted) Yields(points []core.Point, _ []float64) (tangents []core.Loadings, err error) {
-	c.calls++
-	for _, p := range points {
-		tangents = append(tangents, core.Loadings{Intercept: []float64{0}, Slope: core.Matrix{p.Params}})
-	}
-	return tangents, nil
-}
-
-func TestLockstepMakesOneCallARound(t *testing.T) {
-	model, states := new(counted), []float64{1, 1, 1}
-	var curves []*pricing.Own
-	for _, param := range []float64{1, 2, 3} {
-		curves = append(curves, testkit.Must(pricing.NewOwn(model, []float64{param}, []float64{1})))
-	}
-	err := pricing.Lockstep(curves, func(i int, curve core.Curve) (err error) {
-		for round := 0; round < 4 && err == nil; round++ {
-			err = curve.At([]float64{states[i]}, states[i:i+1], nil)
-		}
-		return err
-	})
-	if testkit.Near(t, "states", states, []float64{1, 16, 81}, 0); err != nil || model.calls != 4 {
-		t.Errorf("got %d calls and %v, want 4", model.calls, err)
 	}
 }

@@ -14,10 +14,11 @@ import (
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/pricingtest"
 	"github.com/tenor-rates/tenor/internal/testkit"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 func yields(l *core.Loadings, state []float64) []float64 {
-	return testkit.Must(pricing.YieldsAt(pricing.NewPolynomial(l), len(l.Intercept), core.Matrix{state}))[0]
+	return testkit.Must(yieldmap.YieldsAt(yieldmap.NewPolynomial(l), len(l.Intercept), core.Matrix{state}))[0]
 }
 
 func drawMatrix(t *rapid.T, name string, n int, least, most float64) core.Matrix {

@@ -3,10 +3,10 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"math"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Settings steer the PDE solves of a short rate with blocks. Other models ignore them. The zero
@@ -45,7 +45,7 @@ func New(ctx context.Context, model core.Model, e *core.Evaluation, maturities [
 	var err error
 	switch {
 	case e.Spec.OwnYields:
-		c.Curve, err = NewOwn(model, e.Params, maturities)
+		c.Curve, err = yieldmap.NewOwn(model, e.Params, maturities)
 	case e.Spec.Rate.Blocks != nil:
 		var surface *Surface
 		if surface, err = solveBlocks(ctx, model, e, maturities, states, settings); err == nil {
@@ -54,7 +54,7 @@ func New(ctx context.Context, model core.Model, e *core.Evaluation, maturities [
 	default:
 		var loadings *core.Loadings
 		if loadings, err = LoadingsOf(e, maturities); err == nil {
-			c.Curve = NewPolynomial(loadings)
+			c.Curve = yieldmap.NewPolynomial(loadings)
 		}
 	}
 	return c, err
@@ -62,7 +62,7 @@ func New(ctx context.Context, model core.Model, e *core.Evaluation, maturities [
 
 // Yields prices each row of states.
 func (c *Curve) Yields(states core.Matrix) (core.Matrix, error) {
-	return YieldsAt(c.Curve, len(c.Maturities), states)
+	return yieldmap.YieldsAt(c.Curve, len(c.Maturities), states)
 }
 
 // ErrorBP estimates the error of the PDE solves.
@@ -71,25 +71,6 @@ func (c *Curve) ErrorBP() (sum float64) {
 		sum += g.ErrorBP
 	}
 	return sum
-}
-
-// YieldsAt prices each row of states on a curve of the given number of maturities.
-func YieldsAt(curve core.Curve, maturities int, states core.Matrix) (core.Matrix, error) {
-	yields := core.NewMatrix(len(states), maturities)
-	if own, ok := curve.(*Own); ok {
-		return yields, own.atAll(states, yields)
-	}
-	for t, state := range states {
-		if err := curve.At(state, yields[t], nil); err != nil {
-			return nil, err
-		}
-		for _, y := range yields[t] {
-			if !(math.Abs(y) <= math.MaxFloat64) {
-				return nil, core.Invalidf("the yields overflow at the state %.4g", state)
-			}
-		}
-	}
-	return yields, nil
 }
 
 func (s Settings) solver() core.PDESolver {

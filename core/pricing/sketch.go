@@ -9,6 +9,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Sketch chooses the cheapest plan that meets the settings, for the thousands of solves of a fit:
@@ -46,7 +47,7 @@ func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix
 		var yields core.Matrix
 		curve, err := fine.Solve(ctx, p.solver, part.problem)
 		if err == nil {
-			yields, err = YieldsAt(curve, len(p.maturities), states)
+			yields, err = yieldmap.YieldsAt(curve, len(p.maturities), states)
 		}
 		if err != nil && !errors.Is(err, core.ErrInvalid) {
 			return err

@@ -5,13 +5,15 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Surface is the [core.AdjointCurve] of a short rate with blocks: the price is a product over the
 // blocks, so the yields are a sum.
 type Surface struct {
 	Plan   *Plan
-	affine *Polynomial
+	affine *yieldmap.Polynomial
 	parts  []solved
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/linalg"
+	"github.com/tenor-rates/tenor/internal/simd"
 	"github.com/tenor-rates/tenor/internal/statespace"
 )
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
@@ -103,7 +104,7 @@ func (b *Builder) samePrices(e, base *core.Evaluation) bool {
 func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluation) (err error) {
 	switch {
 	case e.Spec.OwnYields:
-		s.Curve, err = pricing.NewOwn(b.model, e.Params, b.maturities)
+		s.Curve, err = yieldmap.NewOwn(b.model, e.Params, b.maturities)
 		return err
 	case e.Spec.Rate.Blocks != nil && b.plan == nil:
 		return errors.New("statespace: a short rate with blocks needs a builder from Sketch")
@@ -123,7 +124,7 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 		s.Intercept, s.Design = loadings.Intercept, loadings.Slope.Flat()
 		return nil
 	}
-	curve := pricing.NewPolynomial(loadings)
+	curve := yieldmap.NewPolynomial(loadings)
 	s.Curve, s.Coefficients = curve, curve.Coefficients()
 	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // slopeTolerance is the share by which a derivative may differ from a difference quotient.
@@ -94,7 +94,7 @@ func (s *subject) tangentsMatch() (worst float64, err error) {
 	}
 	yields, jacobian := make([]float64, width), make([]float64, width*n)
 	for _, e := range s.points {
-		curve, err := pricing.NewOwn(s.model, e.Params, s.maturities)
+		curve, err := yieldmap.NewOwn(s.model, e.Params, s.maturities)
 		if err != nil {
 			return 0, err
 		}
@@ -107,7 +107,7 @@ func (s *subject) tangentsMatch() (worst float64, err error) {
 				if s.desc.States[k].NonNegative && state[k] < step {
 					continue
 				}
-				sides, err := pricing.YieldsAt(curve, width, core.Matrix{with(state, k, state[k]+step), with(state, k, state[k]-step)})
+				sides, err := yieldmap.YieldsAt(curve, width, core.Matrix{with(state, k, state[k]+step), with(state, k, state[k]-step)})
 				if err != nil {
 					return 0, err
 				}

@@ -11,6 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // closedFormBP is far above the error of the host's solver, and far below that of a wrong term.
@@ -34,8 +35,8 @@ func (s *subject) checkClosedForm(ctx context.Context) (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("%s the host cannot solve the Spec to compare it with Loadings: %w", s.at(e.Params), err)
 		}
-		got, gotErr := pricing.YieldsAt(pricing.NewPolynomial(e.Loadings), len(maturities), s.probes)
-		want, wantErr := pricing.YieldsAt(pricing.NewPolynomial(solved), len(maturities), s.probes)
+		got, gotErr := yieldmap.YieldsAt(yieldmap.NewPolynomial(e.Loadings), len(maturities), s.probes)
+		want, wantErr := yieldmap.YieldsAt(yieldmap.NewPolynomial(solved), len(maturities), s.probes)
 		if err := errors.Join(gotErr, wantErr); err != nil {
 			return "", err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // bp is the number of basis points in 1.
@@ -144,11 +145,11 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 		a.prices = append(a.prices, rates...)
 	}
 	if spec.OwnYields {
-		own, err := pricing.NewOwn(s.model, slices.Clone(e.Params), s.maturities)
+		own, err := yieldmap.NewOwn(s.model, slices.Clone(e.Params), s.maturities)
 		if err != nil {
 			return a, err
 		}
-		yields, err := pricing.YieldsAt(own, len(s.maturities), clone(s.probes))
+		yields, err := yieldmap.YieldsAt(own, len(s.maturities), clone(s.probes))
 		if err != nil {
 			return a, err
 		}

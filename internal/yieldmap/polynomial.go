@@ -1,10 +1,10 @@
-package pricing
+package yieldmap
 
 import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/internal/simd"
 )
 
 // Polynomial is the [core.AdjointCurve] of affine or quadratic loadings.
