@@ -33,7 +33,8 @@ class Afns(mlemodel.MLEModel):
         super().__init__(yields, k_states=3, initialization="stationary")
         self["selection"] = np.identity(3)
         self.years = years
-        nodes, weights = np.polynomial.legendre.leggauss(24)
+        legendre: Any = np.polynomial.legendre  # numpy leaves it untyped
+        nodes, weights = legendre.leggauss(24)
         self.times = np.outer(years, (1 + nodes) / 2)
         self.weights = weights / 2
 

@@ -141,10 +141,7 @@ func (s *search) regress(ctx context.Context, sp space, g goal) error {
 		}
 	}
 	kept := s.takePeaks(len(s.peaks))
-	err = s.wave(ctx, sp.withoutNoise(), starts, g)
-	if err == nil {
-		err = s.wave(ctx, sp, startsAt(s.takePeaks(2)), s.screening())
-	}
+	err = s.holdThenFree(ctx, sp, starts, g, 2)
 	s.recordAll(append(kept, s.takePeaks(len(s.peaks))...))
 	return err
 }
@@ -174,16 +171,21 @@ func (s *search) reweigh(ctx context.Context, sp space, first []start, g goal) e
 	for _, from := range first {
 		starts = append(starts, start{full: s.fullVector(from.full[:s.params], noise)})
 	}
-	err := s.wave(ctx, sp.withoutNoise(), starts, g)
-	if err == nil {
-		err = s.wave(ctx, sp, startsAt(s.takePeaks(s.breadth(1))), s.screening())
-	}
+	err := s.holdThenFree(ctx, sp, starts, g, s.breadth(1))
 	// A new peak gets its own turn at other exact maturities before it must face the others.
 	if err == nil && len(s.peaks) > 0 && !slices.ContainsFunc(kept, func(p *peak) bool { return s.samePeak(p.summit, s.peaks[0].summit) }) {
 		err = s.explore(ctx, sp, nil)
 	}
 	s.recordAll(append(kept, s.takePeaks(len(s.peaks))...))
 	return err
+}
+
+// holdThenFree climbs with each start's errors held, and then frees them on the highest few peaks.
+func (s *search) holdThenFree(ctx context.Context, sp space, starts []start, g goal, few int) error {
+	if err := s.wave(ctx, sp.withoutNoise(), starts, g); err != nil {
+		return err
+	}
+	return s.wave(ctx, sp, startsAt(s.takePeaks(few)), s.screening())
 }
 
 // blurred raises the least errors to a quarter of the median, so that a rough start survives them.

@@ -111,6 +111,9 @@ func (p *problem) unreachableYields(s *core.System) (count int) {
 
 // firstDateWarning reports a first date that outweighs all the others in some maturity's RMSE.
 func (p *problem) firstDateWarning(a *Assessment) []string {
+	if a.System.Curve == nil {
+		return nil // a linear update is exact from any start
+	}
 	const noticeable = 10e-4
 	var worst float64
 	for i, e := range CompareYields(p.panel.Yields, a.Fitted) {
@@ -118,7 +121,7 @@ func (p *problem) firstDateWarning(a *Assessment) []string {
 			worst = max(worst, gap)
 		}
 	}
-	if a.System.Curve == nil || worst < noticeable {
+	if worst < noticeable {
 		return nil
 	}
 	return []string{fmt.Sprintf("the filter misses the first date's yields by up to %.0f bp, as it starts from the long-run mean. That date "+
