@@ -8,7 +8,7 @@ linters:
     depguard:
       rules:
         core:
-          files: ["**/core/**", "**/internal/statespace/**", "**/internal/yieldmap/**", "!$test"]
+          files: ["**/core/**", "!$test"]
           deny:
             - { pkg: github.com/tenor-rates/tenor/host, desc: "core knows no file, flag or process" }
             - { pkg: github.com/tenor-rates/tenor/plugins, desc: "core knows no family" }

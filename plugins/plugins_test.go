@@ -9,6 +9,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/filter/filtertest"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/internal/testkit"
@@ -71,7 +72,7 @@ func TestNormalizingKeepsTheLikelihood(t *testing.T) {
 	}
 	for _, model := range models {
 		d := model.Describe()
-		source := testkit.Must(simulate.NewPanelSource(t.Context(), model, d.Defaults(), noise, testkit.Blank(3, 1, []float64{1, 3, 10, 20}), pricing.Settings{}))
+		source := testkit.Must(simulate.NewPanelSource(t.Context(), model, d.Defaults(), noise, filtertest.Blank(3, 1, []float64{1, 3, 10, 20}), pricing.Settings{}))
 		panel, _, _ := source.Draw(t.Context(), simulate.Stream(1, 1), nil)
 		testkit.Check(t, func(r *rapid.T) {
 			params := drawParams(r, d)

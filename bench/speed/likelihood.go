@@ -9,11 +9,10 @@ import (
 
 	"github.com/tenor-rates/tenor/bench/internal/drive"
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/filter"
+	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/pricing/pricingtest"
 	"github.com/tenor-rates/tenor/host/dataio"
-	"github.com/tenor-rates/tenor/internal/pricingtest"
-	"github.com/tenor-rates/tenor/internal/statespace"
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/quadratic"
 )
@@ -32,46 +31,6 @@ func seconds(work func()) float64 {
 	return slices.Min(times)
 }
 
-// evaluator goes from parameters to the likelihood, as a fit does, with no plugin in between.
-type evaluator struct {
-	model   core.Model
-	panel   *core.Panel
-	builder *statespace.Builder
-	pass    core.FilterPass
-	noise   []float64
-}
-
-func newEvaluator(model core.Model, panel *core.Panel) *evaluator {
-	return &evaluator{model, panel, statespace.NewBuilder(model, panel), drive.Must(filter.Kalman{}.Prepare(panel)),
-		slices.Repeat([]float64{25e-8}, len(panel.Maturities))}
-}
-
-// run computes the likelihood. With gradient it also runs the adjoint, and chains it through
-// central differences of the system in each parameter.
-func (e *evaluator) run(gradient bool) (derivatives []float64) {
-	ctx, d := context.Background(), e.model.Describe()
-	batch := core.Batch{Params: [][]float64{d.Defaults()}, Maturities: e.panel.Maturities}
-	for k := 0; gradient && k < 2*len(d.Params); k++ {
-		batch.Params = append(batch.Params, d.Defaults())
-		batch.Params[k+1][k/2] += 1e-6 * float64(1-2*(k%2))
-	}
-	evals := drive.Must(core.Evaluate(ctx, e.model, d, batch))
-	system := drive.Must(e.builder.Build(ctx, &evals[0], e.noise))
-	out := drive.Must(e.pass.Run(system, core.Want{Gradient: gradient}))
-	for k := 1; k < len(evals); k += 2 {
-		up := drive.Must(e.builder.BuildNear(ctx, &evals[k], &evals[0], system)).Numbers()
-		down := drive.Must(e.builder.BuildNear(ctx, &evals[k+1], &evals[0], system)).Numbers()
-		var sum float64
-		for p, part := range out.Gradient.Numbers() {
-			for i, weight := range part {
-				sum += weight * (up[p][i] - down[p][i]) / 2e-6
-			}
-		}
-		derivatives = append(derivatives, sum)
-	}
-	return derivatives
-}
-
 func read(name, from, to, step string) *core.Panel {
 	options := dataio.Options{From: drive.Must(time.Parse(time.DateOnly, from)), To: drive.Must(time.Parse(time.DateOnly, to)), Step: step}
 	return drive.Must(dataio.Read([]string{drive.Data(name)}, options)).Panel
@@ -80,8 +39,12 @@ func read(name, from, to, step string) *core.Panel {
 func likelihood(string) {
 	peer, us := statsmodels().Number("loglik_s"), read("us_gsw_daily.csv", "1985-01-02", "2011-06-30", "1/252")
 	timeOf := func(model core.Model, panel *core.Panel, gradient bool) float64 {
-		e := newEvaluator(model, panel)
-		return seconds(func() { e.run(gradient) })
+		l := drive.Must(estimate.NewLikelihood(model, panel, estimate.Options{}))
+		params, noise := model.Describe().Defaults(), slices.Repeat([]float64{5e-4}, len(panel.Maturities))
+		if gradient {
+			return seconds(func() { drive.Must(l.Gradient(context.Background(), params, noise)) })
+		}
+		return seconds(func() { drive.Must(l.At(context.Background(), params, noise)) })
 	}
 	row := func(name string, time float64, ratio, target string) {
 		drive.Row(name, fmt.Sprintf("%.0f µs", 1e6*time), ratio, target)

@@ -9,15 +9,14 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tenor-rates/tenor/bench/internal/drive"
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/dataio"
-	"github.com/tenor-rates/tenor/internal/statespace"
 	"github.com/tenor-rates/tenor/plugins/afns"
 )
 
@@ -118,11 +117,11 @@ func stationaryVolatilities(panel *core.Panel, draws int) (core.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	variances := floats.MulTo(make([]float64, len(afns3.noise)), afns3.noise, afns3.noise)
-	system, err := statespace.NewBuilder(model, panel).Build(ctx, &e, variances)
+	filtered, err := estimate.Assess(ctx, model, params, afns3.noise, panel, estimate.Options{})
 	if err != nil {
 		return nil, err
 	}
+	system := filtered.System
 	// The three factors are independent under P, so each has exactly a gamma law.
 	states, rng := core.NewMatrix(draws, 3), simulate.Stream(1, 0)
 	for k, mean := range system.InitialMean {

@@ -10,10 +10,10 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/internal/parallel"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // Distribution is the forecast of one yield at one horizon.

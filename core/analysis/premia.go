@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/parallel"
-	"github.com/tenor-rates/tenor/internal/statespace"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // ExpectedRates is, for each row of states and each maturity, the mean under P of the short rate

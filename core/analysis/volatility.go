@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/statespace"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 )
 
 // ImpliedVolatility is the standard deviation under P of each yield a horizon ahead, from each row

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/core/pde"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // anchor returns a builder for points near pt. For a model priced by PDE it fixes the grids: coarse

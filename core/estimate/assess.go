@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/statespace"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 )
 
 // feasibleSlack is how far below zero a restriction's slack may be at a point that is filtered.

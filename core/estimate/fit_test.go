@@ -15,6 +15,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter"
+	"github.com/tenor-rates/tenor/core/filter/filtertest"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/dataio"
@@ -32,7 +33,7 @@ var maturities = []float64{0.25, 1, 2, 5, 10, 20}
 // draw simulates a panel with errors of 5 bp.
 func draw(t *testing.T, model core.Model, params []float64, dates, monthsApart int) *core.Panel {
 	t.Helper()
-	like := testkit.Blank(dates, monthsApart, maturities)
+	like := filtertest.Blank(dates, monthsApart, maturities)
 	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, params, slices.Repeat([]float64{5e-4}, len(maturities)), like, pricing.Settings{}))
 	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
 	return testkit.Must(panel, err)
@@ -142,7 +143,7 @@ func TestAPDEFitTriesOtherExactMaturities(t *testing.T) {
 func TestInversionOfAQuadraticModelReachesTheTruthsLikelihood(t *testing.T) {
 	model, exact := open(quadratics.Family(), "Q3.1.1", nil), []float64{1, 5, 20}
 	truth, noise := model.Describe().Defaults(), []float64{5e-4, 0, 5e-4, 0, 5e-4, 0}
-	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, truth, noise, testkit.Blank(80, 1, maturities), pricing.Settings{}))
+	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, truth, noise, filtertest.Blank(80, 1, maturities), pricing.Settings{}))
 	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
 	options := Options{Filter: filter.Inversion{Exact: exact}, Exact: exact, Noise: Common}
 	got, want := testkit.Must(Fit(t.Context(), model, testkit.Must(panel, err), options)), testkit.Must(Assess(t.Context(), model, truth, noise, panel, options))

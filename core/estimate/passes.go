@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/internal/parallel"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // passes shares a filter on one panel among goroutines.

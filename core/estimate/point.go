@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/internal/parallel"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // accuracy says which derivatives a point needs.

@@ -7,8 +7,8 @@ import (
 	"sync"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/internal/spell"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // problem is a model, a panel and a filter, with the choice of what to estimate.

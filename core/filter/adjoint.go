@@ -4,8 +4,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
-	"github.com/tenor-rates/tenor/internal/small"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // tape holds what the general filter's backward pass needs of each date.

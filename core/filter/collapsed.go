@@ -8,8 +8,8 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/internal/kernel"
-	"github.com/tenor-rates/tenor/internal/simd"
-	"github.com/tenor-rates/tenor/internal/small"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // steadyTolerance is the relative change under which a covariance recursion has converged.

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/internal/simd"
-	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // general is the filter for any number of states and any curve. With the predicted state a + L·ξ

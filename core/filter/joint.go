@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/small"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // jointPass filters a system with other series or state-dependent errors. Such data is short, and

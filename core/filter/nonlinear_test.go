@@ -12,8 +12,8 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/filtertest"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/internal/testkit"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 var states = core.Want{ByDate: true, States: true, Smoothed: true}

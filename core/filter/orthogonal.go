@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tenor-rates/tenor/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // orthonormalize replaces the columns by an orthonormal basis of their span, by modified

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
-	"github.com/tenor-rates/tenor/internal/small"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/small"
 )
 
 // pattern serves the dates that observe the same maturities. It collapses their yields to as many

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // ADI is the alternating-direction implicit scheme of Hundsdorfer and Verwer. It is of second

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // Curve gives the yields, −ln(price)/maturity, as a function of the state. It is a tensor product

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/internal/simd"
 )
 
 // lineFlow solves u' = M·u + q exactly in time, on every grid line of one direction.

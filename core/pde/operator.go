@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // band holds, for each node, the weights of the node before, itself and the node after.

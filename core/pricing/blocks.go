@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pde"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Plan fixes the grids of all the blocks, so that yields are smooth in the parameters.

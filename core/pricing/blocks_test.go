@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/internal/testkit"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // summed is a model whose blocks each add their states to the short rate.

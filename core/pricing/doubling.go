@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // stride is the pricing operator of a Gaussian model over some periods. It discounts by

@@ -11,10 +11,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/internal/pricingtest"
+	"github.com/tenor-rates/tenor/core/pricing/pricingtest"
 	"github.com/tenor-rates/tenor/internal/testkit"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 func yields(l *core.Loadings, state []float64) []float64 {

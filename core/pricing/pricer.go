@@ -5,8 +5,8 @@ import (
 	"context"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pde"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Settings steer the PDE solves of a short rate with blocks. Other models ignore them. The zero

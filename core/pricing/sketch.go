@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pde"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Sketch chooses the cheapest plan that meets the settings, for the thousands of solves of a fit:

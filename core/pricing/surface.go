@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tenor-rates/tenor/internal/yieldmap"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
 
 // Surface is the [core.AdjointCurve] of a short rate with blocks: the price is a product over the

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/internal/simd"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 func newStepper(d *core.Dynamics, period, length float64, riskPrice []float64, states []core.State) (stepper, error) {

@@ -7,23 +7,23 @@ import (
 	"log"
 	"os"
 
-	"github.com/tenor-rates/tenor/bench/solvers"
+	"github.com/tenor-rates/tenor/host/solverbench"
 )
 
 func main() {
-	if err := compare(context.Background(), os.Stdout, solvers.Options{Problems: []string{"paper", "gaussian"}}); err != nil {
+	if err := compare(context.Background(), os.Stdout, solverbench.Options{Problems: []string{"paper", "gaussian"}}); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func compare(ctx context.Context, w io.Writer, options solvers.Options) error {
-	list, err := solvers.BuiltIn("adi", "implicit")
+func compare(ctx context.Context, w io.Writer, options solverbench.Options) error {
+	list, err := solverbench.BuiltIn("adi", "implicit")
 	if err != nil {
 		return err
 	}
-	results, err := solvers.Run(ctx, append(list, solvers.Solver{Name: "euler", Solver: euler{}}), options)
+	results, err := solverbench.Run(ctx, append(list, solverbench.Solver{Name: "euler", Solver: euler{}}), options)
 	if err != nil {
 		return err
 	}
-	return solvers.WriteTable(w, results)
+	return solverbench.WriteTable(w, results)
 }

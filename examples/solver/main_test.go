@@ -5,14 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tenor-rates/tenor/bench/solvers"
 	"github.com/tenor-rates/tenor/core/pde"
 	"github.com/tenor-rates/tenor/core/pde/pdecase"
+	"github.com/tenor-rates/tenor/host/solverbench"
 )
 
 func TestEulerJoinsTheComparison(t *testing.T) {
 	var table strings.Builder
-	if err := compare(t.Context(), &table, solvers.Options{Problems: []string{"paper"}, Patience: time.Nanosecond}); err != nil {
+	if err := compare(t.Context(), &table, solverbench.Options{Problems: []string{"paper"}, Patience: time.Nanosecond}); err != nil {
 		t.Fatal(err)
 	}
 	if text := table.String(); !strings.Contains(text, "euler") || strings.Contains(text, "failed") {

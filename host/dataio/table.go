@@ -12,7 +12,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
 	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
 	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
-	"github.com/tenor-rates/tenor/internal/textfile"
+	"github.com/tenor-rates/tenor/host/internal/textfile"
 )
 
 // table is one file's yields. Its rows ascend by date and its columns by maturity.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/tomlfile"
 	"github.com/tenor-rates/tenor/internal/spell"
-	"github.com/tenor-rates/tenor/internal/tomlfile"
 )
 
 // Format is the version of the format that this package writes. It reads every earlier one.

@@ -2,13 +2,13 @@
 package ols
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/tenor-rates/tenor/core"
 )
 
 // Result is a regression. Its slices start with the intercept.
@@ -18,7 +18,8 @@ type Result struct {
 	R2, RMSE     float64
 }
 
-// Fit regresses y on a constant and the series of x, leaving out dates with any NaN.
+// Fit regresses y on a constant and the series of x, leaving out dates with any NaN. The data are to
+// blame for any error.
 func Fit(y []float64, x [][]float64) (*Result, error) {
 	var rows, targets []float64
 	k := len(x) + 1
@@ -33,7 +34,7 @@ func Fit(y []float64, x [][]float64) (*Result, error) {
 	}
 	n := len(targets)
 	if n <= k+1 {
-		return nil, core.Invalidf("only %d dates have all the series, too few for %d coefficients", n, k)
+		return nil, fmt.Errorf("only %d dates have all the series, too few for %d coefficients", n, k)
 	}
 	// Series come in any units, so collinearity is judged on columns of equal length.
 	design, scale := mat.NewDense(n, k, rows), make([]float64, k)
@@ -43,7 +44,7 @@ func Fit(y []float64, x [][]float64) (*Result, error) {
 	design.Apply(func(_, j int, v float64) float64 { return v * scale[j] }, design)
 	var svd mat.SVD
 	if !svd.Factorize(design, mat.SVDThin) || svd.Cond() > 1e10 {
-		return nil, core.Invalidf("a series is constant, or a combination of the others; leave it out")
+		return nil, errors.New("a series is constant, or a combination of the others; leave it out")
 	}
 	var beta, residual mat.VecDense
 	var v mat.Dense

@@ -7,11 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"testing"
-	"time"
-
-	"github.com/tenor-rates/tenor/core"
 )
 
 // DataFile is the path of a public data file. It skips the test if TENOR_DATA is unset.
@@ -57,13 +53,4 @@ func Must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
-}
-
-// Blank is a panel of zeros, with dates some months apart, for a simulation to fill.
-func Blank(dates, monthsApart int, maturities []float64) *core.Panel {
-	p := &core.Panel{Maturities: maturities, Yields: core.NewMatrix(dates, len(maturities)), Steps: slices.Repeat([]float64{float64(monthsApart) / 12}, dates-1)}
-	for t := range dates {
-		p.Dates = append(p.Dates, time.Date(1950, time.Month(1+t*monthsApart), 1, 0, 0, 0, 0, time.UTC))
-	}
-	return p
 }

@@ -23,14 +23,14 @@ func (m observed) Starts(data core.Summary) ([][]float64, error) {
 	}
 	rate, err := ols.Fit(core.SeriesValues(data.Series, core.ShortRateRole), series)
 	if err != nil {
-		return nil, fmt.Errorf("regressing the short rate on the factors: %w", err)
+		return nil, core.Invalidf("regressing the short rate on the factors: %w", err)
 	}
 	params[0] = rate.Coefficients[0] / 100
 	for i, x := range series {
 		p := m.of(params, i)
 		p[0], p[4] = rate.Coefficients[i+1]/100, 0
 		if err := m.autoregress(p, x); err != nil {
-			return nil, fmt.Errorf("series x%d: %w", i+1, err)
+			return nil, core.Invalidf("series x%d: %w", i+1, err)
 		}
 	}
 	return [][]float64{params}, nil

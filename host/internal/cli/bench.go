@@ -9,16 +9,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/bench/solvers"
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/host/solverbench"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 type benchFlags struct {
 	solvers []string
-	options solvers.Options
+	options solverbench.Options
 	out     string
 }
 
@@ -36,7 +36,7 @@ func (a *app) benchCommand() *cobra.Command {
 		RunE:    a.run(func(command *cobra.Command, args []string) error { return a.bench(command.Context(), args, &flags) }),
 	}
 	command.Flags().StringSliceVar(&flags.solvers, "solver", nil, "`solvers` to measure: "+spell.List(pde.Names()))
-	command.Flags().StringSliceVar(&flags.options.Problems, "problem", nil, "`problems` to solve: "+spell.List(solvers.Problems()))
+	command.Flags().StringSliceVar(&flags.options.Problems, "problem", nil, "`problems` to solve: "+spell.List(solverbench.Problems()))
 	command.Flags().DurationVar(&flags.options.Patience, "patience", 100*time.Millisecond, "stop refining once a solve takes this long")
 	command.Flags().StringVar(&flags.out, "out", "", "`folder` for bench.csv and the work-precision plot")
 	a.addCSVFlag(command)
@@ -44,7 +44,7 @@ func (a *app) benchCommand() *cobra.Command {
 }
 
 func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) error {
-	contestants, err := solvers.BuiltIn(flags.solvers...)
+	contestants, err := solverbench.BuiltIn(flags.solvers...)
 	if err != nil {
 		return err
 	}
@@ -58,13 +58,13 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 	}
 	bar := startProgress("measuring")
 	defer bar.stop()
-	flags.options.Progress = func(r solvers.Result) { bar.detail.Store(r.Problem + ", " + r.Solver) }
-	measure := map[string]func(context.Context) ([]solvers.Result, error){"expm": solvers.Exponentials, "targets": solvers.Targets,
-		"solvers": func(ctx context.Context) ([]solvers.Result, error) {
-			return solvers.Run(ctx, contestants, flags.options)
+	flags.options.Progress = func(r solverbench.Result) { bar.detail.Store(r.Problem + ", " + r.Solver) }
+	measure := map[string]func(context.Context) ([]solverbench.Result, error){"expm": solverbench.Exponentials, "targets": solverbench.Targets,
+		"solvers": func(ctx context.Context) ([]solverbench.Result, error) {
+			return solverbench.Run(ctx, contestants, flags.options)
 		}}
-	bySuite := map[string][]solvers.Result{}
-	var all []solvers.Result
+	bySuite := map[string][]solverbench.Result{}
+	var all []solverbench.Result
 	for i, suite := range suites {
 		bar.update(i, len(suites))
 		if bySuite[suite], err = measure[suite](ctx); err != nil {
@@ -78,25 +78,25 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 	}
 	switch {
 	case a.json:
-		return writeJSON(a.out, map[string]any{"results": mapped(all, func(r solvers.Result) map[string]any {
+		return writeJSON(a.out, map[string]any{"results": mapped(all, func(r solverbench.Result) map[string]any {
 			return map[string]any{"problem": r.Problem, "solver": r.Solver, "size": r.Size, "seconds": r.Time.Seconds(),
 				"bytes": r.Bytes, "error_bp": number(r.ErrorBP), "failure": r.Failure}
 		})})
 	case a.csv:
-		return solvers.WriteCSV(a.out, all)
+		return solverbench.WriteCSV(a.out, all)
 	}
-	return solvers.WriteTable(a.out, all)
+	return solverbench.WriteTable(a.out, all)
 }
 
-func saveBench(dir string, all, plotted []solvers.Result) error {
+func saveBench(dir string, all, plotted []solverbench.Result) error {
 	if dir == "" {
 		return nil
 	}
-	err := atomicfile.Write(filepath.Join(dir, "bench.csv"), func(w io.Writer) error { return solvers.WriteCSV(w, all) })
-	drawable := slices.ContainsFunc(plotted, func(r solvers.Result) bool { return core.Positive.Contains(r.ErrorBP) })
+	err := atomicfile.Write(filepath.Join(dir, "bench.csv"), func(w io.Writer) error { return solverbench.WriteCSV(w, all) })
+	drawable := slices.ContainsFunc(plotted, func(r solverbench.Result) bool { return core.Positive.Contains(r.ErrorBP) })
 	for _, format := range []string{"svg", "png"} {
 		if err == nil && drawable {
-			err = atomicfile.Write(filepath.Join(dir, "work-precision."+format), func(w io.Writer) error { return solvers.WritePlot(w, plotted, format) })
+			err = atomicfile.Write(filepath.Join(dir, "work-precision."+format), func(w io.Writer) error { return solverbench.WritePlot(w, plotted, format) })
 		}
 	}
 	return err

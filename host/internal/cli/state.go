@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/statespace"
+	"github.com/tenor-rates/tenor/core/simulate"
 )
 
 func addStateFlag(command *cobra.Command, state *[]string) {
@@ -34,7 +34,7 @@ func (a *app) startState(s *subject, spec *core.Spec, given []string) ([]float64
 	case s.file != nil && s.file.State != nil:
 		return s.file.State.Values, s.blame(d.CheckState(s.file.State.Values))
 	}
-	mean, _, err := statespace.Stationary(d.States, spec)
+	mean, err := simulate.LongRunMean(d, spec)
 	if err != nil {
 		return nil, core.Invalidf("give a --state: the model has none saved, and %w", err)
 	}

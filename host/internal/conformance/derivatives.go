@@ -10,7 +10,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // slopeTolerance is the share by which a derivative may differ from a difference quotient.
@@ -94,7 +93,7 @@ func (s *subject) tangentsMatch() (worst float64, err error) {
 	}
 	yields, jacobian := make([]float64, width), make([]float64, width*n)
 	for _, e := range s.points {
-		curve, err := yieldmap.NewOwn(s.model, e.Params, s.maturities)
+		curve, err := s.ownCurve(e.Params)
 		if err != nil {
 			return 0, err
 		}
@@ -107,7 +106,7 @@ func (s *subject) tangentsMatch() (worst float64, err error) {
 				if s.desc.States[k].NonNegative && state[k] < step {
 					continue
 				}
-				sides, err := yieldmap.YieldsAt(curve, width, core.Matrix{with(state, k, state[k]+step), with(state, k, state[k]-step)})
+				sides, err := curve.Yields(core.Matrix{with(state, k, state[k]+step), with(state, k, state[k]-step)})
 				if err != nil {
 					return 0, err
 				}

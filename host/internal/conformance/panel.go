@@ -10,7 +10,6 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/internal/statespace"
 )
 
 // noiseSD is the error of every simulated yield.
@@ -19,7 +18,7 @@ const noiseSD = 5 / bp
 func (s *subject) noise() []float64 { return slices.Repeat([]float64{noiseSD}, len(s.maturities)) }
 
 func (s *subject) stationary(e *core.Evaluation) bool {
-	_, _, err := statespace.Stationary(s.desc.States, &e.Spec)
+	_, err := simulate.LongRunMean(s.desc, &e.Spec)
 	return err == nil
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // closedFormBP is far above the error of the host's solver, and far below that of a wrong term.
@@ -35,8 +34,8 @@ func (s *subject) checkClosedForm(ctx context.Context) (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("%s the host cannot solve the Spec to compare it with Loadings: %w", s.at(e.Params), err)
 		}
-		got, gotErr := yieldmap.YieldsAt(yieldmap.NewPolynomial(e.Loadings), len(maturities), s.probes)
-		want, wantErr := yieldmap.YieldsAt(yieldmap.NewPolynomial(solved), len(maturities), s.probes)
+		got, gotErr := yieldsOf(e.Loadings, maturities, s.probes)
+		want, wantErr := yieldsOf(solved, maturities, s.probes)
 		if err := errors.Join(gotErr, wantErr); err != nil {
 			return "", err
 		}
@@ -54,6 +53,14 @@ func (s *subject) checkClosedForm(ctx context.Context) (string, error) {
 		}
 	}
 	return fmt.Sprintf("within %.1g bp of the host's solver", worst), nil
+}
+
+func yieldsOf(loadings *core.Loadings, maturities []float64, states core.Matrix) (core.Matrix, error) {
+	curve, err := pricing.New(context.Background(), nil, &core.Evaluation{Loadings: loadings}, maturities, nil, pricing.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	return curve.Yields(states)
 }
 
 const (

@@ -12,7 +12,6 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // bp is the number of basis points in 1.
@@ -145,11 +144,11 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 		a.prices = append(a.prices, rates...)
 	}
 	if spec.OwnYields {
-		own, err := yieldmap.NewOwn(s.model, slices.Clone(e.Params), s.maturities)
+		own, err := s.ownCurve(slices.Clone(e.Params))
 		if err != nil {
 			return a, err
 		}
-		yields, err := yieldmap.YieldsAt(own, len(s.maturities), clone(s.probes))
+		yields, err := own.Yields(clone(s.probes))
 		if err != nil {
 			return a, err
 		}
@@ -185,4 +184,10 @@ func (s *subject) answersFor(ctx context.Context, params []float64) (answers, er
 // rejection reports whether an error is a model's deliberate refusal of a point.
 func rejection(err error) bool {
 	return errors.Is(err, core.ErrInvalid) && !errors.Is(err, core.ErrFault)
+}
+
+// ownCurve is the curve of a model that prices itself.
+func (s *subject) ownCurve(params []float64) (*pricing.Curve, error) {
+	e := core.Evaluation{Params: params, Spec: core.Spec{OwnYields: true}}
+	return pricing.New(context.Background(), s.model, &e, s.maturities, nil, pricing.Settings{})
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/host/dataio"
-	"github.com/tenor-rates/tenor/internal/tomlfile"
+	"github.com/tenor-rates/tenor/host/internal/tomlfile"
 )
 
 const (

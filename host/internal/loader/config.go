@@ -13,7 +13,7 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/textfile"
+	"github.com/tenor-rates/tenor/host/internal/textfile"
 )
 
 // Config says where plugins are and how far to trust them.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/textfile"
+	"github.com/tenor-rates/tenor/host/internal/textfile"
 )
 
 const (

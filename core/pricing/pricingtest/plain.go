@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/internal/small"
 )
 
 // PlainRecursion prices a discrete Gaussian model period by period. With M = I − 2Σ'CΣ,

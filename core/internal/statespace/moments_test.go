@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/small"
+	"github.com/tenor-rates/tenor/core/internal/small"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
 

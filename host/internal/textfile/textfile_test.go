@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/textfile"
-	"github.com/tenor-rates/tenor/internal/tomlfile"
+	"github.com/tenor-rates/tenor/host/internal/textfile"
+	"github.com/tenor-rates/tenor/host/internal/tomlfile"
 )
 
 func TestModelFilesSavedOnWindowsLoad(t *testing.T) {

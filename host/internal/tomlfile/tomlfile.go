@@ -8,8 +8,8 @@ import (
 	"github.com/BurntSushi/toml"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/textfile"
 	"github.com/tenor-rates/tenor/internal/spell"
-	"github.com/tenor-rates/tenor/internal/textfile"
 )
 
 // Read decodes a file into the struct at target, which has a field for the key format. newest is

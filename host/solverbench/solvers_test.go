@@ -1,4 +1,4 @@
-package solvers_test
+package solverbench_test
 
 import (
 	"bytes"
@@ -11,10 +11,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tenor-rates/tenor/bench/solvers"
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/host/solverbench"
 )
 
 type refusing struct{}
@@ -31,12 +31,12 @@ func must(t *testing.T, err error) {
 }
 
 func TestRunAndWrite(t *testing.T) {
-	list, err := solvers.BuiltIn("adi")
+	list, err := solverbench.BuiltIn("adi")
 	must(t, err)
-	list = append(list, solvers.Solver{Name: "broken", Solver: refusing{}})
-	results, err := solvers.Run(t.Context(), list, solvers.Options{Patience: time.Nanosecond})
+	list = append(list, solverbench.Solver{Name: "broken", Solver: refusing{}})
+	results, err := solverbench.Run(t.Context(), list, solverbench.Options{Patience: time.Nanosecond})
 	must(t, err)
-	if len(results) != 2*len(solvers.Problems()) {
+	if len(results) != 2*len(solverbench.Problems()) {
 		t.Fatalf("got %d results, want one for each solver and problem", len(results))
 	}
 	for _, r := range results {
@@ -48,8 +48,8 @@ func TestRunAndWrite(t *testing.T) {
 	}
 
 	var table, records, svg, image bytes.Buffer
-	must(t, errors.Join(solvers.WriteTable(&table, results), solvers.WriteCSV(&records, results),
-		solvers.WritePlot(&svg, results, "svg"), solvers.WritePlot(&image, results, "png")))
+	must(t, errors.Join(solverbench.WriteTable(&table, results), solverbench.WriteCSV(&records, results),
+		solverbench.WritePlot(&svg, results, "svg"), solverbench.WritePlot(&image, results, "png")))
 	if !strings.Contains(table.String(), "failed: unstable") || !strings.Contains(svg.String(), "high-correlation") {
 		t.Errorf("the table lacks the failures, or the plot a panel:\n%s", &table)
 	}
@@ -62,16 +62,16 @@ func TestRunAndWrite(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	_, unknownSolver := solvers.BuiltIn("euler")
-	_, unknownProblem := solvers.Run(t.Context(), nil, solvers.Options{Problems: []string{"heston"}})
-	for _, err := range []error{unknownSolver, unknownProblem, solvers.WritePlot(nil, nil, "gif"), solvers.WritePlot(nil, nil, "svg")} {
+	_, unknownSolver := solverbench.BuiltIn("euler")
+	_, unknownProblem := solverbench.Run(t.Context(), nil, solverbench.Options{Problems: []string{"heston"}})
+	for _, err := range []error{unknownSolver, unknownProblem, solverbench.WritePlot(nil, nil, "gif"), solverbench.WritePlot(nil, nil, "svg")} {
 		if !errors.Is(err, core.ErrInvalid) {
 			t.Errorf("got %v, want invalid input", err)
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := solvers.Run(ctx, []solvers.Solver{{Name: "adi", Solver: pde.ADI{}}}, solvers.Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := solverbench.Run(ctx, []solverbench.Solver{{Name: "adi", Solver: pde.ADI{}}}, solverbench.Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancelling: got %v", err)
 	}
 }
@@ -79,7 +79,7 @@ func TestRefusals(t *testing.T) {
 // The times are for people to read. What is tested is that the work timed gives right answers.
 func TestTargets(t *testing.T) {
 	before := linalg.Active()
-	results, err := solvers.Targets(t.Context())
+	results, err := solverbench.Targets(t.Context())
 	must(t, err)
 	if r := results[0]; r.Size != "101x101 nodes, 120 steps" || !(r.ErrorBP < 0.01) {
 		t.Errorf("got %+v", r)
@@ -90,7 +90,7 @@ func TestTargets(t *testing.T) {
 	if first, last := results[2], results[len(results)-1]; !(math.Abs(first.ErrorBP-last.ErrorBP) < 1e-6) {
 		t.Errorf("the back ends disagree: %+v and %+v", first, last)
 	}
-	exponentials, err := solvers.Exponentials(t.Context())
+	exponentials, err := solverbench.Exponentials(t.Context())
 	must(t, err)
 	if len(exponentials) != 5*len(results[2:]) || linalg.Active() != before {
 		t.Errorf("got %d exponentials, and the back end went from %s to %s", len(exponentials), before, linalg.Active())

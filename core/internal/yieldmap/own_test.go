@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/internal/testkit"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // counted prices every maturity at its parameter times its state, and counts its calls.

@@ -2,12 +2,9 @@ package statespace
 
 import (
 	"context"
-	"errors"
-	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
-	"github.com/tenor-rates/tenor/internal/yieldmap"
 )
 
 // Builder makes the systems of one model on one panel. It is safe for concurrent use.
@@ -36,19 +33,6 @@ func NewBuilder(model core.Model, panel *core.Panel) *Builder {
 		}
 	}
 	return b
-}
-
-// Sketch returns a builder whose PDE grids are those of [pricing.Sketch].
-func (b *Builder) Sketch(ctx context.Context, e *core.Evaluation, states core.Matrix, settings pricing.Settings, levels int) (*Builder, error) {
-	out := *b
-	out.reach = make([][2]float64, len(states[0]))
-	for k := range out.reach {
-		least, most := states.Extent(k)
-		out.reach[k] = [2]float64{least - (most-least)/4, most + (most-least)/4}
-	}
-	var err error
-	out.plan, err = pricing.Sketch(ctx, b.model, e, b.maturities, states, settings, levels)
-	return &out, err
 }
 
 // Build makes the system of an evaluation. noiseVar holds each maturity's error variance.
@@ -85,48 +69,6 @@ func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built
 		return &s, nil
 	}
 	return &s, b.setYields(ctx, &s, e)
-}
-
-// samePrices takes the model's word only for functions that the Spec does not show.
-func (b *Builder) samePrices(e, base *core.Evaluation) bool {
-	x, y := &e.Spec.Rate, &base.Spec.Rate
-	if !e.Spec.Q.Equal(&base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !x.Quadratic.Equal(y.Quadratic) {
-		return false
-	}
-	for i, param := range b.desc.Params {
-		if (x.Blocks != nil || e.Spec.OwnYields) && !param.Physical && e.Params[i] != base.Params[i] {
-			return false
-		}
-	}
-	return true
-}
-
-func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluation) (err error) {
-	switch {
-	case e.Spec.OwnYields:
-		s.Curve, err = yieldmap.NewOwn(b.model, e.Params, b.maturities)
-		return err
-	case e.Spec.Rate.Blocks != nil && b.plan == nil:
-		return errors.New("statespace: a short rate with blocks needs a builder from Sketch")
-	case e.Spec.Rate.Blocks != nil:
-		near, _ := s.Curve.(*pricing.Surface)
-		surface, err := b.plan.Solve(ctx, e, near)
-		if err == nil {
-			s.Curve, s.Coefficients = surface, surface.Coefficients()
-		}
-		return err
-	}
-	loadings, err := pricing.LoadingsOf(e, b.maturities)
-	if err != nil {
-		return err
-	}
-	if loadings.Quadratic == nil {
-		s.Intercept, s.Design = loadings.Intercept, loadings.Slope.Flat()
-		return nil
-	}
-	curve := yieldmap.NewPolynomial(loadings)
-	s.Curve, s.Coefficients = curve, curve.Coefficients()
-	return nil
 }
 
 func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {

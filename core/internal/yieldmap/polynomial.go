@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/internal/simd"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // Polynomial is the [core.AdjointCurve] of affine or quadratic loadings.
