@@ -23,6 +23,9 @@ type Options struct {
 	From, To   time.Time // inclusive; zero for no limit
 	Maturities []float64 // nil for all
 	Every      string    // week, month or quarter: keep the last date of each
+	// ModelMaturities are those that a model needs. If Maturities is nil and the files hold Svensson
+	// parameters, these are computed from the parameters on every date, in place of the listed yields.
+	ModelMaturities []float64
 
 	// These say what the files hold.
 	Units          string // percent, decimal or bp

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 func onDates(dates string) string {
@@ -66,6 +67,11 @@ func TestTimeSteps(t *testing.T) {
 		{"2020-01 2020-02 2020-03 2020-06", "", "monthly", 12, []float64{1, 1, 3}},
 		{"2020Q1 2020Q2 2020Q3", "", "quarterly", 4, []float64{1, 1}},
 		{"2020-01-01 2020-01-13 2020-03-01", "", "irregular", 365.25, []float64{12, 48}},
+		{"2020-01-03 2020-01-31 2020-02-28 2020-04-24", "", "irregular", 365.25, []float64{28, 28, 56}},
+		{"2020-01-03 2020-02-07 2020-03-13", "", "irregular", 365.25, []float64{35, 35}},
+		{"2020-01-31 2020-02-28 2020-03-27 2020-04-24 2020-05-29", "", "monthly", 12, []float64{1, 1, 1, 1}}, // last Fridays
+		{"2020-01-31 2020-02-28 2020-03-31 2020-04-01", "", "monthly", 12, []float64{1, 1, 1}},
+		{"2020-01-31 2020-03-02 2020-03-31 2020-04-30", "", "monthly", 12, []float64{1, 1, 1}},
 	} {
 		t.Run(c.frequency+" "+c.rule, func(t *testing.T) {
 			data := mustParse(t, onDates(c.dates), Options{Step: c.rule})
@@ -78,6 +84,29 @@ func TestTimeSteps(t *testing.T) {
 		})
 	}
 	wantRemark(t, mustParse(t, onDates(weekend), Options{Step: "1/12"}).Warnings, "far from the dates' mean spacing")
+}
+
+func TestStepsAddUpToTheTimeElapsed(t *testing.T) {
+	type stretch struct{ count, months, days int }
+	for _, stretches := range [][]stretch{
+		{{200, 0, 28}, {1, 0, 27}}, {{200, 0, 35}, {1, 0, 34}}, {{200, 0, 30}}, {{200, 0, 8}}, {{200, 0, 6}},
+		{{200, 1, 0}, {3, 0, 1}}, {{200, 1, 0}, {100, 0, 1}}, {{20, 1, 0}, {300, 0, 1}}, {{30, 1, 0}, {300, 0, 7}},
+		{{300, 0, 7}, {5, 0, 1}}, {{100, 3, 0}, {4, 1, 0}}, {{4, 0, 1}, {200, 1, 0}},
+	} {
+		dates := []time.Time{date("1990-01-15")}
+		text := "1990-01-15"
+		for _, s := range stretches {
+			for range s.count {
+				dates = append(dates, dates[len(dates)-1].AddDate(0, s.months, s.days))
+				text += " " + day(dates[len(dates)-1])
+			}
+		}
+		for i, step := range mustParse(t, onDates(text), Options{}).Panel.Steps {
+			if want := dates[i+1].Sub(dates[i]).Hours() / 24 / 365.25; math.Abs(step-want) > 1e-12 {
+				t.Fatalf("%v: step %d is %g, want %g", stretches, i, step, want)
+			}
+		}
+	}
 }
 
 func TestBareMaturities(t *testing.T) {
@@ -142,6 +171,8 @@ func TestSvenssonParameters(t *testing.T) {
 	data := mustParse(t, text, Options{Maturities: []float64{0.25, 1, 2}})
 	wantClose(t, data.Panel.Yields[0], []float64{0.03, 0.037363}, 1e-15)
 	wantRemark(t, mustParse(t, text, Options{Maturities: []float64{20}}).Warnings, "beyond the longest")
+	wantClose(t, mustParse(t, text, Options{ModelMaturities: []float64{0.25, 2}}).Panel.Yields[0], []float64{0.03, 0.04 - (1+7*math.Exp(-8))/800}, 1e-15)
+	wantClose(t, mustParse(t, onDates("2020-01-02"), Options{ModelMaturities: []float64{0.25, 2}}).Panel.Maturities, []float64{1}, 0)
 
 	_, err := parse(strings.Replace(text, "3.7363", "5", 1), Options{Maturities: []float64{0.25}})
 	wantRefusal(t, err, "do not reproduce")
@@ -153,7 +184,7 @@ func TestSvenssonParameters(t *testing.T) {
 func TestReadSeries(t *testing.T) {
 	const text = "Made up\nPeriode;cpi;flag;m3\n1990Q2;101,5;e;2623582\n1990Q1;.;;2600000\n1990Q3;102;;\nSource: none\n"
 	file := must(ReadSeries(saved(t, text)[0], Options{}))
-	if len(file.Series) != 2 || file.Series[0].Name != "cpi" || file.Series[1].Name != "m3" || file.Dates[0] != date("1990-03-31") || periodsPerYear(file.Dates) != 4 {
+	if len(file.Series) != 2 || file.Series[0].Name != "cpi" || file.Series[1].Name != "m3" || file.Dates[0] != date("1990-03-31") || detectFrequency(file.Dates).perYear != 4 {
 		t.Fatalf("got %+v", file)
 	}
 	wantClose(t, file.Series[0].Values, []float64{math.NaN(), 101.5, 102}, 0)
@@ -164,7 +195,7 @@ func TestReadSeries(t *testing.T) {
 }
 
 func TestParseMaturity(t *testing.T) {
-	for text, want := range map[string]float64{"3M": 0.25, "0.25": 0.25, "10 Yr": 10, "1.5 Month": 0.125, "2w": 2.0 / 52, "1e-3Y": 0.001,
+	for text, want := range map[string]float64{"3M": 0.25, "0.25": 0.25, "10 Yr": 10, "1.5 Month": 0.125, "2w": 2.0 / 52, "1e-3Y": 0.001, "10BD": 10.0 / 261,
 		"": 0, "0": 0, "-1Y": 0, "NaN": 0, "1001Y": 0, "3 parsecs": 0} {
 		if got, err := ParseMaturity(text); got != want || (err == nil) != (want > 0) {
 			t.Errorf("%q: got %g and %v, want %g", text, got, err, want)

@@ -134,7 +134,7 @@ func TestPublishedMacroSeries(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := periodsPerYear(file.Dates); got != perYear || len(file.Series) < 2 || file.Warnings != nil ||
+		if got := detectFrequency(file.Dates).perYear; got != perYear || len(file.Series) < 2 || file.Warnings != nil ||
 			!slices.ContainsFunc(file.Series[1].Values, math.IsNaN) {
 			t.Errorf("%s: got %g periods a year, %d series, warnings %q", name, got, len(file.Series), file.Warnings)
 		}

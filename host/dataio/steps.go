@@ -34,39 +34,53 @@ func spaced(name string, perYear float64) frequency {
 }
 
 func detectFrequency(dates []time.Time) frequency {
-	gaps, weekend := make([]int, len(dates)-1), 0
+	gaps := make([]int, len(dates)-1)
+	var onDay [7]int
 	for i := range gaps {
-		if gaps[i] = days(dates[i], dates[i+1]); dates[i].Weekday() == time.Sunday {
-			weekend++
-		}
+		gaps[i] = days(dates[i], dates[i+1])
+		onDay[dates[i].Weekday()]++
 	}
 	slices.Sort(gaps)
 	median := float64(gaps[(len(gaps)-1)/2])
-	if median == 1 && weekend*14 > len(dates) {
+	if median == 1 && max(onDay[time.Saturday], onDay[time.Sunday])*14 > len(dates) {
 		return frequency{"daily", daysAYear, days}
 	}
 	if gaps[0] == 1 && median <= 3 {
 		return frequency{"weekdays", 261, weekdays}
 	}
 	for _, f := range []frequency{spaced("weekly", 52), spaced("monthly", 12), spaced("quarterly", 4), spaced("half-yearly", 2), spaced("yearly", 1)} {
-		// Dates far closer together than the period would each be given a whole one.
-		if period := daysAYear / f.perYear; math.Abs(median/period-1) < 0.15 && float64(gaps[len(gaps)/20]) > period/2 {
+		if math.Abs(median*f.perYear/daysAYear-1) < 0.15 && keepsTime(dates, f.perYear) && !(f.perYear == 12 && inWholeWeeks(gaps)) {
 			return f
 		}
 	}
 	return frequency{irregular, daysAYear, days}
 }
 
-// periodsPerYear is the frequency of ascending dates: 261 for weekdays, 365.25 for every day, and 52,
-// 12, 4, 2 or 1. It is 0 if they are irregular or fewer than two.
-func periodsPerYear(dates []time.Time) float64 {
-	if len(dates) < 2 {
-		return 0
+// keepsTime reports whether a clock that moves by whole periods stays with the calendar. It runs away
+// on dates that are four weeks apart, and on daily rows after monthly ones.
+func keepsTime(dates []time.Time, perYear float64) bool {
+	length, number := daysAYear/perYear, func(date time.Time) int { return (12*date.Year() + int(date.Month()) - 1) / int(12/perYear) }
+	if perYear == 52 {
+		length, number = 7, func(date time.Time) int { return period(date, "week") }
 	}
-	if f := detectFrequency(dates); f.name != irregular {
-		return f.perYear
+	// With one date in each calendar period, a date may lie anywhere in it.
+	allowed := 1.25
+	var lead, least, most float64
+	for t := 1; t < len(dates); t++ {
+		elapsed := float64(days(dates[t-1], dates[t])) / length
+		lead += max(1, math.Round(elapsed)) - elapsed
+		least, most = min(least, lead), max(most, lead)
+		if number(dates[t-1]) == number(dates[t]) {
+			allowed = 0.5
+		}
 	}
-	return 0
+	return most-least < allowed
+}
+
+// inWholeWeeks reports whether ascending gaps all count the same few weeks, which a short sample
+// shows sooner than it shows a drift.
+func inWholeWeeks(gaps []int) bool {
+	return len(gaps) > 1 && gaps[0]%7 == 0 && !slices.ContainsFunc(gaps, func(gap int) bool { return gap%gaps[0] != 0 })
 }
 
 func (d *Data) setSteps(rule string) error {
@@ -80,6 +94,9 @@ func (d *Data) setSteps(rule string) error {
 	switch rule {
 	case "":
 		d.Step = fmt.Sprintf("1/%g of a year a period, with gaps counted", f.perYear)
+		if f.name == irregular {
+			d.Step = "actual days / 365.25"
+		}
 	case "calendar":
 		d.Step, f = "actual days / 365.25", frequency{perYear: daysAYear, count: days}
 	default:

@@ -14,15 +14,19 @@ var usualMaturities = []float64{0.25, 0.5, 1, 2, 3, 5, 7, 10}
 
 // addSvenssonYields replaces the parameters, which follow the yields in each row, by the wanted
 // maturities that the file does not list. A listed maturity keeps its gaps: the publisher left them
-// where the curve is not to be trusted.
-func (t *table) addSvenssonYields(parameters []column, wanted []float64) error {
-	listed := t.maturities
+// where the curve is not to be trusted. Only a model's own request fills them.
+func (t *table) addSvenssonYields(parameters []column, o Options) error {
+	listed, wanted := t.maturities, o.Maturities
+	kept := listed
+	if wanted == nil && o.ModelMaturities != nil {
+		kept, wanted = nil, o.ModelMaturities
+	}
 	if wanted == nil && listed == nil {
 		wanted = usualMaturities
 	}
 	var added []float64
 	for _, m := range slices.Sorted(slices.Values(wanted)) {
-		if core.FindMaturity(listed, m) < 0 && core.FindMaturity(added, m) < 0 {
+		if core.FindMaturity(kept, m) < 0 && core.FindMaturity(added, m) < 0 {
 			added = append(added, m)
 		}
 	}
@@ -35,13 +39,13 @@ func (t *table) addSvenssonYields(parameters []column, wanted []float64) error {
 		}
 		return nil
 	}
-	t.maturities = slices.Sorted(slices.Values(slices.Concat(listed, added)))
+	t.maturities = slices.Sorted(slices.Values(slices.Concat(kept, added)))
 	if err := checkCells(len(t.rows), len(t.maturities)); err != nil {
 		return err
 	}
 	sources := make([]int, len(t.maturities))
 	for j, m := range t.maturities {
-		sources[j] = slices.Index(listed, m)
+		sources[j] = slices.Index(kept, m)
 	}
 	p := make([]float64, len(heading.Parameters))
 	yields := core.NewMatrix(len(t.rows), len(t.maturities))
@@ -72,7 +76,9 @@ func (t *table) addSvenssonYields(parameters []column, wanted []float64) error {
 		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; ask for listed maturities only", listMaturities(added))
 	}
 	t.notef("computed %s from the Svensson parameters", listMaturities(added))
-	if extrapolated > 0 {
+	if extrapolated > 0 && kept == nil {
+		t.notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated", counted(extrapolated, "date"))
+	} else if extrapolated > 0 {
 		t.warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",
 			core.MaturityLabel(added[len(added)-1]), counted(extrapolated, "date"))
 	}

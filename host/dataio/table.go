@@ -109,7 +109,7 @@ func (t *table) read(g *grid.Grid, o Options) error {
 		t.notef("ignored %s: %s", counted(len(s.ignored), "column"), listSome(s.ignored))
 	}
 	if s.parameters != nil {
-		if err := t.addSvenssonYields(s.parameters, o.Maturities); err != nil {
+		if err := t.addSvenssonYields(s.parameters, o); err != nil {
 			return err
 		}
 	}

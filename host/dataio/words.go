@@ -12,11 +12,12 @@ import (
 // maxMaturity is the longest maturity or horizon, in years.
 const maxMaturity = heading.MaxYears
 
-// ParseMaturity reads a length of time such as 3M, 0.25Y, 10 Yr, 2W or 31D, in years. A bare number is years.
+// ParseMaturity reads a length of time such as 3M, 0.25Y, 10 Yr, 2W, 31D (calendar days) or 10BD (business
+// days, 261 a year), in years. A bare number is years.
 func ParseMaturity(text string) (float64, error) {
 	years, _ := heading.Length(text)
 	if years == 0 {
-		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 0.25Y or 10Y", text, maxMaturity)
+		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 10Y, 30D or 10BD", text, maxMaturity)
 	}
 	return years, nil
 }

@@ -72,6 +72,8 @@ func perYear(word string) float64 {
 		return 52
 	case "d", "day", "days":
 		return 365.25
+	case "bd":
+		return 261
 	}
 	return 0
 }
