@@ -20,6 +20,19 @@ type Description struct {
 	// ApproximationBP is how far, in basis points, the model's yields up to ten years may lie from
 	// those that a simulation of its Spec gives. It is zero unless the yields are an approximation.
 	ApproximationBP float64
+
+	// Data says what the model is fitted to, if not any panel of yields.
+	Data DataForm
+	// Portfolios, if set, makes the factors portfolios of yields.
+	Portfolios *Portfolios
+	// CommonNoise makes one error size for all maturities the default.
+	CommonNoise bool
+	// AllowsArbitrage marks a model whose Q dynamics only give the curve its shape, so that it cannot
+	// price options or be simulated under Q.
+	AllowsArbitrage bool
+	// NeedsCurve marks a model of the short rate's deviation from a market curve. It has only Q
+	// parameters, every state starts at zero, and it cannot be fitted to a history.
+	NeedsCurve bool
 }
 
 // Role is a data series that a model needs.

@@ -54,6 +54,9 @@ func Evaluate(ctx context.Context, m Model, d Description, batch Batch) ([]Evalu
 			continue
 		}
 		err := e.Spec.Validate(len(d.States))
+		if err == nil {
+			err = d.fits(&e.Spec)
+		}
 		if err == nil && e.Loadings != nil {
 			err = e.Loadings.Validate(len(batch.Maturities), len(d.States))
 		}

@@ -20,6 +20,9 @@ type Spec struct {
 	Observations []Observation
 	// YieldNoise, if set, is the error of every yield, in place of those that a fit estimates.
 	YieldNoise *Noise
+	// First, if set, is a filter's prediction of the first date's state, in place of the stationary
+	// distribution. The state then need not be stationary.
+	First *Normal
 }
 
 // Dynamics are affine. With v = VarianceBase + VarianceSlope·x, in continuous time
@@ -52,7 +55,14 @@ type ShortRate struct {
 	Linear    []float64
 	Quadratic Matrix
 	Blocks    []Block
+	// Floor, if set, makes the rate max(*Floor, Constant + Linear·x). Q must be Gaussian. The host
+	// prices it by the option-based approximation: each forward rate is the floor plus a call on
+	// the shadow forward (Krippner, 2013; in discrete time, Wu and Xia, 2016).
+	Floor *float64
 }
+
+// Affine reports whether the rate is Constant + Linear·x and nothing else.
+func (r ShortRate) Affine() bool { return r.Quadratic == nil && r.Blocks == nil && r.Floor == nil }
 
 // Block is a group of one or two states that move independently of all others under Q. Its term
 // of the short rate is any function of them, which the model gives as a [RateFunction]. A model
@@ -61,6 +71,9 @@ type Block struct {
 	States []int
 	// Kinks lists, for each of States, the values at which the term is not smooth. It may be nil.
 	Kinks [][]float64
+	// Powers, if set, declares the term, so that no [RateFunction] is needed: it is the sum over
+	// States of max(x, 0) raised to that state's power. The kinks at zero need not be listed.
+	Powers []float64
 }
 
 // Observation says that a data series is Intercept + Loading·x plus an error.

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -28,6 +29,10 @@ func (s *Spec) Validate(states int) error {
 		c.matrix("Rate.Quadratic", s.Rate.Quadratic, states, states)
 	}
 	c.blocks(s.Rate.Blocks, states, s.OwnYields)
+	c.floor(s)
+	if s.First != nil {
+		c.normal("First", s.First, states)
+	}
 	c.optionalVector("RiskPrice", s.RiskPrice, s.P.Shocks())
 	for _, o := range s.Observations {
 		if o.Lead < 0 || o.Burn < 0 {
@@ -118,6 +123,24 @@ func (c *checker) noise(name string, n Noise, shocks int) {
 	c.optionalVector(name, n.Weights, shocks)
 }
 
+func (c *checker) floor(s *Spec) {
+	if s.Rate.Floor == nil {
+		return
+	}
+	c.finite("Rate.Floor", *s.Rate.Floor)
+	if s.Rate.Linear == nil || s.Rate.Quadratic != nil || s.Rate.Blocks != nil || !s.Q.Gaussian() || s.Q.Jumps != nil {
+		c.failf("a Rate.Floor needs a Linear rate with no Quadratic part or Blocks, and Gaussian Q dynamics without jumps")
+	}
+}
+
+func (c *checker) normal(name string, n *Normal, states int) {
+	c.vector(name+".Mean", n.Mean, states)
+	c.matrix(name+".Cov", n.Cov, states, states)
+	for i := 0; c.err == nil && i < states; i++ {
+		c.nonNegative("a variance in "+name+".Cov", n.Cov[i][i])
+	}
+}
+
 func (c *checker) dynamics(prefix string, d *Dynamics, states int) {
 	c.prefix = prefix
 	c.vector("Drift", d.Drift, states)
@@ -149,6 +172,12 @@ func (c *checker) blocks(blocks []Block, states int, anySize bool) {
 		if b.Kinks != nil && len(b.Kinks) != len(b.States) {
 			c.failf("a block has %d lists of kinks for %d states", len(b.Kinks), len(b.States))
 		}
+		c.optionalVector("Block.Powers", b.Powers, len(b.States))
+		for _, power := range b.Powers {
+			if power <= 0 {
+				c.failf("a block's power is %g; it must be positive", power)
+			}
+		}
 		for _, i := range b.States {
 			if i < 0 || i >= states || slices.Contains(seen, i) {
 				c.failf("a block names state %d, which is out of range or in two blocks", i)
@@ -158,7 +187,7 @@ func (c *checker) blocks(blocks []Block, states int, anySize bool) {
 	}
 }
 
-// Validate checks that the names are distinct and the defaults in range.
+// Validate checks that the names are distinct, the defaults in range, and the declarations consistent.
 func (d Description) Validate() error {
 	if len(d.Params) == 0 || len(d.States) == 0 || len(d.States) > MaxStates {
 		return Faultf("it describes %d parameters and %d states; it needs at least one of each, and at most %d states", len(d.Params), len(d.States), MaxStates)
@@ -172,7 +201,7 @@ func (d Description) Validate() error {
 			return Faultf("the default of %s is %g and its scale %g; the default must be %s", p.Name, p.Default, p.Scale, p.Domain)
 		}
 	}
-	return nil
+	return cmp.Or(d.Data.validate(), d.validatePortfolios())
 }
 
 // MaxStates is the most state variables that a model may have.

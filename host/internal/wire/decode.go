@@ -50,7 +50,11 @@ func ToFamily(f *pb.InfoResponse) core.Family {
 // ToDescription decodes a description.
 func ToDescription(d *pb.DescribeResponse) core.Description {
 	return core.Description{ApproximationBP: d.GetApproximationBp(), OwnNoise: d.GetOwnNoise(),
-		Series: Map(d.GetSeries(), func(r *pb.Role) core.Role { return core.Role{Name: r.GetName(), Meaning: r.GetMeaning()} }),
+		CommonNoise: d.GetCommonNoise(), AllowsArbitrage: d.GetAllowsArbitrage(), NeedsCurve: d.GetNeedsCurve(),
+		Series: Map(d.GetSeries(), toRole), Data: toDataForm(d.GetData()),
+		Portfolios: optional(d.GetPortfolios(), func(p *pb.Portfolios) core.Portfolios {
+			return core.Portfolios{Shortest: p.GetShortest(), Returns: p.GetReturns()}
+		}),
 		Params: Map(d.GetParams(), func(p *pb.Param) core.Param {
 			return core.Param{Name: p.GetName(), Meaning: p.GetMeaning(), Domain: core.Domain(p.GetDomain()), Default: p.GetDefault(), Scale: p.GetScale(),
 				Held: p.GetHeld(), Refinement: p.GetRefinement(), Physical: p.GetPhysical(), Stage: int(p.GetStage())}
@@ -62,6 +66,23 @@ func ToDescription(d *pb.DescribeResponse) core.Description {
 		Restrictions: Map(d.GetRestrictions(), func(r *pb.Restriction) core.Restriction {
 			return core.Restriction{Name: r.GetName(), Formula: r.GetFormula(), Equality: r.GetEquality(), Advisory: r.GetAdvisory(), Advice: r.GetAdvice(), Tolerance: r.GetTolerance()}
 		})}
+}
+
+func toRole(r *pb.Role) core.Role { return core.Role{Name: r.GetName(), Meaning: r.GetMeaning()} }
+
+func toDataForm(f *pb.DataForm) core.DataForm {
+	return core.DataForm{Monthly: f.GetMonthly(), Maturities: f.GetMaturities(), Forwards: f.GetForwards(),
+		Splice: optional(f.GetSplice(), func(s *pb.Splice) core.Splice {
+			return core.Splice{Series: toRole(s.GetSeries()), Before: int(s.GetBefore())}
+		})}
+}
+
+// optional decodes a message that may be absent.
+func optional[A, B any](message *A, decode func(*A) B) *B {
+	if message == nil {
+		return nil
+	}
+	return new(decode(message))
 }
 
 // ToSummary decodes a summary of the data.
@@ -94,17 +115,19 @@ func ToLoadings(l *pb.Loadings) core.Loadings {
 
 func toSpec(s *pb.Spec) core.Spec {
 	rate := s.GetRate()
-	out := core.Spec{Period: s.GetPeriod(), P: toDynamics(s.GetP()), Q: toDynamics(s.GetQ()), OwnYields: s.GetOwnYields(), RiskPrice: s.GetRiskPrice(),
+	out := core.Spec{Period: s.GetPeriod(), P: toDynamics(s.GetP()), Q: toDynamics(s.GetQ()), RiskPrice: s.GetRiskPrice(),
+		OwnYields: s.GetOwnYields() && !s.GetHostPrices(), YieldNoise: optional(s.GetYieldNoise(), toNoise),
+		First: optional(s.GetFirst(), func(n *pb.Normal) core.Normal { return core.Normal{Mean: n.GetMean(), Cov: ToMatrix(n.GetCov())} }),
 		Rate: core.ShortRate{Constant: rate.GetConstant(), Linear: rate.GetLinear(), Quadratic: ToMatrix(rate.GetQuadratic()),
 			Blocks: Map(rate.GetBlocks(), func(b *pb.Block) core.Block {
-				return core.Block{States: Map(b.GetStates(), func(i int32) int { return int(i) }), Kinks: Map(b.GetKinks(), (*pb.Vector).GetData)}
+				return core.Block{States: Map(b.GetStates(), func(i int32) int { return int(i) }), Kinks: Map(b.GetKinks(), (*pb.Vector).GetData), Powers: b.GetPowers()}
 			})},
 		Observations: Map(s.GetObservations(), func(o *pb.Observation) core.Observation {
 			return core.Observation{Series: o.GetSeries(), Intercept: o.GetIntercept(), Loading: o.GetLoading(), Noise: toNoise(o.GetNoise()),
 				Lead: int(o.GetLead()), Burn: int(o.GetBurn())}
 		})}
-	if s.GetYieldNoise() != nil {
-		out.YieldNoise = new(toNoise(s.GetYieldNoise()))
+	if rate != nil {
+		out.Rate.Floor = rate.Floor
 	}
 	return out
 }

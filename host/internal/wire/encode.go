@@ -54,7 +54,8 @@ func FromFamily(f core.Family) *pb.InfoResponse {
 // FromDescription encodes a description.
 func FromDescription(d core.Description) *pb.DescribeResponse {
 	return &pb.DescribeResponse{ApproximationBp: d.ApproximationBP, OwnNoise: d.OwnNoise,
-		Series: Map(d.Series, func(r core.Role) *pb.Role { return &pb.Role{Name: r.Name, Meaning: r.Meaning} }),
+		CommonNoise: d.CommonNoise, AllowsArbitrage: d.AllowsArbitrage, NeedsCurve: d.NeedsCurve,
+		Series: Map(d.Series, fromRole), Data: fromDataForm(d.Data), Portfolios: fromPortfolios(d.Portfolios),
 		Params: Map(d.Params, func(p core.Param) *pb.Param {
 			return &pb.Param{Name: p.Name, Meaning: p.Meaning, Domain: pb.Domain(p.Domain), Default: p.Default, Scale: p.Scale,
 				Held: p.Held, Refinement: p.Refinement, Physical: p.Physical, Stage: int32(p.Stage)}
@@ -65,6 +66,30 @@ func FromDescription(d core.Description) *pb.DescribeResponse {
 		Restrictions: Map(d.Restrictions, func(r core.Restriction) *pb.Restriction {
 			return &pb.Restriction{Name: r.Name, Formula: r.Formula, Equality: r.Equality, Advisory: r.Advisory, Advice: r.Advice, Tolerance: r.Tolerance}
 		})}
+}
+
+func fromRole(r core.Role) *pb.Role { return &pb.Role{Name: r.Name, Meaning: r.Meaning} }
+
+func fromDataForm(f core.DataForm) *pb.DataForm {
+	out := &pb.DataForm{Monthly: f.Monthly, Maturities: f.Maturities, Forwards: f.Forwards}
+	if f.Splice != nil {
+		out.Splice = &pb.Splice{Series: fromRole(f.Splice.Series), Before: int32(f.Splice.Before)}
+	}
+	return out
+}
+
+func fromPortfolios(p *core.Portfolios) *pb.Portfolios {
+	if p == nil {
+		return nil
+	}
+	return &pb.Portfolios{Shortest: p.Shortest, Returns: p.Returns}
+}
+
+func fromNormal(n *core.Normal) *pb.Normal {
+	if n == nil {
+		return nil
+	}
+	return &pb.Normal{Mean: n.Mean, Cov: FromMatrix(n.Cov)}
 }
 
 // FromSummary encodes a summary of the data.
@@ -92,10 +117,12 @@ func FromLoadings(l core.Loadings) *pb.Loadings {
 }
 
 func fromSpec(s *core.Spec) *pb.Spec {
-	return &pb.Spec{Period: s.Period, P: fromDynamics(&s.P), Q: fromDynamics(&s.Q), OwnYields: s.OwnYields, RiskPrice: s.RiskPrice,
-		Rate: &pb.ShortRate{Constant: s.Rate.Constant, Linear: s.Rate.Linear, Quadratic: FromMatrix(s.Rate.Quadratic),
+	floored := s.Rate.Floor != nil && !s.OwnYields // see host_prices in the protocol
+	return &pb.Spec{Period: s.Period, P: fromDynamics(&s.P), Q: fromDynamics(&s.Q), RiskPrice: s.RiskPrice, First: fromNormal(s.First),
+		OwnYields: s.OwnYields || floored, HostPrices: floored,
+		Rate: &pb.ShortRate{Constant: s.Rate.Constant, Linear: s.Rate.Linear, Quadratic: FromMatrix(s.Rate.Quadratic), Floor: s.Rate.Floor,
 			Blocks: Map(s.Rate.Blocks, func(b core.Block) *pb.Block {
-				return &pb.Block{States: Map(b.States, func(i int) int32 { return int32(i) }), Kinks: Map(b.Kinks, FromVector)}
+				return &pb.Block{States: Map(b.States, func(i int) int32 { return int32(i) }), Kinks: Map(b.Kinks, FromVector), Powers: b.Powers}
 			})},
 		Observations: Map(s.Observations, func(o core.Observation) *pb.Observation {
 			return &pb.Observation{Series: o.Series, Intercept: o.Intercept, Loading: o.Loading, Noise: fromNoise(&o.Noise), Lead: int32(o.Lead), Burn: int32(o.Burn)}

@@ -619,6 +619,11 @@ type DescribeResponse struct {
 	ApproximationBp float64                `protobuf:"fixed64,4,opt,name=approximation_bp,json=approximationBp,proto3" json:"approximation_bp,omitempty"`
 	Series          []*Role                `protobuf:"bytes,5,rep,name=series,proto3" json:"series,omitempty"`
 	OwnNoise        bool                   `protobuf:"varint,6,opt,name=own_noise,json=ownNoise,proto3" json:"own_noise,omitempty"`
+	Data            *DataForm              `protobuf:"bytes,7,opt,name=data,proto3" json:"data,omitempty"`
+	Portfolios      *Portfolios            `protobuf:"bytes,8,opt,name=portfolios,proto3" json:"portfolios,omitempty"`
+	CommonNoise     bool                   `protobuf:"varint,9,opt,name=common_noise,json=commonNoise,proto3" json:"common_noise,omitempty"`
+	AllowsArbitrage bool                   `protobuf:"varint,10,opt,name=allows_arbitrage,json=allowsArbitrage,proto3" json:"allows_arbitrage,omitempty"`
+	NeedsCurve      bool                   `protobuf:"varint,11,opt,name=needs_curve,json=needsCurve,proto3" json:"needs_curve,omitempty"`
 	unknownFields   protoimpl.UnknownFields
 	sizeCache       protoimpl.SizeCache
 }
@@ -695,6 +700,213 @@ func (x *DescribeResponse) GetOwnNoise() bool {
 	return false
 }
 
+func (x *DescribeResponse) GetData() *DataForm {
+	if x != nil {
+		return x.Data
+	}
+	return nil
+}
+
+func (x *DescribeResponse) GetPortfolios() *Portfolios {
+	if x != nil {
+		return x.Portfolios
+	}
+	return nil
+}
+
+func (x *DescribeResponse) GetCommonNoise() bool {
+	if x != nil {
+		return x.CommonNoise
+	}
+	return false
+}
+
+func (x *DescribeResponse) GetAllowsArbitrage() bool {
+	if x != nil {
+		return x.AllowsArbitrage
+	}
+	return false
+}
+
+func (x *DescribeResponse) GetNeedsCurve() bool {
+	if x != nil {
+		return x.NeedsCurve
+	}
+	return false
+}
+
+type DataForm struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Monthly       bool                   `protobuf:"varint,1,opt,name=monthly,proto3" json:"monthly,omitempty"`
+	Maturities    []float64              `protobuf:"fixed64,2,rep,packed,name=maturities,proto3" json:"maturities,omitempty"`
+	Forwards      bool                   `protobuf:"varint,3,opt,name=forwards,proto3" json:"forwards,omitempty"`
+	Splice        *Splice                `protobuf:"bytes,4,opt,name=splice,proto3" json:"splice,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *DataForm) Reset() {
+	*x = DataForm{}
+	mi := &file_tenor_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *DataForm) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*DataForm) ProtoMessage() {}
+
+func (x *DataForm) ProtoReflect() protoreflect.Message {
+	mi := &file_tenor_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use DataForm.ProtoReflect.Descriptor instead.
+func (*DataForm) Descriptor() ([]byte, []int) {
+	return file_tenor_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *DataForm) GetMonthly() bool {
+	if x != nil {
+		return x.Monthly
+	}
+	return false
+}
+
+func (x *DataForm) GetMaturities() []float64 {
+	if x != nil {
+		return x.Maturities
+	}
+	return nil
+}
+
+func (x *DataForm) GetForwards() bool {
+	if x != nil {
+		return x.Forwards
+	}
+	return false
+}
+
+func (x *DataForm) GetSplice() *Splice {
+	if x != nil {
+		return x.Splice
+	}
+	return nil
+}
+
+type Splice struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Series        *Role                  `protobuf:"bytes,1,opt,name=series,proto3" json:"series,omitempty"`
+	Before        int32                  `protobuf:"varint,2,opt,name=before,proto3" json:"before,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Splice) Reset() {
+	*x = Splice{}
+	mi := &file_tenor_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Splice) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Splice) ProtoMessage() {}
+
+func (x *Splice) ProtoReflect() protoreflect.Message {
+	mi := &file_tenor_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Splice.ProtoReflect.Descriptor instead.
+func (*Splice) Descriptor() ([]byte, []int) {
+	return file_tenor_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *Splice) GetSeries() *Role {
+	if x != nil {
+		return x.Series
+	}
+	return nil
+}
+
+func (x *Splice) GetBefore() int32 {
+	if x != nil {
+		return x.Before
+	}
+	return 0
+}
+
+type Portfolios struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Shortest      float64                `protobuf:"fixed64,1,opt,name=shortest,proto3" json:"shortest,omitempty"`
+	Returns       []float64              `protobuf:"fixed64,2,rep,packed,name=returns,proto3" json:"returns,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Portfolios) Reset() {
+	*x = Portfolios{}
+	mi := &file_tenor_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Portfolios) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Portfolios) ProtoMessage() {}
+
+func (x *Portfolios) ProtoReflect() protoreflect.Message {
+	mi := &file_tenor_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Portfolios.ProtoReflect.Descriptor instead.
+func (*Portfolios) Descriptor() ([]byte, []int) {
+	return file_tenor_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Portfolios) GetShortest() float64 {
+	if x != nil {
+		return x.Shortest
+	}
+	return 0
+}
+
+func (x *Portfolios) GetReturns() []float64 {
+	if x != nil {
+		return x.Returns
+	}
+	return nil
+}
+
 type Role struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -705,7 +917,7 @@ type Role struct {
 
 func (x *Role) Reset() {
 	*x = Role{}
-	mi := &file_tenor_proto_msgTypes[10]
+	mi := &file_tenor_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -717,7 +929,7 @@ func (x *Role) String() string {
 func (*Role) ProtoMessage() {}
 
 func (x *Role) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[10]
+	mi := &file_tenor_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -730,7 +942,7 @@ func (x *Role) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Role.ProtoReflect.Descriptor instead.
 func (*Role) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{10}
+	return file_tenor_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Role) GetName() string {
@@ -764,7 +976,7 @@ type Param struct {
 
 func (x *Param) Reset() {
 	*x = Param{}
-	mi := &file_tenor_proto_msgTypes[11]
+	mi := &file_tenor_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -776,7 +988,7 @@ func (x *Param) String() string {
 func (*Param) ProtoMessage() {}
 
 func (x *Param) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[11]
+	mi := &file_tenor_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -789,7 +1001,7 @@ func (x *Param) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Param.ProtoReflect.Descriptor instead.
 func (*Param) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{11}
+	return file_tenor_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Param) GetName() string {
@@ -869,7 +1081,7 @@ type State struct {
 
 func (x *State) Reset() {
 	*x = State{}
-	mi := &file_tenor_proto_msgTypes[12]
+	mi := &file_tenor_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -881,7 +1093,7 @@ func (x *State) String() string {
 func (*State) ProtoMessage() {}
 
 func (x *State) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[12]
+	mi := &file_tenor_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -894,7 +1106,7 @@ func (x *State) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use State.ProtoReflect.Descriptor instead.
 func (*State) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{12}
+	return file_tenor_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *State) GetName() string {
@@ -953,7 +1165,7 @@ type Restriction struct {
 
 func (x *Restriction) Reset() {
 	*x = Restriction{}
-	mi := &file_tenor_proto_msgTypes[13]
+	mi := &file_tenor_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -965,7 +1177,7 @@ func (x *Restriction) String() string {
 func (*Restriction) ProtoMessage() {}
 
 func (x *Restriction) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[13]
+	mi := &file_tenor_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -978,7 +1190,7 @@ func (x *Restriction) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Restriction.ProtoReflect.Descriptor instead.
 func (*Restriction) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{13}
+	return file_tenor_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Restriction) GetName() string {
@@ -1033,7 +1245,7 @@ type StartsRequest struct {
 
 func (x *StartsRequest) Reset() {
 	*x = StartsRequest{}
-	mi := &file_tenor_proto_msgTypes[14]
+	mi := &file_tenor_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1045,7 +1257,7 @@ func (x *StartsRequest) String() string {
 func (*StartsRequest) ProtoMessage() {}
 
 func (x *StartsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[14]
+	mi := &file_tenor_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1058,7 +1270,7 @@ func (x *StartsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartsRequest.ProtoReflect.Descriptor instead.
 func (*StartsRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{14}
+	return file_tenor_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *StartsRequest) GetModel() *Model {
@@ -1091,7 +1303,7 @@ type Summary struct {
 
 func (x *Summary) Reset() {
 	*x = Summary{}
-	mi := &file_tenor_proto_msgTypes[15]
+	mi := &file_tenor_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1103,7 +1315,7 @@ func (x *Summary) String() string {
 func (*Summary) ProtoMessage() {}
 
 func (x *Summary) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[15]
+	mi := &file_tenor_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1116,7 +1328,7 @@ func (x *Summary) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Summary.ProtoReflect.Descriptor instead.
 func (*Summary) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{15}
+	return file_tenor_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Summary) GetMaturities() []float64 {
@@ -1185,7 +1397,7 @@ type Series struct {
 
 func (x *Series) Reset() {
 	*x = Series{}
-	mi := &file_tenor_proto_msgTypes[16]
+	mi := &file_tenor_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1197,7 +1409,7 @@ func (x *Series) String() string {
 func (*Series) ProtoMessage() {}
 
 func (x *Series) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[16]
+	mi := &file_tenor_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1210,7 +1422,7 @@ func (x *Series) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Series.ProtoReflect.Descriptor instead.
 func (*Series) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{16}
+	return file_tenor_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Series) GetName() string {
@@ -1236,7 +1448,7 @@ type StartsResponse struct {
 
 func (x *StartsResponse) Reset() {
 	*x = StartsResponse{}
-	mi := &file_tenor_proto_msgTypes[17]
+	mi := &file_tenor_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1248,7 +1460,7 @@ func (x *StartsResponse) String() string {
 func (*StartsResponse) ProtoMessage() {}
 
 func (x *StartsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[17]
+	mi := &file_tenor_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1261,7 +1473,7 @@ func (x *StartsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartsResponse.ProtoReflect.Descriptor instead.
 func (*StartsResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{17}
+	return file_tenor_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *StartsResponse) GetStarts() []*Vector {
@@ -1283,7 +1495,7 @@ type EvaluateRequest struct {
 
 func (x *EvaluateRequest) Reset() {
 	*x = EvaluateRequest{}
-	mi := &file_tenor_proto_msgTypes[18]
+	mi := &file_tenor_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1295,7 +1507,7 @@ func (x *EvaluateRequest) String() string {
 func (*EvaluateRequest) ProtoMessage() {}
 
 func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[18]
+	mi := &file_tenor_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1308,7 +1520,7 @@ func (x *EvaluateRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateRequest.ProtoReflect.Descriptor instead.
 func (*EvaluateRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{18}
+	return file_tenor_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *EvaluateRequest) GetModel() *Model {
@@ -1342,7 +1554,7 @@ type EvaluateResponse struct {
 
 func (x *EvaluateResponse) Reset() {
 	*x = EvaluateResponse{}
-	mi := &file_tenor_proto_msgTypes[19]
+	mi := &file_tenor_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1354,7 +1566,7 @@ func (x *EvaluateResponse) String() string {
 func (*EvaluateResponse) ProtoMessage() {}
 
 func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[19]
+	mi := &file_tenor_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1367,7 +1579,7 @@ func (x *EvaluateResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EvaluateResponse.ProtoReflect.Descriptor instead.
 func (*EvaluateResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{19}
+	return file_tenor_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *EvaluateResponse) GetEvaluations() []*Evaluation {
@@ -1392,7 +1604,7 @@ type Evaluation struct {
 
 func (x *Evaluation) Reset() {
 	*x = Evaluation{}
-	mi := &file_tenor_proto_msgTypes[20]
+	mi := &file_tenor_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1404,7 +1616,7 @@ func (x *Evaluation) String() string {
 func (*Evaluation) ProtoMessage() {}
 
 func (x *Evaluation) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[20]
+	mi := &file_tenor_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1417,7 +1629,7 @@ func (x *Evaluation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Evaluation.ProtoReflect.Descriptor instead.
 func (*Evaluation) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{20}
+	return file_tenor_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Evaluation) GetLeft() []float64 {
@@ -1456,22 +1668,26 @@ func (x *Evaluation) GetLoadings() *Loadings {
 }
 
 type Spec struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Period        float64                `protobuf:"fixed64,1,opt,name=period,proto3" json:"period,omitempty"`
-	P             *Dynamics              `protobuf:"bytes,2,opt,name=p,proto3" json:"p,omitempty"`
-	Q             *Dynamics              `protobuf:"bytes,3,opt,name=q,proto3" json:"q,omitempty"`
-	Rate          *ShortRate             `protobuf:"bytes,4,opt,name=rate,proto3" json:"rate,omitempty"`
-	OwnYields     bool                   `protobuf:"varint,5,opt,name=own_yields,json=ownYields,proto3" json:"own_yields,omitempty"`
-	RiskPrice     []float64              `protobuf:"fixed64,6,rep,packed,name=risk_price,json=riskPrice,proto3" json:"risk_price,omitempty"`
-	Observations  []*Observation         `protobuf:"bytes,7,rep,name=observations,proto3" json:"observations,omitempty"`
-	YieldNoise    *Noise                 `protobuf:"bytes,8,opt,name=yield_noise,json=yieldNoise,proto3" json:"yield_noise,omitempty"`
+	state        protoimpl.MessageState `protogen:"open.v1"`
+	Period       float64                `protobuf:"fixed64,1,opt,name=period,proto3" json:"period,omitempty"`
+	P            *Dynamics              `protobuf:"bytes,2,opt,name=p,proto3" json:"p,omitempty"`
+	Q            *Dynamics              `protobuf:"bytes,3,opt,name=q,proto3" json:"q,omitempty"`
+	Rate         *ShortRate             `protobuf:"bytes,4,opt,name=rate,proto3" json:"rate,omitempty"`
+	OwnYields    bool                   `protobuf:"varint,5,opt,name=own_yields,json=ownYields,proto3" json:"own_yields,omitempty"`
+	RiskPrice    []float64              `protobuf:"fixed64,6,rep,packed,name=risk_price,json=riskPrice,proto3" json:"risk_price,omitempty"`
+	Observations []*Observation         `protobuf:"bytes,7,rep,name=observations,proto3" json:"observations,omitempty"`
+	YieldNoise   *Noise                 `protobuf:"bytes,8,opt,name=yield_noise,json=yieldNoise,proto3" json:"yield_noise,omitempty"`
+	First        *Normal                `protobuf:"bytes,9,opt,name=first,proto3" json:"first,omitempty"`
+	// Cancels own_yields. Set both with a floor: a host that knows no floors then fails, where it
+	// would otherwise price the rate without one.
+	HostPrices    bool `protobuf:"varint,10,opt,name=host_prices,json=hostPrices,proto3" json:"host_prices,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Spec) Reset() {
 	*x = Spec{}
-	mi := &file_tenor_proto_msgTypes[21]
+	mi := &file_tenor_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1483,7 +1699,7 @@ func (x *Spec) String() string {
 func (*Spec) ProtoMessage() {}
 
 func (x *Spec) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[21]
+	mi := &file_tenor_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1496,7 +1712,7 @@ func (x *Spec) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Spec.ProtoReflect.Descriptor instead.
 func (*Spec) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{21}
+	return file_tenor_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Spec) GetPeriod() float64 {
@@ -1555,6 +1771,72 @@ func (x *Spec) GetYieldNoise() *Noise {
 	return nil
 }
 
+func (x *Spec) GetFirst() *Normal {
+	if x != nil {
+		return x.First
+	}
+	return nil
+}
+
+func (x *Spec) GetHostPrices() bool {
+	if x != nil {
+		return x.HostPrices
+	}
+	return false
+}
+
+type Normal struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Mean          []float64              `protobuf:"fixed64,1,rep,packed,name=mean,proto3" json:"mean,omitempty"`
+	Cov           *Matrix                `protobuf:"bytes,2,opt,name=cov,proto3" json:"cov,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Normal) Reset() {
+	*x = Normal{}
+	mi := &file_tenor_proto_msgTypes[25]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Normal) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Normal) ProtoMessage() {}
+
+func (x *Normal) ProtoReflect() protoreflect.Message {
+	mi := &file_tenor_proto_msgTypes[25]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Normal.ProtoReflect.Descriptor instead.
+func (*Normal) Descriptor() ([]byte, []int) {
+	return file_tenor_proto_rawDescGZIP(), []int{25}
+}
+
+func (x *Normal) GetMean() []float64 {
+	if x != nil {
+		return x.Mean
+	}
+	return nil
+}
+
+func (x *Normal) GetCov() *Matrix {
+	if x != nil {
+		return x.Cov
+	}
+	return nil
+}
+
 // dx = (drift - reversion x) dt + volatility sqrt(diag(variance_base + variance_slope x)) dW
 type Dynamics struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1570,7 +1852,7 @@ type Dynamics struct {
 
 func (x *Dynamics) Reset() {
 	*x = Dynamics{}
-	mi := &file_tenor_proto_msgTypes[22]
+	mi := &file_tenor_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1582,7 +1864,7 @@ func (x *Dynamics) String() string {
 func (*Dynamics) ProtoMessage() {}
 
 func (x *Dynamics) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[22]
+	mi := &file_tenor_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1595,7 +1877,7 @@ func (x *Dynamics) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dynamics.ProtoReflect.Descriptor instead.
 func (*Dynamics) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{22}
+	return file_tenor_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Dynamics) GetDrift() []float64 {
@@ -1651,7 +1933,7 @@ type Jump struct {
 
 func (x *Jump) Reset() {
 	*x = Jump{}
-	mi := &file_tenor_proto_msgTypes[23]
+	mi := &file_tenor_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1663,7 +1945,7 @@ func (x *Jump) String() string {
 func (*Jump) ProtoMessage() {}
 
 func (x *Jump) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[23]
+	mi := &file_tenor_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1676,7 +1958,7 @@ func (x *Jump) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Jump.ProtoReflect.Descriptor instead.
 func (*Jump) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{23}
+	return file_tenor_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Jump) GetState() int32 {
@@ -1706,13 +1988,14 @@ type ShortRate struct {
 	Linear        []float64              `protobuf:"fixed64,2,rep,packed,name=linear,proto3" json:"linear,omitempty"`
 	Quadratic     *Matrix                `protobuf:"bytes,3,opt,name=quadratic,proto3" json:"quadratic,omitempty"`
 	Blocks        []*Block               `protobuf:"bytes,4,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	Floor         *float64               `protobuf:"fixed64,5,opt,name=floor,proto3,oneof" json:"floor,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ShortRate) Reset() {
 	*x = ShortRate{}
-	mi := &file_tenor_proto_msgTypes[24]
+	mi := &file_tenor_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1724,7 +2007,7 @@ func (x *ShortRate) String() string {
 func (*ShortRate) ProtoMessage() {}
 
 func (x *ShortRate) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[24]
+	mi := &file_tenor_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1737,7 +2020,7 @@ func (x *ShortRate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ShortRate.ProtoReflect.Descriptor instead.
 func (*ShortRate) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{24}
+	return file_tenor_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ShortRate) GetConstant() float64 {
@@ -1768,17 +2051,25 @@ func (x *ShortRate) GetBlocks() []*Block {
 	return nil
 }
 
+func (x *ShortRate) GetFloor() float64 {
+	if x != nil && x.Floor != nil {
+		return *x.Floor
+	}
+	return 0
+}
+
 type Block struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	States        []int32                `protobuf:"varint,1,rep,packed,name=states,proto3" json:"states,omitempty"`
 	Kinks         []*Vector              `protobuf:"bytes,2,rep,name=kinks,proto3" json:"kinks,omitempty"`
+	Powers        []float64              `protobuf:"fixed64,3,rep,packed,name=powers,proto3" json:"powers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Block) Reset() {
 	*x = Block{}
-	mi := &file_tenor_proto_msgTypes[25]
+	mi := &file_tenor_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1790,7 +2081,7 @@ func (x *Block) String() string {
 func (*Block) ProtoMessage() {}
 
 func (x *Block) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[25]
+	mi := &file_tenor_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1803,7 +2094,7 @@ func (x *Block) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Block.ProtoReflect.Descriptor instead.
 func (*Block) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{25}
+	return file_tenor_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *Block) GetStates() []int32 {
@@ -1816,6 +2107,13 @@ func (x *Block) GetStates() []int32 {
 func (x *Block) GetKinks() []*Vector {
 	if x != nil {
 		return x.Kinks
+	}
+	return nil
+}
+
+func (x *Block) GetPowers() []float64 {
+	if x != nil {
+		return x.Powers
 	}
 	return nil
 }
@@ -1834,7 +2132,7 @@ type Observation struct {
 
 func (x *Observation) Reset() {
 	*x = Observation{}
-	mi := &file_tenor_proto_msgTypes[26]
+	mi := &file_tenor_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1846,7 +2144,7 @@ func (x *Observation) String() string {
 func (*Observation) ProtoMessage() {}
 
 func (x *Observation) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[26]
+	mi := &file_tenor_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1859,7 +2157,7 @@ func (x *Observation) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Observation.ProtoReflect.Descriptor instead.
 func (*Observation) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{26}
+	return file_tenor_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *Observation) GetSeries() string {
@@ -1915,7 +2213,7 @@ type Noise struct {
 
 func (x *Noise) Reset() {
 	*x = Noise{}
-	mi := &file_tenor_proto_msgTypes[27]
+	mi := &file_tenor_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1927,7 +2225,7 @@ func (x *Noise) String() string {
 func (*Noise) ProtoMessage() {}
 
 func (x *Noise) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[27]
+	mi := &file_tenor_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1940,7 +2238,7 @@ func (x *Noise) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Noise.ProtoReflect.Descriptor instead.
 func (*Noise) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{27}
+	return file_tenor_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *Noise) GetConstant() float64 {
@@ -1975,7 +2273,7 @@ type Loadings struct {
 
 func (x *Loadings) Reset() {
 	*x = Loadings{}
-	mi := &file_tenor_proto_msgTypes[28]
+	mi := &file_tenor_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1987,7 +2285,7 @@ func (x *Loadings) String() string {
 func (*Loadings) ProtoMessage() {}
 
 func (x *Loadings) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[28]
+	mi := &file_tenor_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2000,7 +2298,7 @@ func (x *Loadings) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Loadings.ProtoReflect.Descriptor instead.
 func (*Loadings) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{28}
+	return file_tenor_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *Loadings) GetIntercept() []float64 {
@@ -2034,7 +2332,7 @@ type NormalizeRequest struct {
 
 func (x *NormalizeRequest) Reset() {
 	*x = NormalizeRequest{}
-	mi := &file_tenor_proto_msgTypes[29]
+	mi := &file_tenor_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2046,7 +2344,7 @@ func (x *NormalizeRequest) String() string {
 func (*NormalizeRequest) ProtoMessage() {}
 
 func (x *NormalizeRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[29]
+	mi := &file_tenor_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2059,7 +2357,7 @@ func (x *NormalizeRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NormalizeRequest.ProtoReflect.Descriptor instead.
 func (*NormalizeRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{29}
+	return file_tenor_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *NormalizeRequest) GetModel() *Model {
@@ -2085,7 +2383,7 @@ type NormalizeResponse struct {
 
 func (x *NormalizeResponse) Reset() {
 	*x = NormalizeResponse{}
-	mi := &file_tenor_proto_msgTypes[30]
+	mi := &file_tenor_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2097,7 +2395,7 @@ func (x *NormalizeResponse) String() string {
 func (*NormalizeResponse) ProtoMessage() {}
 
 func (x *NormalizeResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[30]
+	mi := &file_tenor_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2110,7 +2408,7 @@ func (x *NormalizeResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use NormalizeResponse.ProtoReflect.Descriptor instead.
 func (*NormalizeResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{30}
+	return file_tenor_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *NormalizeResponse) GetParams() []float64 {
@@ -2132,7 +2430,7 @@ type BlockRatesRequest struct {
 
 func (x *BlockRatesRequest) Reset() {
 	*x = BlockRatesRequest{}
-	mi := &file_tenor_proto_msgTypes[31]
+	mi := &file_tenor_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2144,7 +2442,7 @@ func (x *BlockRatesRequest) String() string {
 func (*BlockRatesRequest) ProtoMessage() {}
 
 func (x *BlockRatesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[31]
+	mi := &file_tenor_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2157,7 +2455,7 @@ func (x *BlockRatesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockRatesRequest.ProtoReflect.Descriptor instead.
 func (*BlockRatesRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{31}
+	return file_tenor_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *BlockRatesRequest) GetModel() *Model {
@@ -2197,7 +2495,7 @@ type BlockRatesResponse struct {
 
 func (x *BlockRatesResponse) Reset() {
 	*x = BlockRatesResponse{}
-	mi := &file_tenor_proto_msgTypes[32]
+	mi := &file_tenor_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2209,7 +2507,7 @@ func (x *BlockRatesResponse) String() string {
 func (*BlockRatesResponse) ProtoMessage() {}
 
 func (x *BlockRatesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[32]
+	mi := &file_tenor_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2222,7 +2520,7 @@ func (x *BlockRatesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BlockRatesResponse.ProtoReflect.Descriptor instead.
 func (*BlockRatesResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{32}
+	return file_tenor_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *BlockRatesResponse) GetRates() []float64 {
@@ -2243,7 +2541,7 @@ type YieldsRequest struct {
 
 func (x *YieldsRequest) Reset() {
 	*x = YieldsRequest{}
-	mi := &file_tenor_proto_msgTypes[33]
+	mi := &file_tenor_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2255,7 +2553,7 @@ func (x *YieldsRequest) String() string {
 func (*YieldsRequest) ProtoMessage() {}
 
 func (x *YieldsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[33]
+	mi := &file_tenor_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2268,7 +2566,7 @@ func (x *YieldsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YieldsRequest.ProtoReflect.Descriptor instead.
 func (*YieldsRequest) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{33}
+	return file_tenor_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *YieldsRequest) GetModel() *Model {
@@ -2302,7 +2600,7 @@ type Point struct {
 
 func (x *Point) Reset() {
 	*x = Point{}
-	mi := &file_tenor_proto_msgTypes[34]
+	mi := &file_tenor_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2314,7 +2612,7 @@ func (x *Point) String() string {
 func (*Point) ProtoMessage() {}
 
 func (x *Point) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[34]
+	mi := &file_tenor_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2327,7 +2625,7 @@ func (x *Point) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Point.ProtoReflect.Descriptor instead.
 func (*Point) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{34}
+	return file_tenor_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Point) GetParams() []float64 {
@@ -2354,7 +2652,7 @@ type YieldsResponse struct {
 
 func (x *YieldsResponse) Reset() {
 	*x = YieldsResponse{}
-	mi := &file_tenor_proto_msgTypes[35]
+	mi := &file_tenor_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2366,7 +2664,7 @@ func (x *YieldsResponse) String() string {
 func (*YieldsResponse) ProtoMessage() {}
 
 func (x *YieldsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_tenor_proto_msgTypes[35]
+	mi := &file_tenor_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2379,7 +2677,7 @@ func (x *YieldsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use YieldsResponse.ProtoReflect.Descriptor instead.
 func (*YieldsResponse) Descriptor() ([]byte, []int) {
-	return file_tenor_proto_rawDescGZIP(), []int{35}
+	return file_tenor_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *YieldsResponse) GetTangents() []*Loadings {
@@ -2426,14 +2724,37 @@ const file_tenor_proto_rawDesc = "" +
 	"\achoices\x18\x04 \x03(\tR\achoices\x12\x16\n" +
 	"\x06counts\x18\x05 \x01(\tR\x06counts\"8\n" +
 	"\x0fDescribeRequest\x12%\n" +
-	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\"\x8f\x02\n" +
+	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\"\xdc\x03\n" +
 	"\x10DescribeResponse\x12'\n" +
 	"\x06params\x18\x01 \x03(\v2\x0f.tenor.v1.ParamR\x06params\x12'\n" +
 	"\x06states\x18\x02 \x03(\v2\x0f.tenor.v1.StateR\x06states\x129\n" +
 	"\frestrictions\x18\x03 \x03(\v2\x15.tenor.v1.RestrictionR\frestrictions\x12)\n" +
 	"\x10approximation_bp\x18\x04 \x01(\x01R\x0fapproximationBp\x12&\n" +
 	"\x06series\x18\x05 \x03(\v2\x0e.tenor.v1.RoleR\x06series\x12\x1b\n" +
-	"\town_noise\x18\x06 \x01(\bR\bownNoise\"4\n" +
+	"\town_noise\x18\x06 \x01(\bR\bownNoise\x12&\n" +
+	"\x04data\x18\a \x01(\v2\x12.tenor.v1.DataFormR\x04data\x124\n" +
+	"\n" +
+	"portfolios\x18\b \x01(\v2\x14.tenor.v1.PortfoliosR\n" +
+	"portfolios\x12!\n" +
+	"\fcommon_noise\x18\t \x01(\bR\vcommonNoise\x12)\n" +
+	"\x10allows_arbitrage\x18\n" +
+	" \x01(\bR\x0fallowsArbitrage\x12\x1f\n" +
+	"\vneeds_curve\x18\v \x01(\bR\n" +
+	"needsCurve\"\x8a\x01\n" +
+	"\bDataForm\x12\x18\n" +
+	"\amonthly\x18\x01 \x01(\bR\amonthly\x12\x1e\n" +
+	"\n" +
+	"maturities\x18\x02 \x03(\x01R\n" +
+	"maturities\x12\x1a\n" +
+	"\bforwards\x18\x03 \x01(\bR\bforwards\x12(\n" +
+	"\x06splice\x18\x04 \x01(\v2\x10.tenor.v1.SpliceR\x06splice\"H\n" +
+	"\x06Splice\x12&\n" +
+	"\x06series\x18\x01 \x01(\v2\x0e.tenor.v1.RoleR\x06series\x12\x16\n" +
+	"\x06before\x18\x02 \x01(\x05R\x06before\"B\n" +
+	"\n" +
+	"Portfolios\x12\x1a\n" +
+	"\bshortest\x18\x01 \x01(\x01R\bshortest\x12\x18\n" +
+	"\areturns\x18\x02 \x03(\x01R\areturns\"4\n" +
 	"\x04Role\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\ameaning\x18\x02 \x01(\tR\ameaning\"\xf5\x01\n" +
@@ -2498,7 +2819,7 @@ const file_tenor_proto_rawDesc = "" +
 	"\x05right\x18\x02 \x03(\x01R\x05right\x12\x1a\n" +
 	"\brejected\x18\x03 \x01(\tR\brejected\x12\"\n" +
 	"\x04spec\x18\x04 \x01(\v2\x0e.tenor.v1.SpecR\x04spec\x12.\n" +
-	"\bloadings\x18\x05 \x01(\v2\x12.tenor.v1.LoadingsR\bloadings\"\xb6\x02\n" +
+	"\bloadings\x18\x05 \x01(\v2\x12.tenor.v1.LoadingsR\bloadings\"\xff\x02\n" +
 	"\x04Spec\x12\x16\n" +
 	"\x06period\x18\x01 \x01(\x01R\x06period\x12 \n" +
 	"\x01p\x18\x02 \x01(\v2\x12.tenor.v1.DynamicsR\x01p\x12 \n" +
@@ -2510,7 +2831,14 @@ const file_tenor_proto_rawDesc = "" +
 	"risk_price\x18\x06 \x03(\x01R\triskPrice\x129\n" +
 	"\fobservations\x18\a \x03(\v2\x15.tenor.v1.ObservationR\fobservations\x120\n" +
 	"\vyield_noise\x18\b \x01(\v2\x0f.tenor.v1.NoiseR\n" +
-	"yieldNoise\"\x86\x02\n" +
+	"yieldNoise\x12&\n" +
+	"\x05first\x18\t \x01(\v2\x10.tenor.v1.NormalR\x05first\x12\x1f\n" +
+	"\vhost_prices\x18\n" +
+	" \x01(\bR\n" +
+	"hostPrices\"@\n" +
+	"\x06Normal\x12\x12\n" +
+	"\x04mean\x18\x01 \x03(\x01R\x04mean\x12\"\n" +
+	"\x03cov\x18\x02 \x01(\v2\x10.tenor.v1.MatrixR\x03cov\"\x86\x02\n" +
 	"\bDynamics\x12\x14\n" +
 	"\x05drift\x18\x01 \x03(\x01R\x05drift\x12.\n" +
 	"\treversion\x18\x02 \x01(\v2\x10.tenor.v1.MatrixR\treversion\x120\n" +
@@ -2523,15 +2851,18 @@ const file_tenor_proto_rawDesc = "" +
 	"\x04Jump\x12\x14\n" +
 	"\x05state\x18\x01 \x01(\x05R\x05state\x12\x12\n" +
 	"\x04rate\x18\x02 \x01(\x01R\x04rate\x12\x0e\n" +
-	"\x02sd\x18\x03 \x01(\x01R\x02sd\"\x98\x01\n" +
+	"\x02sd\x18\x03 \x01(\x01R\x02sd\"\xbd\x01\n" +
 	"\tShortRate\x12\x1a\n" +
 	"\bconstant\x18\x01 \x01(\x01R\bconstant\x12\x16\n" +
 	"\x06linear\x18\x02 \x03(\x01R\x06linear\x12.\n" +
 	"\tquadratic\x18\x03 \x01(\v2\x10.tenor.v1.MatrixR\tquadratic\x12'\n" +
-	"\x06blocks\x18\x04 \x03(\v2\x0f.tenor.v1.BlockR\x06blocks\"G\n" +
+	"\x06blocks\x18\x04 \x03(\v2\x0f.tenor.v1.BlockR\x06blocks\x12\x19\n" +
+	"\x05floor\x18\x05 \x01(\x01H\x00R\x05floor\x88\x01\x01B\b\n" +
+	"\x06_floor\"_\n" +
 	"\x05Block\x12\x16\n" +
 	"\x06states\x18\x01 \x03(\x05R\x06states\x12&\n" +
-	"\x05kinks\x18\x02 \x03(\v2\x10.tenor.v1.VectorR\x05kinks\"\xac\x01\n" +
+	"\x05kinks\x18\x02 \x03(\v2\x10.tenor.v1.VectorR\x05kinks\x12\x16\n" +
+	"\x06powers\x18\x03 \x03(\x01R\x06powers\"\xac\x01\n" +
 	"\vObservation\x12\x16\n" +
 	"\x06series\x18\x01 \x01(\tR\x06series\x12\x1c\n" +
 	"\tintercept\x18\x02 \x01(\x01R\tintercept\x12\x18\n" +
@@ -2600,7 +2931,7 @@ func file_tenor_proto_rawDescGZIP() []byte {
 }
 
 var file_tenor_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 37)
+var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
 var file_tenor_proto_goTypes = []any{
 	(Domain)(0),                // 0: tenor.v1.Domain
 	(*Matrix)(nil),             // 1: tenor.v1.Matrix
@@ -2613,95 +2944,105 @@ var file_tenor_proto_goTypes = []any{
 	(*Option)(nil),             // 8: tenor.v1.Option
 	(*DescribeRequest)(nil),    // 9: tenor.v1.DescribeRequest
 	(*DescribeResponse)(nil),   // 10: tenor.v1.DescribeResponse
-	(*Role)(nil),               // 11: tenor.v1.Role
-	(*Param)(nil),              // 12: tenor.v1.Param
-	(*State)(nil),              // 13: tenor.v1.State
-	(*Restriction)(nil),        // 14: tenor.v1.Restriction
-	(*StartsRequest)(nil),      // 15: tenor.v1.StartsRequest
-	(*Summary)(nil),            // 16: tenor.v1.Summary
-	(*Series)(nil),             // 17: tenor.v1.Series
-	(*StartsResponse)(nil),     // 18: tenor.v1.StartsResponse
-	(*EvaluateRequest)(nil),    // 19: tenor.v1.EvaluateRequest
-	(*EvaluateResponse)(nil),   // 20: tenor.v1.EvaluateResponse
-	(*Evaluation)(nil),         // 21: tenor.v1.Evaluation
-	(*Spec)(nil),               // 22: tenor.v1.Spec
-	(*Dynamics)(nil),           // 23: tenor.v1.Dynamics
-	(*Jump)(nil),               // 24: tenor.v1.Jump
-	(*ShortRate)(nil),          // 25: tenor.v1.ShortRate
-	(*Block)(nil),              // 26: tenor.v1.Block
-	(*Observation)(nil),        // 27: tenor.v1.Observation
-	(*Noise)(nil),              // 28: tenor.v1.Noise
-	(*Loadings)(nil),           // 29: tenor.v1.Loadings
-	(*NormalizeRequest)(nil),   // 30: tenor.v1.NormalizeRequest
-	(*NormalizeResponse)(nil),  // 31: tenor.v1.NormalizeResponse
-	(*BlockRatesRequest)(nil),  // 32: tenor.v1.BlockRatesRequest
-	(*BlockRatesResponse)(nil), // 33: tenor.v1.BlockRatesResponse
-	(*YieldsRequest)(nil),      // 34: tenor.v1.YieldsRequest
-	(*Point)(nil),              // 35: tenor.v1.Point
-	(*YieldsResponse)(nil),     // 36: tenor.v1.YieldsResponse
-	nil,                        // 37: tenor.v1.Model.OptionsEntry
+	(*DataForm)(nil),           // 11: tenor.v1.DataForm
+	(*Splice)(nil),             // 12: tenor.v1.Splice
+	(*Portfolios)(nil),         // 13: tenor.v1.Portfolios
+	(*Role)(nil),               // 14: tenor.v1.Role
+	(*Param)(nil),              // 15: tenor.v1.Param
+	(*State)(nil),              // 16: tenor.v1.State
+	(*Restriction)(nil),        // 17: tenor.v1.Restriction
+	(*StartsRequest)(nil),      // 18: tenor.v1.StartsRequest
+	(*Summary)(nil),            // 19: tenor.v1.Summary
+	(*Series)(nil),             // 20: tenor.v1.Series
+	(*StartsResponse)(nil),     // 21: tenor.v1.StartsResponse
+	(*EvaluateRequest)(nil),    // 22: tenor.v1.EvaluateRequest
+	(*EvaluateResponse)(nil),   // 23: tenor.v1.EvaluateResponse
+	(*Evaluation)(nil),         // 24: tenor.v1.Evaluation
+	(*Spec)(nil),               // 25: tenor.v1.Spec
+	(*Normal)(nil),             // 26: tenor.v1.Normal
+	(*Dynamics)(nil),           // 27: tenor.v1.Dynamics
+	(*Jump)(nil),               // 28: tenor.v1.Jump
+	(*ShortRate)(nil),          // 29: tenor.v1.ShortRate
+	(*Block)(nil),              // 30: tenor.v1.Block
+	(*Observation)(nil),        // 31: tenor.v1.Observation
+	(*Noise)(nil),              // 32: tenor.v1.Noise
+	(*Loadings)(nil),           // 33: tenor.v1.Loadings
+	(*NormalizeRequest)(nil),   // 34: tenor.v1.NormalizeRequest
+	(*NormalizeResponse)(nil),  // 35: tenor.v1.NormalizeResponse
+	(*BlockRatesRequest)(nil),  // 36: tenor.v1.BlockRatesRequest
+	(*BlockRatesResponse)(nil), // 37: tenor.v1.BlockRatesResponse
+	(*YieldsRequest)(nil),      // 38: tenor.v1.YieldsRequest
+	(*Point)(nil),              // 39: tenor.v1.Point
+	(*YieldsResponse)(nil),     // 40: tenor.v1.YieldsResponse
+	nil,                        // 41: tenor.v1.Model.OptionsEntry
 }
 var file_tenor_proto_depIdxs = []int32{
-	37, // 0: tenor.v1.Model.options:type_name -> tenor.v1.Model.OptionsEntry
+	41, // 0: tenor.v1.Model.options:type_name -> tenor.v1.Model.OptionsEntry
 	7,  // 1: tenor.v1.InfoResponse.variants:type_name -> tenor.v1.Variant
 	8,  // 2: tenor.v1.Variant.options:type_name -> tenor.v1.Option
 	3,  // 3: tenor.v1.Option.default:type_name -> tenor.v1.Value
 	4,  // 4: tenor.v1.DescribeRequest.model:type_name -> tenor.v1.Model
-	12, // 5: tenor.v1.DescribeResponse.params:type_name -> tenor.v1.Param
-	13, // 6: tenor.v1.DescribeResponse.states:type_name -> tenor.v1.State
-	14, // 7: tenor.v1.DescribeResponse.restrictions:type_name -> tenor.v1.Restriction
-	11, // 8: tenor.v1.DescribeResponse.series:type_name -> tenor.v1.Role
-	0,  // 9: tenor.v1.Param.domain:type_name -> tenor.v1.Domain
-	4,  // 10: tenor.v1.StartsRequest.model:type_name -> tenor.v1.Model
-	16, // 11: tenor.v1.StartsRequest.data:type_name -> tenor.v1.Summary
-	17, // 12: tenor.v1.Summary.series:type_name -> tenor.v1.Series
-	2,  // 13: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
-	4,  // 14: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
-	2,  // 15: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
-	21, // 16: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
-	22, // 17: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
-	29, // 18: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
-	23, // 19: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
-	23, // 20: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
-	25, // 21: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
-	27, // 22: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
-	28, // 23: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
-	1,  // 24: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
-	1,  // 25: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
-	1,  // 26: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
-	24, // 27: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
-	1,  // 28: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
-	26, // 29: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
-	2,  // 30: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
-	28, // 31: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
-	1,  // 32: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
-	1,  // 33: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
-	4,  // 34: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
-	4,  // 35: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
-	1,  // 36: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
-	4,  // 37: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
-	35, // 38: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
-	29, // 39: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
-	3,  // 40: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
-	5,  // 41: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
-	9,  // 42: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
-	15, // 43: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
-	19, // 44: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
-	30, // 45: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
-	32, // 46: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
-	34, // 47: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
-	6,  // 48: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
-	10, // 49: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
-	18, // 50: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
-	20, // 51: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
-	31, // 52: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
-	33, // 53: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
-	36, // 54: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
-	48, // [48:55] is the sub-list for method output_type
-	41, // [41:48] is the sub-list for method input_type
-	41, // [41:41] is the sub-list for extension type_name
-	41, // [41:41] is the sub-list for extension extendee
-	0,  // [0:41] is the sub-list for field type_name
+	15, // 5: tenor.v1.DescribeResponse.params:type_name -> tenor.v1.Param
+	16, // 6: tenor.v1.DescribeResponse.states:type_name -> tenor.v1.State
+	17, // 7: tenor.v1.DescribeResponse.restrictions:type_name -> tenor.v1.Restriction
+	14, // 8: tenor.v1.DescribeResponse.series:type_name -> tenor.v1.Role
+	11, // 9: tenor.v1.DescribeResponse.data:type_name -> tenor.v1.DataForm
+	13, // 10: tenor.v1.DescribeResponse.portfolios:type_name -> tenor.v1.Portfolios
+	12, // 11: tenor.v1.DataForm.splice:type_name -> tenor.v1.Splice
+	14, // 12: tenor.v1.Splice.series:type_name -> tenor.v1.Role
+	0,  // 13: tenor.v1.Param.domain:type_name -> tenor.v1.Domain
+	4,  // 14: tenor.v1.StartsRequest.model:type_name -> tenor.v1.Model
+	19, // 15: tenor.v1.StartsRequest.data:type_name -> tenor.v1.Summary
+	20, // 16: tenor.v1.Summary.series:type_name -> tenor.v1.Series
+	2,  // 17: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
+	4,  // 18: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
+	2,  // 19: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
+	24, // 20: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
+	25, // 21: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
+	33, // 22: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
+	27, // 23: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
+	27, // 24: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
+	29, // 25: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
+	31, // 26: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
+	32, // 27: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
+	26, // 28: tenor.v1.Spec.first:type_name -> tenor.v1.Normal
+	1,  // 29: tenor.v1.Normal.cov:type_name -> tenor.v1.Matrix
+	1,  // 30: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
+	1,  // 31: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
+	1,  // 32: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
+	28, // 33: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
+	1,  // 34: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
+	30, // 35: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
+	2,  // 36: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
+	32, // 37: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
+	1,  // 38: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
+	1,  // 39: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
+	4,  // 40: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
+	4,  // 41: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
+	1,  // 42: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
+	4,  // 43: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
+	39, // 44: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
+	33, // 45: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
+	3,  // 46: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
+	5,  // 47: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
+	9,  // 48: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
+	18, // 49: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
+	22, // 50: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
+	34, // 51: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
+	36, // 52: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
+	38, // 53: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
+	6,  // 54: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
+	10, // 55: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
+	21, // 56: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
+	23, // 57: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
+	35, // 58: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
+	37, // 59: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
+	40, // 60: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
+	54, // [54:61] is the sub-list for method output_type
+	47, // [47:54] is the sub-list for method input_type
+	47, // [47:47] is the sub-list for extension type_name
+	47, // [47:47] is the sub-list for extension extendee
+	0,  // [0:47] is the sub-list for field type_name
 }
 
 func init() { file_tenor_proto_init() }
@@ -2714,13 +3055,14 @@ func file_tenor_proto_init() {
 		(*Value_Number)(nil),
 		(*Value_Text)(nil),
 	}
+	file_tenor_proto_msgTypes[28].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tenor_proto_rawDesc), len(file_tenor_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   37,
+			NumMessages:   41,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
