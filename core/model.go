@@ -72,4 +72,7 @@ type Summary struct {
 	Step       float64   // the median time between dates
 	Span       float64   // the time from the first date to the last
 	Series     []Series  // the panel's other series, whole
+	// Fixed names the parameters that the fit holds at given values. A start that estimates Held
+	// parameters should estimate them given these.
+	Fixed map[string]float64
 }

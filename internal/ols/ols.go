@@ -21,10 +21,15 @@ type Result struct {
 // Fit regresses y on a constant and the series of x, leaving out dates with any NaN. The data are to
 // blame for any error.
 func Fit(y []float64, x [][]float64) (*Result, error) {
+	return ThroughOrigin(y, append([][]float64{slices.Repeat([]float64{1}, len(y))}, x...))
+}
+
+// ThroughOrigin is [Fit] with no constant, and so no intercept in the result.
+func ThroughOrigin(y []float64, x [][]float64) (*Result, error) {
 	var rows, targets []float64
-	k := len(x) + 1
+	k := len(x)
 	for t, target := range y {
-		row := []float64{1}
+		var row []float64
 		for _, series := range x {
 			row = append(row, series[t])
 		}

@@ -88,7 +88,7 @@ func optional[A, B any](message *A, decode func(*A) B) *B {
 // ToSummary decodes a summary of the data.
 func ToSummary(s *pb.Summary) core.Summary {
 	return core.Summary{Maturities: s.GetMaturities(), Mean: s.GetMean(), SD: s.GetSd(), Min: s.GetMin(), Volatility: s.GetVolatility(),
-		Step: s.GetStep(), Span: s.GetSpan(),
+		Step: s.GetStep(), Span: s.GetSpan(), Fixed: s.GetFixed(),
 		Series: Map(s.GetSeries(), func(s *pb.Series) core.Series { return core.Series{Name: s.GetName(), Values: s.GetValues()} })}
 }
 

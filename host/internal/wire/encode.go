@@ -94,7 +94,7 @@ func fromNormal(n *core.Normal) *pb.Normal {
 
 // FromSummary encodes a summary of the data.
 func FromSummary(s core.Summary) *pb.Summary {
-	return &pb.Summary{Maturities: s.Maturities, Mean: s.Mean, Sd: s.SD, Min: s.Min, Volatility: s.Volatility, Step: s.Step, Span: s.Span,
+	return &pb.Summary{Maturities: s.Maturities, Mean: s.Mean, Sd: s.SD, Min: s.Min, Volatility: s.Volatility, Step: s.Step, Span: s.Span, Fixed: s.Fixed,
 		Series: Map(s.Series, func(s core.Series) *pb.Series { return &pb.Series{Name: s.Name, Values: s.Values} })}
 }
 

@@ -1297,6 +1297,7 @@ type Summary struct {
 	Step          float64                `protobuf:"fixed64,6,opt,name=step,proto3" json:"step,omitempty"`
 	Span          float64                `protobuf:"fixed64,7,opt,name=span,proto3" json:"span,omitempty"`
 	Series        []*Series              `protobuf:"bytes,8,rep,name=series,proto3" json:"series,omitempty"`
+	Fixed         map[string]float64     `protobuf:"bytes,9,rep,name=fixed,proto3" json:"fixed,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"fixed64,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1383,6 +1384,13 @@ func (x *Summary) GetSpan() float64 {
 func (x *Summary) GetSeries() []*Series {
 	if x != nil {
 		return x.Series
+	}
+	return nil
+}
+
+func (x *Summary) GetFixed() map[string]float64 {
+	if x != nil {
+		return x.Fixed
 	}
 	return nil
 }
@@ -2786,7 +2794,7 @@ const file_tenor_proto_rawDesc = "" +
 	"\ttolerance\x18\x06 \x01(\x01R\ttolerance\"]\n" +
 	"\rStartsRequest\x12%\n" +
 	"\x05model\x18\x01 \x01(\v2\x0f.tenor.v1.ModelR\x05model\x12%\n" +
-	"\x04data\x18\x02 \x01(\v2\x11.tenor.v1.SummaryR\x04data\"\xd1\x01\n" +
+	"\x04data\x18\x02 \x01(\v2\x11.tenor.v1.SummaryR\x04data\"\xbf\x02\n" +
 	"\aSummary\x12\x1e\n" +
 	"\n" +
 	"maturities\x18\x01 \x03(\x01R\n" +
@@ -2799,7 +2807,12 @@ const file_tenor_proto_rawDesc = "" +
 	"volatility\x12\x12\n" +
 	"\x04step\x18\x06 \x01(\x01R\x04step\x12\x12\n" +
 	"\x04span\x18\a \x01(\x01R\x04span\x12(\n" +
-	"\x06series\x18\b \x03(\v2\x10.tenor.v1.SeriesR\x06series\"4\n" +
+	"\x06series\x18\b \x03(\v2\x10.tenor.v1.SeriesR\x06series\x122\n" +
+	"\x05fixed\x18\t \x03(\v2\x1c.tenor.v1.Summary.FixedEntryR\x05fixed\x1a8\n" +
+	"\n" +
+	"FixedEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"4\n" +
 	"\x06Series\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06values\x18\x02 \x03(\x01R\x06values\":\n" +
@@ -2931,7 +2944,7 @@ func file_tenor_proto_rawDescGZIP() []byte {
 }
 
 var file_tenor_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 41)
+var file_tenor_proto_msgTypes = make([]protoimpl.MessageInfo, 42)
 var file_tenor_proto_goTypes = []any{
 	(Domain)(0),                // 0: tenor.v1.Domain
 	(*Matrix)(nil),             // 1: tenor.v1.Matrix
@@ -2975,6 +2988,7 @@ var file_tenor_proto_goTypes = []any{
 	(*Point)(nil),              // 39: tenor.v1.Point
 	(*YieldsResponse)(nil),     // 40: tenor.v1.YieldsResponse
 	nil,                        // 41: tenor.v1.Model.OptionsEntry
+	nil,                        // 42: tenor.v1.Summary.FixedEntry
 }
 var file_tenor_proto_depIdxs = []int32{
 	41, // 0: tenor.v1.Model.options:type_name -> tenor.v1.Model.OptionsEntry
@@ -2994,55 +3008,56 @@ var file_tenor_proto_depIdxs = []int32{
 	4,  // 14: tenor.v1.StartsRequest.model:type_name -> tenor.v1.Model
 	19, // 15: tenor.v1.StartsRequest.data:type_name -> tenor.v1.Summary
 	20, // 16: tenor.v1.Summary.series:type_name -> tenor.v1.Series
-	2,  // 17: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
-	4,  // 18: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
-	2,  // 19: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
-	24, // 20: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
-	25, // 21: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
-	33, // 22: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
-	27, // 23: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
-	27, // 24: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
-	29, // 25: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
-	31, // 26: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
-	32, // 27: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
-	26, // 28: tenor.v1.Spec.first:type_name -> tenor.v1.Normal
-	1,  // 29: tenor.v1.Normal.cov:type_name -> tenor.v1.Matrix
-	1,  // 30: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
-	1,  // 31: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
-	1,  // 32: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
-	28, // 33: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
-	1,  // 34: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
-	30, // 35: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
-	2,  // 36: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
-	32, // 37: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
-	1,  // 38: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
-	1,  // 39: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
-	4,  // 40: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
-	4,  // 41: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
-	1,  // 42: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
-	4,  // 43: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
-	39, // 44: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
-	33, // 45: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
-	3,  // 46: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
-	5,  // 47: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
-	9,  // 48: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
-	18, // 49: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
-	22, // 50: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
-	34, // 51: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
-	36, // 52: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
-	38, // 53: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
-	6,  // 54: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
-	10, // 55: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
-	21, // 56: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
-	23, // 57: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
-	35, // 58: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
-	37, // 59: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
-	40, // 60: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
-	54, // [54:61] is the sub-list for method output_type
-	47, // [47:54] is the sub-list for method input_type
-	47, // [47:47] is the sub-list for extension type_name
-	47, // [47:47] is the sub-list for extension extendee
-	0,  // [0:47] is the sub-list for field type_name
+	42, // 17: tenor.v1.Summary.fixed:type_name -> tenor.v1.Summary.FixedEntry
+	2,  // 18: tenor.v1.StartsResponse.starts:type_name -> tenor.v1.Vector
+	4,  // 19: tenor.v1.EvaluateRequest.model:type_name -> tenor.v1.Model
+	2,  // 20: tenor.v1.EvaluateRequest.params:type_name -> tenor.v1.Vector
+	24, // 21: tenor.v1.EvaluateResponse.evaluations:type_name -> tenor.v1.Evaluation
+	25, // 22: tenor.v1.Evaluation.spec:type_name -> tenor.v1.Spec
+	33, // 23: tenor.v1.Evaluation.loadings:type_name -> tenor.v1.Loadings
+	27, // 24: tenor.v1.Spec.p:type_name -> tenor.v1.Dynamics
+	27, // 25: tenor.v1.Spec.q:type_name -> tenor.v1.Dynamics
+	29, // 26: tenor.v1.Spec.rate:type_name -> tenor.v1.ShortRate
+	31, // 27: tenor.v1.Spec.observations:type_name -> tenor.v1.Observation
+	32, // 28: tenor.v1.Spec.yield_noise:type_name -> tenor.v1.Noise
+	26, // 29: tenor.v1.Spec.first:type_name -> tenor.v1.Normal
+	1,  // 30: tenor.v1.Normal.cov:type_name -> tenor.v1.Matrix
+	1,  // 31: tenor.v1.Dynamics.reversion:type_name -> tenor.v1.Matrix
+	1,  // 32: tenor.v1.Dynamics.volatility:type_name -> tenor.v1.Matrix
+	1,  // 33: tenor.v1.Dynamics.variance_slope:type_name -> tenor.v1.Matrix
+	28, // 34: tenor.v1.Dynamics.jumps:type_name -> tenor.v1.Jump
+	1,  // 35: tenor.v1.ShortRate.quadratic:type_name -> tenor.v1.Matrix
+	30, // 36: tenor.v1.ShortRate.blocks:type_name -> tenor.v1.Block
+	2,  // 37: tenor.v1.Block.kinks:type_name -> tenor.v1.Vector
+	32, // 38: tenor.v1.Observation.noise:type_name -> tenor.v1.Noise
+	1,  // 39: tenor.v1.Loadings.slope:type_name -> tenor.v1.Matrix
+	1,  // 40: tenor.v1.Loadings.quadratic:type_name -> tenor.v1.Matrix
+	4,  // 41: tenor.v1.NormalizeRequest.model:type_name -> tenor.v1.Model
+	4,  // 42: tenor.v1.BlockRatesRequest.model:type_name -> tenor.v1.Model
+	1,  // 43: tenor.v1.BlockRatesRequest.states:type_name -> tenor.v1.Matrix
+	4,  // 44: tenor.v1.YieldsRequest.model:type_name -> tenor.v1.Model
+	39, // 45: tenor.v1.YieldsRequest.points:type_name -> tenor.v1.Point
+	33, // 46: tenor.v1.YieldsResponse.tangents:type_name -> tenor.v1.Loadings
+	3,  // 47: tenor.v1.Model.OptionsEntry.value:type_name -> tenor.v1.Value
+	5,  // 48: tenor.v1.Family.Info:input_type -> tenor.v1.InfoRequest
+	9,  // 49: tenor.v1.Family.Describe:input_type -> tenor.v1.DescribeRequest
+	18, // 50: tenor.v1.Family.Starts:input_type -> tenor.v1.StartsRequest
+	22, // 51: tenor.v1.Family.Evaluate:input_type -> tenor.v1.EvaluateRequest
+	34, // 52: tenor.v1.Family.Normalize:input_type -> tenor.v1.NormalizeRequest
+	36, // 53: tenor.v1.Family.BlockRates:input_type -> tenor.v1.BlockRatesRequest
+	38, // 54: tenor.v1.Family.Yields:input_type -> tenor.v1.YieldsRequest
+	6,  // 55: tenor.v1.Family.Info:output_type -> tenor.v1.InfoResponse
+	10, // 56: tenor.v1.Family.Describe:output_type -> tenor.v1.DescribeResponse
+	21, // 57: tenor.v1.Family.Starts:output_type -> tenor.v1.StartsResponse
+	23, // 58: tenor.v1.Family.Evaluate:output_type -> tenor.v1.EvaluateResponse
+	35, // 59: tenor.v1.Family.Normalize:output_type -> tenor.v1.NormalizeResponse
+	37, // 60: tenor.v1.Family.BlockRates:output_type -> tenor.v1.BlockRatesResponse
+	40, // 61: tenor.v1.Family.Yields:output_type -> tenor.v1.YieldsResponse
+	55, // [55:62] is the sub-list for method output_type
+	48, // [48:55] is the sub-list for method input_type
+	48, // [48:48] is the sub-list for extension type_name
+	48, // [48:48] is the sub-list for extension extendee
+	0,  // [0:48] is the sub-list for field type_name
 }
 
 func init() { file_tenor_proto_init() }
@@ -3062,7 +3077,7 @@ func file_tenor_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_tenor_proto_rawDesc), len(file_tenor_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   41,
+			NumMessages:   42,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
