@@ -55,6 +55,14 @@ func (c *Curve) Contains(state []float64) bool {
 	return true
 }
 
+// Axes returns the nodes of each state. They are shared, not copied.
+func (c *Curve) Axes() (axes [][]float64) {
+	for _, axis := range c.axes {
+		axes = append(axes, axis.nodes)
+	}
+	return axes
+}
+
 // locate returns the bases at a state, and the number of lines of coefficients that they span.
 func (c *Curve) locate(state []float64) (x, y basis, lines int) {
 	x = c.axes[0].at(state[0])

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pde"
@@ -83,6 +85,8 @@ type solved struct {
 	states  []int
 	problem core.PDEProblem
 	curve   *pde.Curve
+	// least gives the least rate, below which no yield lies.
+	least func() float64
 	// The rates that the solve used, to tell whether other parameters change them.
 	asked    []core.Matrix
 	answered [][]float64
@@ -111,6 +115,9 @@ func (p *Plan) eachBlock(e *core.Evaluation, visit func(b int, part *solved) err
 		if err := visit(b, &parts[b]); err != nil {
 			return nil, err
 		}
+		if part := &parts[b]; part.least == nil {
+			part.least = leastRate(&e.Spec, block, part)
+		}
 	}
 	return parts, nil
 }
@@ -121,20 +128,33 @@ func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) erro
 	if err != nil {
 		return nil, err
 	}
-	rest := e.Spec
-	rest.Rate.Blocks, rest.Rate.Linear = nil, slices.Clone(rest.Rate.Linear)
-	for _, part := range parts {
-		for _, i := range part.states {
-			if rest.Rate.Linear != nil {
-				rest.Rate.Linear[i] = 0
-			}
+	affine, err := p.affineRest(&e.Spec)
+	if err != nil {
+		return nil, err
+	}
+	return &Surface{Plan: p, affine: affine, parts: parts}, nil
+}
+
+// affineRest prices the constant and the states that are in no block.
+func (p *Plan) affineRest(spec *core.Spec) (*yieldmap.Polynomial, error) {
+	rest, n := *spec, len(spec.Q.Drift)
+	rest.Rate.Blocks, rest.Rate.Linear = nil, make([]float64, n)
+	copy(rest.Rate.Linear, spec.Rate.Linear)
+	for _, block := range spec.Rate.Blocks {
+		for _, i := range block.States {
+			rest.Rate.Linear[i] = 0
 		}
+	}
+	if floats.Norm(rest.Rate.Linear, 1) == 0 {
+		// The constant is often a floor, which rounding must not lower.
+		intercepts := slices.Repeat([]float64{rest.Rate.Constant}, len(p.maturities))
+		return yieldmap.NewPolynomial(&core.Loadings{Intercept: intercepts, Slope: core.NewMatrix(len(intercepts), n)}), nil
 	}
 	loadings, err := Loadings(&rest, p.maturities)
 	if err != nil {
 		return nil, err
 	}
-	return &Surface{Plan: p, affine: yieldmap.NewPolynomial(loadings), parts: parts}, nil
+	return yieldmap.NewPolynomial(loadings), nil
 }
 
 func blockProblem(model core.Model, e *core.Evaluation, b int) (core.PDEProblem, error) {
@@ -146,8 +166,8 @@ func blockProblem(model core.Model, e *core.Evaluation, b int) (core.PDEProblem,
 	if !independent {
 		return core.PDEProblem{}, core.Faultf("the states of block %d do not move independently of the others under Q", b)
 	}
-	return core.PDEProblem{Dynamics: dynamics, Kinks: block.Kinks, Rate: func(states core.Matrix) ([]float64, error) {
-		rates, err := BlockRates(model, e.Params, b, states)
+	return core.PDEProblem{Dynamics: dynamics, Kinks: Kinks(block), Rate: func(states core.Matrix) ([]float64, error) {
+		rates, err := BlockTerm(model, e, b, states)
 		for t := 0; spec.Rate.Linear != nil && t < len(rates); t++ {
 			for k, i := range block.States {
 				rates[t] += spec.Rate.Linear[i] * states[t][k]
@@ -155,25 +175,6 @@ func blockProblem(model core.Model, e *core.Evaluation, b int) (core.PDEProblem,
 		}
 		return rates, err
 	}}, nil
-}
-
-// BlockRates calls a model's [core.RateFunction], and checks the answer.
-func BlockRates(model core.Model, params []float64, block int, states core.Matrix) ([]float64, error) {
-	f, ok := model.(core.RateFunction)
-	if !ok {
-		return nil, core.Faultf("its short rate has blocks, but it has no BlockRates method")
-	}
-	rates, err := f.BlockRates(params, block, states)
-	if err != nil {
-		return nil, err
-	}
-	if len(rates) != len(states) {
-		return nil, core.Faultf("BlockRates gives %d rates for %d states", len(rates), len(states))
-	}
-	if t := slices.IndexFunc(rates, math.IsNaN); t >= 0 {
-		return nil, core.Invalidf("%w", core.Faultf("BlockRates gives NaN at the state %.4g", states[t]))
-	}
-	return rates, nil
 }
 
 // restrict returns the dynamics of some states, and whether they and the others ignore each other.

@@ -15,6 +15,8 @@ func Loadings(spec *core.Spec, maturities []float64) (*core.Loadings, error) {
 	switch {
 	case spec.OwnYields || spec.Rate.Blocks != nil:
 		return nil, errors.New("a model with a short-rate or yield function of its own has no loadings")
+	case spec.Rate.Floor != nil:
+		return nil, errors.New("a model whose short rate has a floor has no loadings")
 	case spec.Period > 0:
 		return solveDiscrete(spec, maturities)
 	case spec.Rate.Quadratic != nil:
@@ -25,7 +27,7 @@ func Loadings(spec *core.Spec, maturities []float64) (*core.Loadings, error) {
 
 // LoadingsOf returns an evaluation's closed form if it has one, and otherwise prices its Spec.
 func LoadingsOf(e *core.Evaluation, maturities []float64) (*core.Loadings, error) {
-	if e.Loadings != nil {
+	if e.Loadings != nil && e.Spec.Rate.Floor == nil {
 		return e.Loadings, nil
 	}
 	return Loadings(&e.Spec, maturities)

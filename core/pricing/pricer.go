@@ -46,10 +46,12 @@ func New(ctx context.Context, model core.Model, e *core.Evaluation, maturities [
 	switch {
 	case e.Spec.OwnYields:
 		c.Curve, err = yieldmap.NewOwn(model, e.Params, maturities)
+	case e.Spec.Rate.Floor != nil:
+		c.Curve, err = yieldmap.NewFloored(&e.Spec, maturities, false)
 	case e.Spec.Rate.Blocks != nil:
 		var surface *Surface
 		if surface, err = solveBlocks(ctx, model, e, maturities, states, settings); err == nil {
-			c.Curve, c.Grids = surface, surface.Plan.Grids
+			c.Curve, c.Grids, surface.bounded = surface, surface.Plan.Grids, true
 		}
 	default:
 		var loadings *core.Loadings

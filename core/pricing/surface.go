@@ -15,6 +15,9 @@ type Surface struct {
 	Plan   *Plan
 	affine *yieldmap.Polynomial
 	parts  []solved
+	// No yield lies below the least short rate, though the grid's error may. A filter needs a smooth
+	// tangent, so unless bounded is set, only a call without a Jacobian removes that error.
+	bounded bool
 }
 
 // Coefficients are the numbers in which the curve is linear.
@@ -59,6 +62,12 @@ func (s *Surface) At(state, yields, jacobian []float64) error {
 		}
 		if err := part.curve.At(own, w.yields, slopes); err != nil {
 			return err
+		}
+		if jacobian == nil || s.bounded {
+			least := part.least()
+			for i, y := range w.yields {
+				w.yields[i] = max(y, least)
+			}
 		}
 		floats.Add(yields, w.yields)
 		for k, j := range part.states {

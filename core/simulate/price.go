@@ -142,7 +142,7 @@ func Price(ctx context.Context, model core.Model, e *core.Evaluation, state, mat
 // withoutAuxiliary keeps the first n states of an affine model, since prices depend on no others.
 func withoutAuxiliary(e *core.Evaluation, n int) *core.Evaluation {
 	out := *e
-	if n == len(e.Spec.P.Drift) || e.Spec.Rate.Linear == nil || e.Spec.Rate.Quadratic != nil || e.Spec.Rate.Blocks != nil {
+	if n == len(e.Spec.P.Drift) || e.Spec.Rate.Linear == nil || !e.Spec.Rate.Affine() {
 		return e
 	}
 	narrow := func(m core.Matrix) (rows core.Matrix) {

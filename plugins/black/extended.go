@@ -79,6 +79,11 @@ func (m extended) Specify(params []float64) (core.Spec, error) {
 	if m.n > 2 {
 		blocks = append(blocks, core.Block{States: []int{2}, Kinks: [][]float64{{0}}})
 	}
+	for b, block := range blocks {
+		for _, i := range block.States {
+			blocks[b].Powers = append(blocks[b].Powers, ofFactor(params, i)[power])
+		}
+	}
 	dynamics := func(speed, mean int, link float64) core.Dynamics {
 		d := core.Dynamics{Drift: make([]float64, m.n), Reversion: core.NewMatrix(m.n, m.n), Volatility: volatility}
 		for i := range m.n {
@@ -93,6 +98,7 @@ func (m extended) Specify(params []float64) (core.Spec, error) {
 	return core.Spec{Q: dynamics(kappa, mu, link[0]), P: dynamics(kappaP, muP, link[1]), Rate: core.ShortRate{Constant: params[0], Blocks: blocks}}, nil
 }
 
+// BlockRates repeats the declared powers for hosts that do not read them.
 func (m extended) BlockRates(params []float64, block int, states core.Matrix) ([]float64, error) {
 	rates := make([]float64, len(states))
 	for k := 0; len(states) > 0 && k < len(states[0]); k++ {

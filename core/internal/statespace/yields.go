@@ -5,6 +5,8 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -29,8 +31,13 @@ func (b *Builder) samePrices(e, base *core.Evaluation) bool {
 	if !e.Spec.Q.Equal(&base.Spec.Q) || x.Constant != y.Constant || !slices.Equal(x.Linear, y.Linear) || !x.Quadratic.Equal(y.Quadratic) {
 		return false
 	}
+	if (x.Floor == nil) != (y.Floor == nil) || x.Floor != nil && *x.Floor != *y.Floor ||
+		!slices.EqualFunc(x.Blocks, y.Blocks, func(a, b core.Block) bool { return slices.Equal(a.Powers, b.Powers) }) {
+		return false
+	}
+	hidden := e.Spec.OwnYields || slices.ContainsFunc(x.Blocks, func(b core.Block) bool { return b.Powers == nil })
 	for i, param := range b.desc.Params {
-		if (x.Blocks != nil || e.Spec.OwnYields) && !param.Physical && e.Params[i] != base.Params[i] {
+		if hidden && !param.Physical && e.Params[i] != base.Params[i] {
 			return false
 		}
 	}
@@ -42,6 +49,12 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 	case e.Spec.OwnYields:
 		s.Curve, err = yieldmap.NewOwn(b.model, e.Params, b.maturities)
 		return err
+	case e.Spec.Rate.Floor != nil:
+		curve, err := yieldmap.NewFloored(&e.Spec, b.maturities, b.desc.Data.Forwards)
+		if err == nil {
+			s.Curve, s.Coefficients = curve, curve.Coefficients()
+		}
+		return err
 	case e.Spec.Rate.Blocks != nil && b.plan == nil:
 		return errors.New("statespace: a short rate with blocks needs a builder from Sketch")
 	case e.Spec.Rate.Blocks != nil:
@@ -52,7 +65,7 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 		}
 		return err
 	}
-	loadings, err := pricing.LoadingsOf(e, b.maturities)
+	loadings, err := b.loadings(e)
 	if err != nil {
 		return err
 	}
@@ -63,4 +76,23 @@ func (b *Builder) setYields(ctx context.Context, s *core.System, e *core.Evaluat
 	curve := yieldmap.NewPolynomial(loadings)
 	s.Curve, s.Coefficients = curve, curve.Coefficients()
 	return nil
+}
+
+// loadings are those of what the model observes: yields, or one-period forward rates.
+func (b *Builder) loadings(e *core.Evaluation) (*core.Loadings, error) {
+	if !b.desc.Data.Forwards {
+		return pricing.LoadingsOf(e, b.maturities)
+	}
+	out, period := &core.Loadings{}, e.Spec.Period
+	for _, maturity := range b.maturities {
+		n := float64(core.Periods(maturity, period))
+		pair, err := pricing.Loadings(&e.Spec, []float64{n * period, (n + 1) * period})
+		if err != nil {
+			return nil, err
+		}
+		floats.Scale(n+1, pair.Slope[1])
+		floats.AddScaled(pair.Slope[1], -n, pair.Slope[0])
+		out.Intercept, out.Slope = append(out.Intercept, (n+1)*pair.Intercept[1]-n*pair.Intercept[0]), append(out.Slope, pair.Slope[1])
+	}
+	return out, nil
 }
