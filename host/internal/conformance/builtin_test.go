@@ -2,6 +2,7 @@ package conformance_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
@@ -24,7 +25,7 @@ func TestBuiltInModelsConform(t *testing.T) {
 			for _, c := range conformance.Cases(family.Name, variant) {
 				t.Run(c.Name, func(t *testing.T) {
 					for _, o := range testkit.Must(c.Run(t.Context(), light)) {
-						optional := slices.Contains([]string{"closed form", "normalize"}, o.Check)
+						optional := slices.Contains([]string{"closed form", "normalize"}, o.Check) || strings.Contains(o.Detail, "never fitted")
 						if o.Status == conformance.Failed || o.Status == conformance.Skipped && !optional {
 							t.Errorf("%s: %s: %s", o.Status, o.Check, o.Detail)
 						}

@@ -79,18 +79,20 @@ var checks = []struct {
 	run  func(*subject, context.Context) (measured string, err error)
 	// basic marks a check without which the later ones would only repeat its failure.
 	basic bool
+	// history marks a check that needs a history of yields.
+	history bool
 }{
-	{"description", (*subject).checkDescription, true},
-	{"specs", (*subject).checkSpecs, true},
-	{"determinism", (*subject).checkDeterminism, true},
-	{"simulation", (*subject).checkSimulation, true},
-	{"starts", (*subject).checkStarts, false},
-	{"closed form", (*subject).checkClosedForm, false},
-	{"derivatives", (*subject).checkDerivatives, false},
-	{"parameters", (*subject).checkParameters, false},
-	{"normalize", (*subject).checkNormalize, false},
-	{"monte carlo", (*subject).checkMonteCarlo, false},
-	{"recovery", (*subject).checkRecovery, false},
+	{"description", (*subject).checkDescription, true, false},
+	{"specs", (*subject).checkSpecs, true, false},
+	{"determinism", (*subject).checkDeterminism, true, false},
+	{"simulation", (*subject).checkSimulation, true, true},
+	{"starts", (*subject).checkStarts, false, true},
+	{"closed form", (*subject).checkClosedForm, false, false},
+	{"derivatives", (*subject).checkDerivatives, false, false},
+	{"parameters", (*subject).checkParameters, false, false},
+	{"normalize", (*subject).checkNormalize, false, true},
+	{"monte carlo", (*subject).checkMonteCarlo, false, false},
+	{"recovery", (*subject).checkRecovery, false, true},
 }
 
 // Run makes every check. Its only error is that of ctx.
@@ -101,6 +103,10 @@ func (c Case) Run(ctx context.Context, effort Effort) ([]Outcome, error) {
 	for _, check := range checks {
 		if blocked != "" {
 			outcomes = append(outcomes, Outcome{check.name, Skipped, "fix the " + blocked + " check first"})
+			continue
+		}
+		if check.history && s.desc.NeedsCurve {
+			outcomes = append(outcomes, Outcome{check.name, Skipped, "the model is never fitted to a history"})
 			continue
 		}
 		outcome := judge(check.name, func() (string, error) { return check.run(s, ctx) })

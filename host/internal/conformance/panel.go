@@ -19,14 +19,18 @@ func (s *subject) noise() []float64 { return slices.Repeat([]float64{noiseSD}, l
 
 func (s *subject) stationary(e *core.Evaluation) bool {
 	_, err := simulate.LongRunMean(s.desc, &e.Spec)
-	return err == nil
+	return err == nil || s.desc.NeedsCurve
 }
 
-// findProbes draws states from the stationary distribution at the defaults.
+// findProbes draws states from the stationary distribution at the defaults. A model that has only Q
+// need have none, so its states are given one.
 func (s *subject) findProbes() error {
-	rng := simulate.Stream(s.effort.Seed, 1)
+	rng, spec := simulate.Stream(s.effort.Seed, 1), s.defaults().Spec
+	if s.desc.NeedsCurve {
+		spec.P.Reversion = core.Diagonal(slices.Repeat([]float64{0.5}, len(s.desc.States))...)
+	}
 	for range 40 {
-		state, err := simulate.Stationary(rng, s.desc, &s.defaults().Spec)
+		state, err := simulate.Stationary(rng, s.desc, &spec)
 		if err != nil {
 			return fmt.Errorf("at the defaults, %w. Change the defaults or the sign of P.Reversion, or mark the state Diffuse", err)
 		}

@@ -17,7 +17,7 @@ import (
 const closedFormBP = 1e-3
 
 func (s *subject) checkClosedForm(ctx context.Context) (string, error) {
-	if s.defaults().Loadings == nil {
+	if s.defaults().Loadings == nil || s.defaults().Spec.Rate.Floor != nil {
 		return "", notApplicable("it has none")
 	}
 	maturities := wholePeriods(&s.defaults().Spec, 1.0/52, 0.25, 1, 2, 5, 10, 20, 30)
@@ -116,6 +116,8 @@ func (s *subject) monteCarloAdvice() string {
 	switch e := s.defaults(); {
 	case e.Spec.OwnYields:
 		return "make Yields agree with Spec.Q and Spec.Rate or, if it is an approximation, declare the gap in ApproximationBP"
+	case e.Spec.Rate.Floor != nil:
+		return "the host's price of a Floor is an approximation, so declare the gap in ApproximationBP"
 	case e.Loadings != nil:
 		return "make Loadings agree with Spec.Q and Spec.Rate"
 	case e.Spec.Rate.Blocks != nil:

@@ -121,7 +121,7 @@ func (s *subject) climb(ctx context.Context, fix map[string]float64) (*estimate.
 // quasi reports whether the filter's likelihood is only an approximation.
 func (s *subject) quasi() bool {
 	spec := &s.defaults().Spec
-	return !spec.P.Gaussian() || spec.P.Jumps != nil || spec.OwnYields || spec.Rate.Blocks != nil || spec.Rate.Quadratic != nil
+	return !spec.P.Gaussian() || spec.P.Jumps != nil || spec.OwnYields || !spec.Rate.Affine()
 }
 
 // ratio is twice the gain in log-likelihood. A quasi-likelihood's gain is not chi-square: a few dates

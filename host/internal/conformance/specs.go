@@ -7,8 +7,11 @@ import (
 	"reflect"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host/internal/wire"
 	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
@@ -19,6 +22,9 @@ func (s *subject) checkSpecs(ctx context.Context) (string, error) {
 		return "", fmt.Errorf("at the defaults: %w; the defaults must give a valid Spec and keep every restriction", err)
 	}
 	s.maturities = wholePeriods(&first.Spec, 0.25, 0.5, 1, 2, 3, 4, 5, 6, 8, 10)
+	if needed := s.desc.Data.Needed(); needed != nil {
+		s.maturities = needed
+	}
 	if err := s.findPoints(ctx); err != nil {
 		return "", err
 	}
@@ -112,8 +118,7 @@ func (s *subject) checkDeterminism(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// Printing compares NaNs as equal.
-	if fmt.Sprint(again.Describe()) != fmt.Sprint(s.desc) {
+	if !proto.Equal(wire.FromDescription(again.Describe()), wire.FromDescription(s.desc)) {
 		return "", errors.New("two descriptions of the same model differ; " + advice)
 	}
 	var params [][]float64

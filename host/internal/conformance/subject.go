@@ -127,6 +127,9 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 	}
 	spec := &e.Spec
 	a.prices = slices.Concat(flatDynamics(&spec.Q), []float64{spec.Period, spec.Rate.Constant}, spec.Rate.Linear, spec.Rate.Quadratic.Flat())
+	if floor := spec.Rate.Floor; floor != nil {
+		a.prices = append(a.prices, *floor)
+	}
 	if l := e.Loadings; l != nil {
 		a.prices = slices.Concat(a.prices, l.Intercept, l.Slope.Flat(), slices.Concat(l.Quadratic...).Flat())
 	}
@@ -137,7 +140,7 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 				states[t][k] = probe[i]
 			}
 		}
-		rates, err := pricing.BlockRates(s.model, slices.Clone(e.Params), b, states)
+		rates, err := pricing.BlockTerm(s.model, &core.Evaluation{Params: slices.Clone(e.Params), Spec: *spec}, b, states)
 		if err != nil {
 			return a, err
 		}
@@ -157,6 +160,9 @@ func (s *subject) answersAt(e *core.Evaluation) (a answers, err error) {
 	a.physical = slices.Concat(flatDynamics(&spec.P), spec.RiskPrice)
 	for _, o := range spec.Observations {
 		a.physical = slices.Concat(a.physical, []float64{o.Intercept, o.Noise.Constant}, o.Loading, o.Noise.Weights)
+	}
+	if first := spec.First; first != nil {
+		a.physical = slices.Concat(a.physical, first.Mean, first.Cov.Flat())
 	}
 	if n := spec.YieldNoise; n != nil {
 		a.physical = slices.Concat(a.physical, []float64{n.Constant}, n.Weights)

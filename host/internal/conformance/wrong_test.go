@@ -8,10 +8,11 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/host/internal/conformance"
 	"github.com/tenor-rates/tenor/host/sdk"
 	"github.com/tenor-rates/tenor/internal/testkit"
-	"github.com/tenor-rates/tenor/plugins/black"
+	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/cir"
 	"github.com/tenor-rates/tenor/plugins/macro"
 	"github.com/tenor-rates/tenor/plugins/quadratic"
@@ -67,16 +68,29 @@ func (m spoiled) Normalize(params []float64) ([]float64, error) {
 	return params, nil
 }
 
-func (m spoiled) BlockRates(params []float64, block int, states core.Matrix) ([]float64, error) {
-	return m.Model.(core.RateFunction).BlockRates(params, block, states)
-}
-
 func (m spoiled) Yields(points []core.Point, maturities []float64) ([]core.Loadings, error) {
 	tangents, err := m.Model.(core.YieldFunction).Yields(points, maturities)
 	for i := 0; m.tangent != nil && i < len(tangents); i++ {
 		m.tangent(points[i], &tangents[i])
 	}
 	return tangents, err
+}
+
+// selfPriced claims the host's prices of a model as its own.
+type selfPriced struct{ spoiled }
+
+func (m selfPriced) Specify(params []float64) (core.Spec, error) {
+	spec, err := m.Model.Specify(params)
+	spec.OwnYields = true
+	return spec, err
+}
+
+func (m selfPriced) Yields(points []core.Point, maturities []float64) (tangents []core.Loadings, err error) {
+	for _, p := range points {
+		spec := testkit.Must(m.Model.Specify(p.Params))
+		tangents = append(tangents, *testkit.Must(pricing.Loadings(&spec, maturities)))
+	}
+	return tangents, nil
 }
 
 type withClosedForm struct{ spoiled }
@@ -89,7 +103,7 @@ func (m withClosedForm) Loadings(params, maturities []float64) core.Loadings {
 
 func TestWrongModelsFailWithAdvice(t *testing.T) {
 	gaussian, root := testkit.Must(vasicek.Family().Open("1", nil)), testkit.Must(cir.Family().Open("1", nil))
-	shadow, observed := testkit.Must(black.Family().Open("afns", nil)), testkit.Must(macro.Family().Open("observed-vasicek", nil))
+	own, observed := selfPriced{spoiled{Model: testkit.Must(afns.Family().Open("0", nil))}}, testkit.Must(macro.Family().Open("observed-vasicek", nil))
 	squares := testkit.Must(quadratic.Family().Open("Q3.2", nil))
 	const kappa, theta, sigma, lambda = 0, 1, 2, 3
 	var calls atomic.Int64
@@ -119,7 +133,7 @@ func TestWrongModelsFailWithAdvice(t *testing.T) {
 			"closed form", "mend Loadings"},
 		"single precision": {spoiled{Model: gaussian, spec: func(p []float64, s *core.Spec) { s.P.Reversion = core.Diagonal(float64(float32(p[kappa]))) }},
 			"derivatives", "the derivatives in kappa1"},
-		"wrong tangent": {spoiled{Model: shadow, tangent: func(p core.Point, l *core.Loadings) {
+		"wrong tangent": {spoiled{Model: own, tangent: func(p core.Point, l *core.Loadings) {
 			l.Slope[0][2], l.Intercept[0] = l.Slope[0][2]+0.01, l.Intercept[0]-0.01*p.State[2]
 		}}, "derivatives", "make Slope the derivative"},
 		"unused parameter": {spoiled{Model: observed, describe: func(d *core.Description) { d.Params = append(d.Params, core.Param{Name: "spare"}) }},
@@ -128,7 +142,7 @@ func TestWrongModelsFailWithAdvice(t *testing.T) {
 			"parameters", "sigma1 is marked Physical"},
 		"normal form is another model": {spoiled{Model: gaussian, normalize: func(p []float64) { p[lambda] = math.Abs(p[lambda]) }},
 			"normalize", "means the same model"},
-		"own yields off by 10 bp": {spoiled{Model: shadow, tangent: func(_ core.Point, l *core.Loadings) { l.Intercept[0] += 1e-3 }},
+		"own yields off by 10 bp": {spoiled{Model: own, tangent: func(_ core.Point, l *core.Loadings) { l.Intercept[0] += 1e-3 }},
 			"monte carlo", "make Yields agree"},
 		"risk price at odds with Q": {spoiled{Model: observed, spec: func(_ []float64, s *core.Spec) { s.RiskPrice[0] *= 1.05 }},
 			"monte carlo", "make Spec.RiskPrice agree"},
