@@ -35,5 +35,6 @@ func Family() core.Family {
 				return m, nil
 			}})
 	}
+	family.Variants = append(family.Variants, dynamicVariant())
 	return family
 }
