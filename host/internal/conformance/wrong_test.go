@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/host/internal/conformance"
 	"github.com/tenor-rates/tenor/host/sdk"
 	"github.com/tenor-rates/tenor/internal/testkit"
@@ -76,7 +75,7 @@ func (m spoiled) Yields(points []core.Point, maturities []float64) ([]core.Loadi
 	return tangents, err
 }
 
-// selfPriced claims the host's prices of a model as its own.
+// selfPriced prices itself by its closed form.
 type selfPriced struct{ spoiled }
 
 func (m selfPriced) Specify(params []float64) (core.Spec, error) {
@@ -87,8 +86,7 @@ func (m selfPriced) Specify(params []float64) (core.Spec, error) {
 
 func (m selfPriced) Yields(points []core.Point, maturities []float64) (tangents []core.Loadings, err error) {
 	for _, p := range points {
-		spec := testkit.Must(m.Model.Specify(p.Params))
-		tangents = append(tangents, *testkit.Must(pricing.Loadings(&spec, maturities)))
+		tangents = append(tangents, m.Model.(core.ClosedForm).Loadings(p.Params, maturities))
 	}
 	return tangents, nil
 }
