@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/internal/yieldmap"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.
@@ -23,29 +23,25 @@ func Assess(ctx context.Context, model core.Model, params, noise []float64, pane
 	if err != nil {
 		return nil, err
 	}
-	if p.desc.OwnNoise {
+	if p.Desc.OwnNoise {
 		noise = nil
 	} else if len(noise) != len(panel.Maturities) {
 		return nil, core.Invalidf("got %d error sizes for %d maturities", len(noise), len(panel.Maturities))
 	}
-	full := p.fullVector(params, noise)
+	full := p.Vector(params, noise)
 	for i, size := range noise {
 		if !core.NonNegative.Contains(size) {
 			return nil, core.Invalidf("the error size of %s is %g: it must be 0 or above", core.MaturityLabel(panel.Maturities[i]), size)
 		}
-		if _, exact := p.fixed[p.params+i]; !exact {
-			full[p.params+i] = max(size, exactNoise)
+		if _, exact := p.Fixed[p.Params+i]; !exact {
+			full[p.Params+i] = max(size, likelihood.ExactNoise)
 		}
 	}
 	e, err := core.Admit(ctx, model, params, panel.Maturities)
 	if err != nil {
 		return nil, err
 	}
-	builder, err := p.anchor(ctx, &point{full: full, base: e}, central)
-	if err != nil {
-		return nil, err
-	}
-	system, err := builder.Build(ctx, &e, squares(full[p.params:]))
+	system, err := p.SystemAt(ctx, e, full)
 	if err != nil {
 		return nil, err
 	}
@@ -55,27 +51,18 @@ func Assess(ctx context.Context, model core.Model, params, noise []float64, pane
 var everyState = core.Want{States: true, Smoothed: true}
 
 func (p *problem) assess(ctx context.Context, system *core.System, want core.Want) (*Assessment, error) {
-	a := &Assessment{System: system}
-	err := p.passes.run(ctx, system, want, func(out *core.Filtered) { a.Filtered = *out })
+	filtered, err := p.Filter(ctx, system, want)
 	if err != nil {
 		return nil, err
 	}
+	a := &Assessment{Filtered: filtered, System: system}
 	a.Fitted, err = a.YieldsAt(a.States)
 	return a, err
 }
 
 // YieldsAt prices each row of states at the panel's maturities.
 func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
-	if a.System.Curve != nil {
-		return yieldmap.YieldsAt(a.System.Curve, len(a.System.NoiseVar), states)
-	}
-	yields := core.NewMatrix(len(states), len(a.System.NoiseVar))
-	for t, state := range states {
-		if err := a.System.Yields(state, yields[t], nil); err != nil {
-			return nil, err
-		}
-	}
-	return yields, nil
+	return likelihood.YieldsAt(a.System, states)
 }
 
 // Errors summarises the gaps, observed less modelled, at one maturity. With no observation, all

@@ -10,6 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/estimate/internal/search"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
 )
@@ -37,23 +40,22 @@ type Case struct {
 }
 
 func (p *problem) calibrate(ctx context.Context) (*Result, error) {
-	free := slices.DeleteFunc(p.space(Common, true), func(a axis) bool { return a.noise })
+	free := likelihood.WithoutNoise(p.Free())
 	match, err := p.matched(len(free))
 	if err != nil {
 		return nil, err
 	}
 	// A model file's held values belong to other data, so only the model's own start serves.
-	p.options.Start = nil
-	starts, err := (&search{problem: p}).starts()
+	starts, err := search.Starts(p.Problem, search.Options{Summary: p.summary()})
 	if err != nil {
 		return nil, err
 	}
-	c := &Calibration{Match: pick(p.panel.Maturities, match)}
+	c := &Calibration{Match: pick(p.Panel.Maturities, match)}
 	if c.Cases, err = p.cases(match); err != nil {
 		return nil, err
 	}
 	for i := range c.Cases {
-		if err := p.matchCase(ctx, &c.Cases[i], free, starts[0].full, match); err != nil {
+		if err := p.matchCase(ctx, &c.Cases[i], free, starts[0].X, match); err != nil {
 			return nil, err
 		}
 	}
@@ -63,13 +65,13 @@ func (p *problem) calibrate(ctx context.Context) (*Result, error) {
 // matched lists the places of the maturities to match.
 func (p *problem) matched(free int) (match []int, err error) {
 	for _, m := range p.options.Match {
-		i := core.FindMaturity(p.panel.Maturities, m)
+		i := core.FindMaturity(p.Panel.Maturities, m)
 		if i < 0 {
 			return nil, core.Invalidf("the data has no maturity %s to match", core.MaturityLabel(m))
 		}
 		match = append(match, i)
 	}
-	width := len(p.panel.Maturities)
+	width := len(p.Panel.Maturities)
 	for k := max(1, free); p.options.Match == nil && k > 0; k-- {
 		match = append(match, max(0, k*width/max(1, free)-1))
 	}
@@ -84,11 +86,11 @@ func (p *problem) matched(free int) (match []int, err error) {
 func (p *problem) cases(match []int) ([]Case, error) {
 	var complete []Case
 	var rates []float64
-	short := core.SeriesValues(p.panel.Series, core.ShortRateRole)
-	for t, yields := range p.panel.Yields {
-		c := Case{Date: p.panel.Dates[t], Observed: yields}
-		for _, state := range p.desc.States {
-			c.State = append(c.State, core.SeriesValues(p.panel.Series, state.Series)[t])
+	short := core.SeriesValues(p.Panel.Series, core.ShortRateRole)
+	for t, yields := range p.Panel.Yields {
+		c := Case{Date: p.Panel.Dates[t], Observed: yields}
+		for _, state := range p.Desc.States {
+			c.State = append(c.State, core.SeriesValues(p.Panel.Series, state.Series)[t])
 		}
 		if !math.IsNaN(floats.Sum(c.State) + floats.Sum(pick(yields, match))) {
 			if complete = append(complete, c); short != nil {
@@ -99,7 +101,7 @@ func (p *problem) cases(match []int) ([]Case, error) {
 	if len(complete) == 0 {
 		return nil, core.Invalidf("no date has all the series and all the yields to match")
 	}
-	mean := Case{State: make([]float64, len(p.desc.States)), Observed: make([]float64, len(p.panel.Maturities))}
+	mean := Case{State: make([]float64, len(p.Desc.States)), Observed: make([]float64, len(p.Panel.Maturities))}
 	for _, c := range complete {
 		floats.AddScaled(mean.State, 1/float64(len(complete)), c.State)
 		floats.AddScaled(mean.Observed, 1/float64(len(complete)), c.Observed)
@@ -107,9 +109,9 @@ func (p *problem) cases(match []int) ([]Case, error) {
 	cases := []Case{mean}
 	if date := p.options.MatchDate; !date.IsZero() {
 		// A period is dated at its end, so any day within it finds it.
-		t, _ := slices.BinarySearchFunc(p.panel.Dates, date, time.Time.Compare)
-		i := slices.IndexFunc(complete, func(c Case) bool { return t < len(p.panel.Dates) && c.Date.Equal(p.panel.Dates[t]) })
-		if i < 0 || complete[i].Date.Sub(date).Hours() > 24*366*p.panel.Steps[0]+24 {
+		t, _ := slices.BinarySearchFunc(p.Panel.Dates, date, time.Time.Compare)
+		i := slices.IndexFunc(complete, func(c Case) bool { return t < len(p.Panel.Dates) && c.Date.Equal(p.Panel.Dates[t]) })
+		if i < 0 || complete[i].Date.Sub(date).Hours() > 24*366*p.Panel.Steps[0]+24 {
 			return nil, core.Invalidf("the period of %s lacks a series or a yield to match; choose another date", date.Format(time.DateOnly))
 		}
 		cases[0] = complete[i]
@@ -124,103 +126,106 @@ func (p *problem) cases(match []int) ([]Case, error) {
 }
 
 // matchCase is Levenberg and Marquardt's method on the yields' gaps, in basis points.
-func (p *problem) matchCase(ctx context.Context, c *Case, free space, full []float64, match []int) error {
+func (p *problem) matchCase(ctx context.Context, c *Case, free optimize.Space, full []float64, match []int) error {
 	gapsAt := func(e *core.Evaluation) ([]float64, *core.Loadings, error) {
 		if e.Rejected != nil {
 			return nil, nil, e.Rejected
 		}
-		loadings, err := pricing.LoadingsOf(e, p.panel.Maturities)
+		loadings, err := pricing.LoadingsOf(e, p.Panel.Maturities)
 		if err != nil {
 			return nil, nil, err
 		}
-		gaps := make([]float64, len(p.panel.Maturities))
+		gaps := make([]float64, len(p.Panel.Maturities))
 		err = yieldmap.NewPolynomial(loadings).At(c.State, gaps, nil)
 		floats.Sub(gaps, c.Observed)
 		return pick(floats.ScaleTo(gaps, 1e4, gaps), match), loadings, err
 	}
-	var model quadratic
+	var model optimize.Quadratic
 	least, damping, best := math.Inf(1), 1e-6, full
 	for iteration := 0; iteration < p.options.MaxIterations && damping < 1e9; iteration++ {
-		pt, err := p.specify(ctx, free, full, central)
+		batch, shifts := core.Batch{Params: [][]float64{full[:p.Params]}, Maturities: p.Panel.Maturities}, make([][]optimize.Shift, len(free))
+		for i, a := range free {
+			shifts[i] = a.Shifts(full, optimize.Central)
+			batch.Params = append(batch.Params, shifts[i][0].X[:p.Params], shifts[i][1].X[:p.Params])
+		}
+		evals, err := core.Evaluate(ctx, p.Model, p.Desc, batch)
 		if err != nil {
 			return err
 		}
-		gaps, loadings, err := gapsAt(&pt.base)
+		gaps, loadings, err := gapsAt(&evals[0])
 		jacobian := core.NewMatrix(len(free), len(match))
-		for i, shifts := range pt.shifts {
-			for j := 0; err == nil && j < len(shifts); j++ {
-				var moved []float64
-				if moved, _, err = gapsAt(shifts[j].eval); err == nil {
-					floats.AddScaled(jacobian[i], weights(shifts)[j], floats.SubTo(moved, moved, gaps))
-				}
+		for k := 0; err == nil && k < 2*len(free); k++ {
+			var moved []float64
+			if moved, _, err = gapsAt(&evals[1+k]); err == nil {
+				floats.AddScaled(jacobian[k/2], optimize.Weights(shifts[k/2])[k%2], floats.SubTo(moved, moved, gaps))
 			}
 		}
-		if ignoreRejection(err) != nil || err != nil && iteration == 0 {
+		if optimize.IgnoreRejection(err) != nil || err != nil && iteration == 0 {
 			return err
 		}
 		if square := floats.Dot(gaps, gaps); err == nil && square < least {
 			c.Converged = least-square < 1e-9*square || square < 1e-14
 			least, damping, best, c.Loadings, c.GapBP = square, damping/5, full, loadings, floats.Norm(gaps, math.Inf(1))
-			model = quadratic{gradient: jacobian.Apply(gaps), curvature: outerProduct(jacobian)}
+			model = optimize.Quadratic{Gradient: jacobian.Apply(gaps), Curvature: optimize.OuterProduct(jacobian)}
 		} else {
 			damping *= 4
 		}
 		if c.Converged || len(free) == 0 {
 			break
 		}
-		damped := quadratic{curvature: core.MatrixOf(len(free), len(free), model.curvature.Flat())}
-		for i, row := range damped.curvature {
+		damped := optimize.Quadratic{Curvature: core.MatrixOf(len(free), len(free), model.Curvature.Flat())}
+		for i, row := range damped.Curvature {
 			row[i] *= 1 + damping
 		}
-		if step, _, ok := damped.solveOn(nil, model.gradient, nil); ok {
-			full = free.moved(best, step, -1/max(1, floats.Norm(step, math.Inf(1))))
+		if step, _, ok := damped.SolveOn(nil, model.Gradient, nil); ok {
+			full = free.Moved(best, step, -1/max(1, floats.Norm(step, math.Inf(1))))
 		}
 	}
 	// With so much damping, not even a tiny step downhill helps.
 	c.Converged = c.Converged || damping >= 1e9 || len(free) == 0
-	c.Params, c.Fitted = best[:p.params], make([]float64, len(p.panel.Maturities))
+	c.Params, c.Fitted = best[:p.Params], make([]float64, len(p.Panel.Maturities))
 	return yieldmap.NewPolynomial(c.Loadings).At(c.State, c.Fitted, nil)
 }
 
 // calibrated reports a calibration as a fit, whose errors are the residuals' sizes.
 func (p *problem) calibrated(ctx context.Context, c *Calibration) (*Result, error) {
 	main := c.Cases[0]
-	r := &Result{Calibration: c, Converged: main.Converged, PredictedGain: math.NaN(), Stages: 1, Free: p.params + len(p.panel.Maturities)}
+	r := &Result{Calibration: c, Converged: main.Converged, PredictedGain: math.NaN(), Stages: 1, Free: p.Params + len(p.Panel.Maturities)}
 	var noise []float64
 	for range 2 {
 		var err error
-		if r.Assessment, err = Assess(ctx, p.model, main.Params, p.fullVector(main.Params, noise)[p.params:], p.panel, Options{}); err != nil {
+		if r.Assessment, err = Assess(ctx, p.Model, main.Params, p.Vector(main.Params, noise)[p.Params:], p.Panel, Options{}); err != nil {
 			return nil, err
 		}
 		noise = nil
-		for _, e := range CompareYields(p.panel.Yields, r.Assessment.Fitted) {
+		for _, e := range CompareYields(p.Panel.Yields, r.Assessment.Fitted) {
 			noise = append(noise, e.RMSE)
 		}
 	}
-	for i, name := range p.names() {
+	for i, name := range p.Names() {
 		e := Estimate{Name: name, Value: slices.Concat(main.Params, noise)[i], SE: math.NaN(), Status: Calibrated}
-		if _, fixed := p.fixed[i]; fixed {
+		if _, fixed := p.Fixed[i]; fixed {
 			e.Status, r.Free = Fixed, r.Free-1
 		}
-		if i < p.params {
+		if i < p.Params {
 			r.Params = append(r.Params, e)
 		} else {
 			r.Noise = append(r.Noise, e)
 		}
 	}
 	r.LogLik = r.Assessment.LogLik
-	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.panel.Dates))
-	e, err := core.Admit(ctx, p.model, main.Params, nil)
+	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.Panel.Dates))
+	e, err := core.Admit(ctx, p.Model, main.Params, nil)
 	if err != nil {
 		return nil, err
 	}
-	for i, restriction := range p.desc.Restrictions {
+	for i, restriction := range p.Desc.Restrictions {
 		if e.Sides[i].Binds() {
 			r.Binding = append(r.Binding, restriction.Name)
 			r.Warnings = append(r.Warnings, fmt.Sprintf("restriction %s (%s) binds. %s", restriction.Name, restriction.Formula, restriction.Advice))
 		}
 	}
-	if !main.Converged || main.GapBP > 0.01 && len(c.Match) <= len(p.space(Common, true))-1 {
+	if !main.Converged || main.GapBP > 0.01 && len(c.Match) <= len(p.Subspace(true, true))-1 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the prices of risk miss the matched yields by up to %.3g bp, because factors of like persistence move the "+
 			"curve alike; the values are a least-squares compromise. Use fewer factors, or fix some", main.GapBP))
 	}

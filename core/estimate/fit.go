@@ -3,10 +3,13 @@ package estimate
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/inference"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/estimate/internal/search"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
 // Fit estimates a model's parameters and errors.
@@ -22,57 +25,56 @@ func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Optio
 		return nil, err
 	}
 	switch {
-	case p.desc.Observed():
+	case p.Desc.Observed():
 		return p.calibrate(ctx)
 	case p.staged():
 		return p.fitInStages(ctx)
 	}
 	done, err := p.maximize(ctx)
 	if err != nil {
-		return p.cutShort(ctx, err), err
+		return p.cutShort(ctx, p.Highest(), err), err
 	}
 	return p.report(ctx, done)
 }
 
 // maximum is a finished search.
 type maximum struct {
-	*search
-	top summit
-	uncertainty
+	search.Outcome
+	top         likelihood.Summit
+	uncertainty inference.Uncertainty
+	evaluations int
 }
 
-func (p *problem) maximize(ctx context.Context) (*maximum, error) {
-	if p.options.Screen != nil {
-		p.useFilter(p.options.Screen)
-	}
-	s := &search{problem: p, rng: rand.New(rand.NewPCG(1, 2))}
-	s.plan(ctx)
-	if err := s.run(ctx); err != nil {
+func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
+	m = new(maximum)
+	if m.Outcome, err = search.Run(ctx, p.Problem, p.searchOptions()); err != nil {
 		return nil, err
 	}
-	if err := s.polish(ctx); err != nil {
-		return nil, err
-	}
-	m := &maximum{search: s, top: s.peaks[0].summit}
+	m.top = m.Peaks[0].Summit
 	// Polishing may have carried two factors past each other.
-	pt, err := s.evaluate(ctx, s.rescaled(s.space(s.options.Noise, true), m.top.full), s.normalized(m.top.full), central, central, m.top.grids)
-	if err != nil {
+	full := p.Normalized(m.top.At.X)
+	if m.top.Walls != nil {
+		full = m.top.At.X // in which the walls are named
+	}
+	if m.top.At, err = p.Final(ctx, full, m.top.At.Grids); err != nil {
 		return nil, err
 	}
-	m.top.point = pt
-	m.uncertainty, err = s.uncertainty(ctx, pt)
-	return m, ignoreRejection(err)
+	if m.top.Walls == nil { // otherwise this is no maximum, and the usual formulas do not hold
+		m.uncertainty, err = inference.At(ctx, p.Problem, m.top.At, inference.Estimator(p.options.Covariance))
+	}
+	m.evaluations = p.Evaluations()
+	return m, optimize.IgnoreRejection(err)
 }
 
 func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error) {
 	result := p.newResult(m.top, m.uncertainty)
-	if result.Assessment, err = p.assess(ctx, m.top.system, everyState); err != nil {
-		return p.cutShort(ctx, err), err
+	if result.Assessment, err = p.assess(ctx, m.top.At.System, everyState); err != nil {
+		return p.cutShort(ctx, p.Highest(), err), err
 	}
-	result.Climbs = m.status.Done
-	for _, found := range m.peaks {
-		if found.reached || found == m.peaks[0] {
-			result.Peaks = append(result.Peaks, p.describePeak(found))
+	result.Climbs, result.Evaluations = m.Climbs, m.evaluations
+	for _, found := range m.Peaks {
+		if found.Reached || found == m.Peaks[0] {
+			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
 	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
@@ -80,32 +82,31 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 }
 
 // cutShort is the result for the best point so far, or nil if there is none or the input is to blame.
-func (p *problem) cutShort(ctx context.Context, cause error) *Result {
-	best := p.highest()
-	if best == nil || ignoreRejection(cause) == nil {
+func (p *problem) cutShort(ctx context.Context, best *likelihood.Point, cause error) *Result {
+	if best == nil || optimize.IgnoreRejection(cause) == nil {
 		return nil
 	}
-	result := p.newResult(summit{point: best, gain: math.NaN()}, uncertainty{})
-	result.Warnings = []string{"the fit was cut short, so these are only the best values so far; resume by fitting from the saved model file"}
+	result := p.newResult(likelihood.Summit{At: best, Gain: math.NaN()}, inference.Uncertainty{})
+	result.Warnings = []string{"the fit was cut short, so these are only the best values so far; go on by fitting from the saved model file with --resume"}
 	// A model that prices itself may be past answering; the parameters are still worth saving.
-	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.system, everyState)
+	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.System, everyState)
 	return result
 }
 
 func (p *problem) checkFittable(ctx context.Context) error {
-	free, dates := len(p.space(p.options.Noise, true)), len(p.panel.Dates)
-	if free == 0 && !p.desc.Observed() {
+	free, dates := len(p.Free()), len(p.Panel.Dates)
+	if free == 0 && !p.Desc.Observed() {
 		return core.Invalidf("every parameter is fixed, so there is nothing to fit; filter instead")
 	}
-	if p.desc.Observed() {
-		free = 2 * len(p.desc.States)
+	if p.Desc.Observed() {
+		free = 2 * len(p.Desc.States)
 	}
 	if needed := max(free+2, 10); dates < needed {
 		return core.Invalidf("too few dates: %d, where %d parameters need at least %d; use a longer sample, fewer maturities or a common error", dates, free, needed)
 	}
-	for i, m := range p.panel.Maturities {
+	for i, m := range p.Panel.Maturities {
 		var values []float64
-		for _, row := range p.panel.Yields {
+		for _, row := range p.Panel.Yields {
 			if !math.IsNaN(row[i]) {
 				values = append(values, row[i])
 			}
@@ -117,11 +118,11 @@ func (p *problem) checkFittable(ctx context.Context) error {
 			return core.Invalidf("the yield at maturity %s never changes; leave that maturity out", core.MaturityLabel(m))
 		}
 	}
-	if noise := p.options.StartNoise; noise != nil && (p.options.Start == nil || len(noise) != len(p.panel.Maturities)) {
+	if noise := p.options.StartNoise; noise != nil && (p.options.Start == nil || len(noise) != len(p.Panel.Maturities)) {
 		return core.Invalidf("StartNoise needs Start, and a value for each maturity")
 	}
 	if p.options.Start != nil {
-		_, err := core.Admit(ctx, p.model, p.options.Start, nil)
+		_, err := core.Admit(ctx, p.Model, p.options.Start, nil)
 		return err
 	}
 	return nil

@@ -14,8 +14,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
 	"github.com/tenor-rates/tenor/core/filter"
 	"github.com/tenor-rates/tenor/core/filter/filtertest"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/dataio"
@@ -80,21 +82,20 @@ func TestGradientMatchesDifferencesOfTheLikelihood(t *testing.T) {
 			truth = far.Model
 		}
 		p := testkit.Must(newProblem(c.model, draw(t, truth, params, 40, 1), c.options))
-		full := p.fullVector(params, nil)
-		s := p.rescaled(p.space(PerMaturity, true), full)
-		pt := testkit.Must(p.evaluate(t.Context(), s, full, central, central, grids{}))
+		full := p.Vector(params, nil)
+		pt := testkit.Must(p.Final(t.Context(), full, likelihood.Grids{}))
+		s := pt.Space
 		for i, a := range s {
 			formula := fd.Central
-			if a.atLimit(a.get(full)) != 0 {
+			if a.AtLimit(a.Get(full)) != 0 {
 				formula = fd.Formula{Stencil: []fd.Point{{Loc: 0, Coeff: -1.5}, {Loc: 1, Coeff: 2}, {Loc: 2, Coeff: -0.5}}, Derivative: 1, Step: 1}
 			}
 			want := fd.Derivative(func(by float64) float64 {
-				moved := slices.Clone(pt.full)
-				a.shift(moved, by)
-				at := testkit.Must(p.specify(t.Context(), s, moved, valueOnly))
-				return testkit.Must(at, p.measure(t.Context(), at, pt.builder, false)).logLik
+				moved := slices.Clone(pt.X)
+				a.Move(moved, by)
+				return testkit.Must(p.At(t.Context(), s, moved, optimize.ValueOnly, pt.Grids)).Value
 			}, 0, &fd.Settings{Formula: formula, Step: 2e-5})
-			testkit.Near(t, name+" "+a.name, pt.gradient[i:i+1], []float64{want}, 1e-4+1e-5*math.Abs(want))
+			testkit.Near(t, name+" "+a.Name, pt.Gradient[i:i+1], []float64{want}, 1e-4+1e-5*math.Abs(want))
 		}
 	}
 }

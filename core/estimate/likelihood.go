@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
 // Likelihood is a model's log-likelihood on a panel, for those who bring an optimiser or a sampler of
@@ -18,45 +20,34 @@ func NewLikelihood(model core.Model, panel *core.Panel, options Options) (*Likel
 
 // At is the log-likelihood at given parameters and errors' standard deviations.
 func (l *Likelihood) At(ctx context.Context, params, noise []float64) (float64, error) {
-	pt, err := l.point(ctx, params, noise, valueOnly)
+	pt, err := l.point(ctx, params, noise, optimize.ValueOnly)
 	if err != nil {
 		return 0, err
 	}
-	return pt.logLik, nil
+	return pt.Value, nil
 }
 
 // Gradient gives the derivative in each value that a fit would estimate, by name.
 func (l *Likelihood) Gradient(ctx context.Context, params, noise []float64) (map[string]float64, error) {
-	pt, err := l.point(ctx, params, noise, central)
+	pt, err := l.point(ctx, params, noise, optimize.Central)
 	if err != nil {
 		return nil, err
 	}
 	gradient := map[string]float64{}
-	for i, a := range pt.space {
-		gradient[a.name] = pt.gradient[i] / a.slope(a.get(pt.full))
+	for i, a := range pt.Space {
+		gradient[a.Name] = pt.Gradient[i] / a.Slope(a.Get(pt.X))
 	}
 	return gradient, nil
 }
 
-func (l *Likelihood) point(ctx context.Context, params, noise []float64, level accuracy) (*point, error) {
+func (l *Likelihood) point(ctx context.Context, params, noise []float64, level optimize.Accuracy) (*likelihood.Point, error) {
 	p := l.problem
-	if err := p.desc.CheckDomains(params); err != nil {
+	if err := p.Desc.CheckDomains(params); err != nil {
 		return nil, err
 	}
-	if len(noise) != len(p.panel.Maturities) {
-		return nil, core.Invalidf("got %d error sizes for %d maturities", len(noise), len(p.panel.Maturities))
+	if len(noise) != len(p.Panel.Maturities) {
+		return nil, core.Invalidf("got %d error sizes for %d maturities", len(noise), len(p.Panel.Maturities))
 	}
-	full := p.fullVector(params, noise)
-	pt, err := p.specify(ctx, p.rescaled(p.space(p.options.Noise, true), full), full, level)
-	if err != nil {
-		return nil, err
-	}
-	builder, err := p.anchor(ctx, pt, level)
-	if err == nil {
-		err = p.measure(ctx, pt, builder, level != valueOnly)
-	}
-	if err == nil && level != valueOnly {
-		err = p.differentiate(ctx, pt)
-	}
-	return pt, err
+	full := p.Vector(params, noise)
+	return p.At(ctx, p.Rescaled(p.Free(), full), full, level, likelihood.Grids{})
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
 	"github.com/tenor-rates/tenor/core/filter"
 	"github.com/tenor-rates/tenor/core/pricing"
 )
@@ -37,6 +38,10 @@ type Options struct {
 	MatchDate time.Time
 	// Exact lists maturities whose errors are held at zero.
 	Exact []float64
+	// MinNoise is a floor for the estimated errors' standard deviations, as a decimal. It keeps a fit
+	// from giving up some maturities to match others more closely than the data are known. Errors that
+	// are fixed or exact may lie below it.
+	MinNoise float64
 
 	Noise      NoiseForm
 	Search     Search
@@ -94,12 +99,9 @@ const (
 
 // NoiseName is the name of a maturity's error standard deviation, such as noise_10Y. A common
 // error is named noise.
-func NoiseName(maturity float64) string { return commonNoise + "_" + core.MaturityLabel(maturity) }
+func NoiseName(maturity float64) string { return likelihood.NoiseName(maturity) }
 
-const (
-	commonNoise       = "noise"
-	defaultIterations = 2000
-)
+const defaultIterations = 2000
 
 func (o Options) withDefaults() (Options, error) {
 	if o.Filter == nil {
@@ -107,6 +109,9 @@ func (o Options) withDefaults() (Options, error) {
 	}
 	if o.MaxIterations < 0 {
 		return o, core.Invalidf("the limit on iterations must not be negative")
+	}
+	if !(o.MinNoise >= 0 && o.MinNoise <= 0.01) {
+		return o, core.Invalidf("the floor for the errors is %g bp, but must be from 0 to 100 bp", 1e4*o.MinNoise)
 	}
 	o.MaxIterations = cmp.Or(o.MaxIterations, defaultIterations)
 	return o, cmp.Or(

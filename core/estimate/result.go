@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/inference"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
 // Result is a fitted model.
@@ -89,55 +92,56 @@ func Criteria(logLik float64, free, dates int) (aic, aicc, bic float64) {
 	return aic, aicc, k*math.Log(n) - 2*logLik
 }
 
-func (p *problem) newResult(top summit, u uncertainty) *Result {
-	all := make([]Estimate, len(top.full))
-	for i, name := range p.names() {
-		all[i] = Estimate{Name: name, Value: top.full[i], SE: math.NaN(), Status: Fixed}
+func (p *problem) newResult(top likelihood.Summit, u inference.Uncertainty) *Result {
+	all := make([]Estimate, len(top.At.X))
+	for i, name := range p.Names() {
+		all[i] = Estimate{Name: name, Value: top.At.X[i], SE: math.NaN(), Status: Fixed}
 	}
-	free := p.rescaled(p.space(p.options.Noise, true), top.full)
+	free := p.Rescaled(p.Free(), top.At.X)
 	for i, a := range free {
 		status, se := Estimated, math.NaN()
-		switch x := a.get(top.full); {
-		case a.atLimit(x) != 0:
+		switch x := a.Get(top.At.X); {
+		case a.AtLimit(x) != 0, slices.ContainsFunc(top.Walls, func(w optimize.Wall) bool { return w.Axis == i }):
 			status = AtBound
-		case slices.Contains(slices.Concat(u.flat...), i):
+		case slices.Contains(slices.Concat(u.Flat...), i):
 			status = Unidentified
-		case u.cov != nil:
-			se = math.Sqrt(max(0, u.cov[i][i])) * a.slope(x)
+		case u.Cov != nil:
+			se = math.Sqrt(max(0, u.Cov[i][i])) * a.Slope(x)
 		}
-		for _, entry := range a.entries {
+		for _, entry := range a.Entries {
 			all[entry].Status, all[entry].SE = status, se
 		}
 	}
-	r := &Result{Params: all[:p.params:p.params], Noise: all[p.params:], LogLik: top.logLik, PredictedGain: top.gain, Converged: top.gain < ConvergedGain && p.excessGridError(top.point) == 0,
-		Free: len(free), Stages: 1, Evaluations: p.evaluations}
-	if p.desc.OwnNoise {
+	r := &Result{Params: all[:p.Params:p.Params], Noise: all[p.Params:], LogLik: top.At.Value, PredictedGain: top.Gain,
+		Converged: top.Gain < ConvergedGain && top.Walls == nil && p.ExcessGridError(top.At) == 0,
+		Free:      len(free), Stages: 1, Evaluations: p.Evaluations()}
+	if p.Desc.OwnNoise {
 		r.Noise = nil
 	}
-	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.panel.Dates))
-	if u.cov != nil {
-		r.Cov = core.NewMatrix(p.params, p.params)
+	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(p.Panel.Dates))
+	if u.Cov != nil {
+		r.Cov = core.NewMatrix(p.Params, p.Params)
 		for i, a := range free {
 			for j, b := range free[:i+1] {
-				if row, col := a.entries[0], b.entries[0]; !a.noise && !math.IsNaN(all[row].SE+all[col].SE) {
-					r.Cov[row][col] = u.cov[i][j] * a.slope(top.full[row]) * b.slope(top.full[col])
+				if row, col := a.Entries[0], b.Entries[0]; !a.Deviation && !math.IsNaN(all[row].SE+all[col].SE) {
+					r.Cov[row][col] = u.Cov[i][j] * a.Slope(top.At.X[row]) * b.Slope(top.At.X[col])
 					r.Cov[col][row] = r.Cov[row][col]
 				}
 			}
 		}
 	}
-	for i, restriction := range p.desc.Restrictions {
-		if !restriction.Advisory && top.base.Sides[i].Binds() {
+	for i, restriction := range p.Desc.Restrictions {
+		if !restriction.Advisory && top.At.Base.Sides[i].Binds() {
 			r.Binding = append(r.Binding, restriction.Name)
 		}
 	}
 	return r
 }
 
-func (p *problem) describePeak(found *peak) Peak {
-	full := p.normalized(found.full)
-	out := Peak{LogLik: found.logLik, Params: full[:p.params:p.params], Noise: full[p.params:], Climbs: found.climbs}
-	if p.desc.OwnNoise {
+func (p *problem) describePeak(found *likelihood.Point, climbs int) Peak {
+	full := p.Normalized(found.X)
+	out := Peak{LogLik: found.Value, Params: full[:p.Params:p.Params], Noise: full[p.Params:], Climbs: climbs}
+	if p.Desc.OwnNoise {
 		out.Noise = nil
 		return out
 	}
@@ -145,9 +149,9 @@ func (p *problem) describePeak(found *peak) Peak {
 	for _, size := range out.Noise {
 		mean += size / float64(len(out.Noise))
 	}
-	for _, i := range p.smallest(full) {
+	for _, i := range p.Smallest(full) {
 		if out.Noise[i] < mean/20 {
-			out.Exact = append(out.Exact, p.panel.Maturities[i])
+			out.Exact = append(out.Exact, p.Panel.Maturities[i])
 		}
 	}
 	return out

@@ -6,58 +6,69 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/inference"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // warnings words what a user should know before trusting the estimates: finding, consequence, remedy.
-func (p *problem) warnings(top summit, u uncertainty) []string {
+func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []string {
 	var out []string
 	warn := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
-	if !(top.gain < ConvergedGain) {
+	for _, wall := range top.Walls {
+		a := top.At.Space[wall.Axis]
+		warn("the fit did not converge: the likelihood still rises as %s %s, but the model rejects values beyond %.4g (%v). This is no maximum, so there are no "+
+			"standard errors; make the model accept those values, declare the limit as a restriction, or fix %[1]s",
+			a.Name, map[int]string{-1: "falls", 1: "rises"}[wall.Side], a.Get(top.At.X), wall.Cause)
+	}
+	if !(top.Gain < ConvergedGain) && top.Walls == nil {
 		warn("the fit did not converge: a further %.3g of log-likelihood is predicted, and convergence needs under %g. "+
-			"The estimates may be off; fit again from the saved model file, or fix a weakly determined parameter", top.gain, ConvergedGain)
-		if top.system.Joint != nil && !top.base.Spec.P.Gaussian() {
+			"The estimates may be off; go on from the saved model file with --resume, or fix a weakly determined parameter", top.Gain, ConvergedGain)
+		if top.At.System.Joint != nil && !top.At.Base.Spec.P.Gaussian() {
 			warn("where a date's variance nears zero, this model's likelihood has spikes with no top; impose any restrictions that keep " +
 				"the variances positive, or fix the constant part of the errors above zero")
 		}
 	}
-	if estimate := p.excessGridError(top.point); estimate > 0 {
+	if estimate := p.ExcessGridError(top.At); estimate > 0 {
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
-	if top.region != nil && p.options.Search == StandardSearch && p.options.Noise == PerMaturity && len(p.desc.States) > 1 {
+	if top.At.Region != nil && p.options.Search == StandardSearch && p.options.Noise == PerMaturity && len(p.Desc.States) > 1 {
 		warn("the search of a model priced by PDE is narrow, and with several states it often misses the highest peak; " +
 			"compare a wide search, or a common error, which has fewer peaks")
 	}
-	if count := p.unreachableYields(top.system); count > 0 {
+	if count := p.unreachableYields(top.At.System); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)
 	}
 	var exact []string
-	for i, a := range top.space {
-		x := a.get(top.full)
+	for i, a := range top.At.Space {
+		x := a.Get(top.At.X)
 		spread := math.Inf(1)
-		if u.cov != nil && !slices.Contains(slices.Concat(u.flat...), i) {
-			spread = math.Sqrt(u.cov[i][i])
+		if u.Cov != nil && !slices.Contains(slices.Concat(u.Flat...), i) {
+			spread = math.Sqrt(u.Cov[i][i])
 		}
-		switch limit := a.runsOffTo(x, spread); {
-		case a.noise && a.atLimit(x) < 0:
-			exact = append(exact, a.name)
+		switch limit := runsOffTo(a, x, spread); {
+		case a.Deviation && a.AtLimit(x) < 0:
+			exact = append(exact, a.Name)
 		case limit != "":
 			warn("%s = %.3g runs off towards %s along a ridge of the likelihood. The fitted yields are sound, but its value and "+
-				"standard error mean little; fix it at a plausible value to compare", a.name, x, limit)
-		case a.atLimit(x) != 0:
-			warn("%s is at its bound, %g. It has no standard error, and the others take it as fixed", a.name, x)
+				"standard error mean little; fix it at a plausible value to compare", a.Name, x, limit)
+		case a.AtLimit(x) != 0:
+			warn("%s is at its bound, %g. It has no standard error, and the others take it as fixed", a.Name, x)
 		}
 	}
-	if exact != nil {
+	if floor := p.Settings.MinNoise; exact != nil && floor > likelihood.LeastNoise {
+		warn("%s at the floor of %.3g bp: the data would take less. There is no standard error for those, and the others take them as fixed", spell.List(exact), 1e4*floor)
+	} else if exact != nil {
 		warn("%s at the bound of zero: the model fits there exactly. That is usual for up to as many maturities as factors; "+
 			"a common error spreads the misfit instead", spell.List(exact))
 	}
-	for _, group := range u.flat {
+	for _, group := range u.Flat {
 		var names []string
 		for _, i := range group {
-			names = append(names, top.space[i].name)
+			names = append(names, top.At.Space[i].Name)
 		}
 		if len(names) == 1 {
 			warn("%s is not identified: the likelihood does not change with it. It has no standard error; fix it", names[0])
@@ -65,32 +76,32 @@ func (p *problem) warnings(top summit, u uncertainty) []string {
 			warn("%s are not identified separately: a combination of them leaves the likelihood unchanged. They have no standard errors; fix one of them", spell.List(names))
 		}
 	}
-	for i, r := range p.desc.Restrictions {
-		if sides := top.base.Sides[i]; r.Advisory && !r.Holds(sides) {
+	for i, r := range p.Desc.Restrictions {
+		if sides := top.At.Base.Sides[i]; r.Advisory && !r.Holds(sides) {
 			warn("%s", r.Breach(sides))
 		} else if !r.Advisory && !r.Equality && sides.Binds() {
 			warn("restriction %s (%s) binds: the data would go past it. The standard errors take it as an equality", r.Name, r.Formula)
 		}
 	}
-	if u.note != "" {
-		warn("%s", u.note)
+	if u.Note != "" {
+		warn("%s", u.Note)
 	}
 	return out
 }
 
 // runsOffTo names the limit that a parameter is heading for, if it is far from its usual size and
 // the data barely hold it there. spread is the coordinate's standard error.
-func (a axis) runsOffTo(x, spread float64) string {
-	u := a.coordinate(x)
-	if a.noise || math.Abs(u) < 3.5 || spread < 2 && a.atLimit(x) == 0 && math.Abs(u) < 9 {
+func runsOffTo(a optimize.Axis, x, spread float64) string {
+	u := a.Coordinate(x)
+	if a.Deviation || math.Abs(u) < 3.5 || spread < 2 && a.AtLimit(x) == 0 && math.Abs(u) < 9 {
 		return ""
 	}
 	switch {
-	case a.domain == core.Correlation:
+	case a.Domain == core.Correlation:
 		return fmt.Sprint(math.Round(x))
 	case u > 0:
 		return "infinity"
-	case a.domain == core.Positive:
+	case a.Domain == core.Positive:
 		return "0"
 	}
 	return "minus infinity"
@@ -101,7 +112,7 @@ func (p *problem) unreachableYields(s *core.System) (count int) {
 	if s.Curve != nil || s.NonNegative == nil || slices.Contains(s.NonNegative, false) || min(slices.Min(s.Intercept), slices.Min(s.Design)) < 0 {
 		return 0
 	}
-	for _, y := range p.panel.Yields.Flat() {
+	for _, y := range p.Panel.Yields.Flat() {
 		if y < 0 {
 			count++
 		}
@@ -116,8 +127,8 @@ func (p *problem) firstDateWarning(a *Assessment) []string {
 	}
 	const noticeable = 10e-4
 	var worst float64
-	for i, e := range CompareYields(p.panel.Yields, a.Fitted) {
-		if gap := math.Abs(p.panel.Yields[0][i] - a.Fitted[0][i]); 2*gap*gap > float64(e.Count)*e.RMSE*e.RMSE {
+	for i, e := range CompareYields(p.Panel.Yields, a.Fitted) {
+		if gap := math.Abs(p.Panel.Yields[0][i] - a.Fitted[0][i]); 2*gap*gap > float64(e.Count)*e.RMSE*e.RMSE {
 			worst = max(worst, gap)
 		}
 	}

@@ -1,4 +1,4 @@
-package estimate
+package optimize
 
 import (
 	"math/rand/v2"
@@ -21,19 +21,19 @@ func TestQuadraticSolutionsAreOptimal(t *testing.T) {
 	}
 	for trial := range 300 {
 		n := 1 + rng.IntN(8)
-		q := quadratic{gradient: random(1, n)[0], curvature: outerProduct(random(n, n+2))}
+		q := Quadratic{Gradient: random(1, n)[0], Curvature: OuterProduct(random(n, n+2))}
 		for i, normal := range random(2*n, n) {
-			q.rows = append(q.rows, row{normal: normal, slack: 0.1 * float64(i%3), equality: i == 0 && n > 2})
+			q.Rows = append(q.Rows, Row{Normal: normal, Slack: 0.1 * float64(i%3), Equality: i == 0 && n > 2})
 		}
 		s := q.solve()
-		residual := floats.SubTo(make([]float64, n), q.gradient, q.curvature.Apply(s.step))
+		residual := floats.SubTo(make([]float64, n), q.Gradient, q.Curvature.Apply(s.step))
 		for k, i := range s.active {
-			if floats.AddScaled(residual, s.multipliers[k], q.rows[i].normal); !q.rows[i].equality && s.multipliers[k] < -1e-9 {
+			if floats.AddScaled(residual, s.multipliers[k], q.Rows[i].Normal); !q.Rows[i].Equality && s.multipliers[k] < -1e-9 {
 				t.Fatalf("trial %d: multiplier %g", trial, s.multipliers[k])
 			}
 		}
-		for _, r := range q.rows {
-			if slack := r.slack + floats.Dot(r.normal, s.step); slack < -1e-9 || r.equality && slack > 1e-9 {
+		for _, r := range q.Rows {
+			if slack := r.Slack + floats.Dot(r.Normal, s.step); slack < -1e-9 || r.Equality && slack > 1e-9 {
 				t.Fatalf("trial %d: slack %g", trial, slack)
 			}
 		}

@@ -1,4 +1,4 @@
-package estimate
+package optimize
 
 import (
 	"math"
@@ -10,43 +10,43 @@ import (
 	"github.com/tenor-rates/tenor/core/linalg"
 )
 
-// row is the constraint slack + normal·d ≥ 0 on a step d.
-type row struct {
-	normal   []float64
-	slack    float64
-	equality bool
-	// One of these is not -1: the axis whose limit this is, or the model's restriction.
-	axis, restriction int
+// Row is the constraint Slack + Normal·d ≥ 0 on a step d.
+type Row struct {
+	Normal   []float64
+	Slack    float64
+	Equality bool
+	// One of these is not -1: the axis whose limit this is, or the restriction that it linearises.
+	Axis, Restriction int
 }
 
-// quadratic is the problem: maximise gradient·d − ½ d'·curvature·d subject to rows. gonum has no
+// Quadratic is the problem: maximise Gradient·d − ½ d'·Curvature·d subject to Rows. gonum has no
 // solver for it.
-type quadratic struct {
-	gradient  []float64
-	curvature core.Matrix
-	rows      []row
+type Quadratic struct {
+	Gradient  []float64
+	Curvature core.Matrix
+	Rows      []Row
 }
 
 type solution struct {
 	step        []float64
-	gain        float64
+	gain        float64   // never negative; infinite if it could not be computed
 	active      []int     // rows that hold with equality
 	multipliers []float64 // by active row
 }
 
 // solve is the primal active-set method (Nocedal and Wright, Numerical Optimization, 16.5). It
 // starts from d = 0, which must be feasible, with the given rows active.
-func (q quadratic) solve(active ...int) solution {
-	s := solution{step: make([]float64, len(q.gradient)), active: active}
-	for i, r := range q.rows {
-		if r.equality {
+func (q Quadratic) solve(active ...int) solution {
+	s := solution{step: make([]float64, len(q.Gradient)), active: active}
+	for i, r := range q.Rows {
+		if r.Equality {
 			s.active = append(s.active, i)
 		}
 	}
-	for range 10 * (len(q.gradient) + 5) {
-		pull := slices.Clone(q.gradient)
-		floats.Sub(pull, q.curvature.Apply(s.step))
-		move, multipliers, ok := q.solveOn(s.active, pull, nil)
+	for range 10 * (len(q.Gradient) + 5) {
+		pull := slices.Clone(q.Gradient)
+		floats.Sub(pull, q.Curvature.Apply(s.step))
+		move, multipliers, ok := q.SolveOn(s.active, pull, nil)
 		if !ok {
 			s.gain = math.Inf(1)
 			return s
@@ -60,7 +60,7 @@ func (q quadratic) solve(active ...int) solution {
 		}
 		release, least := -1, -1e-10
 		for k, i := range s.active {
-			if !q.rows[i].equality && multipliers[k] < least {
+			if !q.Rows[i].Equality && multipliers[k] < least {
 				release, least = k, multipliers[k]
 			}
 		}
@@ -69,16 +69,21 @@ func (q quadratic) solve(active ...int) solution {
 		}
 		s.active, s.multipliers = slices.Delete(s.active, release, release+1), slices.Delete(multipliers, release, release+1)
 	}
-	s.gain = floats.Dot(q.gradient, s.step) - floats.Dot(s.step, q.curvature.Apply(s.step))/2
+	s.gain = floats.Dot(q.Gradient, s.step) - floats.Dot(s.step, q.Curvature.Apply(s.step))/2
+	// Staying put gains nothing, so less than that means that rounding has defeated the method.
+	if !(s.gain > -gainRounding) {
+		s.gain = math.Inf(1)
+	}
+	s.gain = max(0, s.gain)
 	return s
 }
 
 // firstBlock is the share of a move that stays feasible, and the row that ends it, or -1.
-func (q quadratic) firstBlock(s solution, move []float64) (length float64, blocking int) {
+func (q Quadratic) firstBlock(s solution, move []float64) (length float64, blocking int) {
 	length, blocking = 1, -1
-	for i, r := range q.rows {
-		if rate := floats.Dot(r.normal, move); rate < -1e-13 && !slices.Contains(s.active, i) {
-			if room := max(0, max(0, r.slack)+floats.Dot(r.normal, s.step)) / -rate; room < length {
+	for i, r := range q.Rows {
+		if rate := floats.Dot(r.Normal, move); rate < -1e-13 && !slices.Contains(s.active, i) {
+			if room := max(0, max(0, r.Slack)+floats.Dot(r.Normal, s.step)) / -rate; room < length {
 				length, blocking = room, i
 			}
 		}
@@ -86,24 +91,24 @@ func (q quadratic) firstBlock(s solution, move []float64) (length float64, block
 	return length, blocking
 }
 
-// solveOn maximises pull·d − ½ d'·curvature·d subject to normal·d = target (nil for zeros) on the
+// SolveOn maximises pull·d − ½ d'·curvature·d subject to normal·d = target (nil for zeros) on the
 // given rows.
-func (q quadratic) solveOn(rows []int, pull, targets []float64) (move, multipliers []float64, ok bool) {
+func (q Quadratic) SolveOn(rows []int, pull, targets []float64) (move, multipliers []float64, ok bool) {
 	n := len(pull)
 	size := n + len(rows)
 	a, x, scale := make([]float64, size*size), make([]float64, size), make([]float64, size)
 	for i := range n {
-		scale[i] = 1 / math.Sqrt(q.curvature[i][i]+ridge)
+		scale[i] = 1 / math.Sqrt(q.Curvature[i][i]+ridge)
 	}
 	for i := range n {
-		for j, v := range q.curvature[i] {
+		for j, v := range q.Curvature[i] {
 			a[i*size+j] = v * scale[i] * scale[j]
 		}
 		a[i*size+i] = 1 + 1e-13
 		x[i] = pull[i] * scale[i]
 	}
 	for k, r := range rows {
-		normal := floats.MulTo(a[(n+k)*size:][:n], q.rows[r].normal, scale[:n])
+		normal := floats.MulTo(a[(n+k)*size:][:n], q.Rows[r].Normal, scale[:n])
 		scale[n+k] = 1 / max(floats.Norm(normal, 2), 1e-150)
 		floats.Scale(scale[n+k], normal)
 		for j, v := range normal {
@@ -124,3 +129,6 @@ func (q quadratic) solveOn(rows []int, pull, targets []float64) (move, multiplie
 
 // ridge is a curvature too slight to matter over a unit step. It keeps flat directions finite.
 const ridge = 1e-6
+
+// gainRounding is how far below zero rounding alone can put a predicted gain.
+const gainRounding = 1e-6

@@ -1,4 +1,4 @@
-package estimate
+package likelihood
 
 import (
 	"context"
@@ -9,13 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/core/pricing"
 )
 
 // regionOf is where a system's filtered states lie.
-func (p *problem) regionOf(ctx context.Context, pt *point, system *core.System) (region core.Matrix, err error) {
-	mean, _, err := statespace.Stationary(p.desc.States, &pt.base.Spec)
+func (p *Problem) regionOf(ctx context.Context, pt *Point, system *core.System) (region core.Matrix, err error) {
+	mean, _, err := statespace.Stationary(p.Desc.States, &pt.Base.Spec)
 	if err == nil {
 		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { region = lattice(append(out.States, within(mean, out.States))) })
 	}
@@ -25,14 +26,14 @@ func (p *problem) regionOf(ctx context.Context, pt *point, system *core.System) 
 // findRegion finds where the filtered states lie, from nothing. They depend on the grid, and the
 // grid on them. The first grids are rough, so the errors are taken as large enough to hide
 // theirs; a filter that trusted them would throw the states far out.
-func (p *problem) findRegion(ctx context.Context, pt *point, at *core.Evaluation) (region core.Matrix, err error) {
+func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation) (region core.Matrix, err error) {
 	const roughBP = 5.0
-	noise, blurred := pt.full[p.params:], slices.Clone(pt.full[p.params:])
+	noise, blurred := pt.X[p.Params:], slices.Clone(pt.X[p.Params:])
 	for i := range blurred {
 		blurred[i] = max(blurred[i], roughBP/1e4)
 	}
 	for _, years := range []float64{5, 0.5, 0.05} {
-		region, err = p.seedRegion(&pt.base.Spec, years)
+		region, err = p.seedRegion(&pt.Base.Spec, years)
 		for round := 0; round < 3 && err == nil; round++ {
 			before := region
 			if region, err = p.pilot(ctx, pt, at, region, blurred, roughBP); region.Equal(before) {
@@ -48,20 +49,20 @@ func (p *problem) findRegion(ctx context.Context, pt *point, at *core.Evaluation
 	}
 	sharper, err := p.pilot(ctx, pt, at, region, noise, searchToleranceBP)
 	if err != nil {
-		return region, ignoreRejection(err)
+		return region, optimize.IgnoreRejection(err)
 	}
 	return sharper, nil
 }
 
 // pilot filters on grids for a region, and returns the region of the result. A state that the grids
 // cannot price widens and refines them.
-func (p *problem) pilot(ctx context.Context, pt *point, at *core.Evaluation, region core.Matrix, noise []float64, toleranceBP float64) (core.Matrix, error) {
+func (p *Problem) pilot(ctx context.Context, pt *Point, at *core.Evaluation, region core.Matrix, noise []float64, toleranceBP float64) (core.Matrix, error) {
 	for widenings := 0; ; widenings++ {
 		builder, err := p.builder.Sketch(ctx, at, region, pricing.Settings{ToleranceBP: toleranceBP}, finalLevels)
 		if err != nil {
 			return nil, err
 		}
-		system, err := builder.Build(ctx, &pt.base, squares(noise))
+		system, err := builder.Build(ctx, &pt.Base, squares(noise))
 		if err != nil {
 			return nil, err
 		}
@@ -91,8 +92,8 @@ func (w *watchedCurve) At(state, yields, jacobian []float64) error {
 
 // seedRegion is where the states may lie, judged without the data: some years' shocks around the
 // kinks, or else the mean.
-func (p *problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error) {
-	mean, _, err := statespace.Stationary(p.desc.States, spec)
+func (p *Problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error) {
+	mean, _, err := statespace.Stationary(p.Desc.States, spec)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-package estimate
+package likelihood
 
 import (
 	"context"
@@ -10,14 +10,19 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
-// scores returns, for each axis, the derivative of each date's log-likelihood.
-func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level accuracy) (core.Matrix, error) {
-	shifts := make([][]shift, len(pt.space))
-	err := parallel.Each(len(pt.space), func(i int) (err error) {
-		if shifts[i], err = p.shiftedSystems(ctx, pt, i, level); err == nil && level == forward {
+// Scores returns, for each axis, the derivative of each date's log-likelihood.
+func (p *Problem) Scores(ctx context.Context, pt *Point) (core.Matrix, error) {
+	return p.scores(ctx, p.passes, pt, optimize.Central)
+}
+
+func (p *Problem) scores(ctx context.Context, passes *passes, pt *Point, level optimize.Accuracy) (core.Matrix, error) {
+	shifts := make([][]shift, len(pt.Space))
+	err := parallel.Each(len(pt.Space), func(i int) (err error) {
+		if shifts[i], err = p.shiftedSystems(ctx, pt, i, level); err == nil && level == optimize.Forward {
 			shifts[i] = shifts[i][:1]
 		}
 		return err
@@ -25,7 +30,7 @@ func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level a
 	if err != nil {
 		return nil, err
 	}
-	systems := []*core.System{pt.system}
+	systems := []*core.System{pt.System}
 	for _, sh := range slices.Concat(shifts...) {
 		systems = append(systems, sh.system)
 	}
@@ -34,9 +39,9 @@ func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level a
 		return nil, err
 	}
 	base, next := byDate[0], 1
-	scores := make(core.Matrix, len(pt.space))
+	scores := make(core.Matrix, len(pt.Space))
 	for i := range scores {
-		w := weights(shifts[i])
+		w := optimize.Weights(shifts[i])
 		for j, row := range byDate[next:][:len(shifts[i])] {
 			floats.Sub(row, base)
 			if j == 0 {
@@ -50,55 +55,43 @@ func (p *problem) scores(ctx context.Context, passes *passes, pt *point, level a
 	return scores, nil
 }
 
-func (p *problem) shiftedSystems(ctx context.Context, pt *point, i int, level accuracy) ([]shift, error) {
-	if !pt.space[i].noise {
+func (p *Problem) shiftedSystems(ctx context.Context, pt *Point, i int, level optimize.Accuracy) ([]shift, error) {
+	if !pt.Space[i].Deviation {
 		err := p.buildShifts(ctx, pt, i, level)
 		return pt.shifts[i], err
 	}
-	shifts := pt.space[i].shiftsOf(pt.full, pt.level)
+	shifts := shiftsOf(pt.Space[i], pt.X, pt.Level)
 	for j := range shifts {
-		system := *pt.system
-		system.NoiseVar = squares(shifts[j].full[p.params:])
+		system := *pt.System
+		system.NoiseVar = squares(shifts[j].X[p.Params:])
 		shifts[j].system = &system
 	}
 	return shifts, nil
 }
 
-// outerProduct sums the outer products of a matrix's columns.
-func outerProduct(rows core.Matrix) core.Matrix {
-	product := core.NewMatrix(len(rows), len(rows))
-	for i, a := range rows {
-		for j, b := range rows[:i+1] {
-			product[i][j] = floats.Dot(a, b)
-			product[j][i] = product[i][j]
-		}
-	}
-	return product
-}
-
-// information approximates Fisher's information by the scores' outer product on a panel that obeys
+// Information approximates Fisher's information by the scores' outer product on a panel that obeys
 // the model: the fitted yields plus fresh independent errors.
 //
 // The outer product on the data itself (BHHH) is no guide to curvature here. Published curves are
 // smooth, so real errors move together across maturities, and their scores are nearly collinear.
-func (p *problem) information(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
-	if pt.system.Joint != nil {
+func (p *Problem) Information(ctx context.Context, pt *Point, level optimize.Accuracy) (core.Matrix, error) {
+	if pt.System.Joint != nil {
 		// The other series, which are noisy enough, carry most of the information.
 		return p.dataInformation(ctx, pt, level)
 	}
-	a, err := p.assess(ctx, pt.system, core.Want{States: true})
+	_, fitted, err := p.Fitted(ctx, pt.System)
 	if err != nil {
 		return nil, err
 	}
-	ideal := *p.panel
-	ideal.Yields = a.Fitted
+	ideal := *p.Panel
+	ideal.Yields = fitted
 	for t, row := range p.unitErrors() {
 		for i, z := range row {
-			ideal.Yields[t][i] += z * pt.full[p.params+i]
+			ideal.Yields[t][i] += z * pt.X[p.Params+i]
 		}
 	}
 	workers := cap(p.passes.slots)
-	if pt.system.Curve == nil && level == forward {
+	if pt.System.Curve == nil && level == optimize.Forward {
 		workers = 1 // preparing a linear filter costs as much as many runs
 	}
 	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal, workers), pt, level)
@@ -106,12 +99,12 @@ func (p *problem) information(ctx context.Context, pt *point, level accuracy) (c
 		// A filter that barely holds the state on the first dates can lose it on other errors.
 		return p.dataInformation(ctx, pt, level)
 	}
-	return outerProduct(scores), err
+	return optimize.OuterProduct(scores), err
 }
 
-func (p *problem) dataInformation(ctx context.Context, pt *point, level accuracy) (core.Matrix, error) {
+func (p *Problem) dataInformation(ctx context.Context, pt *Point, level optimize.Accuracy) (core.Matrix, error) {
 	scores, err := p.scores(ctx, p.passes, pt, level)
-	return outerProduct(scores), err
+	return optimize.OuterProduct(scores), err
 }
 
 // drawErrors gives a seeded standard normal for each cell, and NaN for those that are missing.

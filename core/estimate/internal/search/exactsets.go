@@ -1,4 +1,4 @@
-package estimate
+package search
 
 import (
 	"cmp"
@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/linalg"
 )
 
@@ -33,16 +35,16 @@ type geometry struct {
 	changes core.Matrix // the second moments of their changes
 }
 
-func newGeometry(panel *core.Panel, a *Assessment) (*geometry, error) {
-	dates, width, n := len(panel.Dates), len(panel.Maturities), len(a.States[0])
+func newGeometry(panel *core.Panel, system *core.System, states, fitted core.Matrix) (*geometry, error) {
+	dates, width, n := len(panel.Dates), len(panel.Maturities), len(states[0])
 	errs, levels, changes := core.NewMatrix(width, dates), core.NewMatrix(width, dates), core.NewMatrix(width, dates)
 	root := 1 / math.Sqrt(float64(dates))
 	for t, row := range panel.Yields {
 		for i, y := range row {
 			if math.IsNaN(y) {
-				y = a.Fitted[t][i]
+				y = fitted[t][i]
 			}
-			errs[i][t], levels[i][t] = root*(y-a.Fitted[t][i]), root*y
+			errs[i][t], levels[i][t] = root*(y-fitted[t][i]), root*y
 			if t > 0 {
 				changes[i][t] = levels[i][t] - levels[i][t-1]
 			}
@@ -53,13 +55,13 @@ func newGeometry(panel *core.Panel, a *Assessment) (*geometry, error) {
 	}
 	design, slope, yields := make([]float64, width*n), make([]float64, width*n), make([]float64, width)
 	for t := 0; t < dates; t += 1 + dates/20 {
-		if err := a.System.Yields(a.States[t], yields, slope); err != nil {
+		if err := system.Yields(states[t], yields, slope); err != nil {
 			return nil, err
 		}
 		floats.Add(design, slope)
 	}
 	return &geometry{states: n, design: core.MatrixOf(width, n, design),
-		errors: outerProduct(errs), levels: outerProduct(levels), changes: outerProduct(changes)}, nil
+		errors: optimize.OuterProduct(errs), levels: optimize.OuterProduct(levels), changes: optimize.OuterProduct(changes)}, nil
 }
 
 // errorSizes is each maturity's error if the set is exact. With free loadings it regresses each
@@ -96,7 +98,7 @@ func (g *geometry) errorSizes(set []int, freeLoadings bool) []float64 {
 			}
 			variance += weights[k*width+i] * term
 		}
-		sizes[i] = math.Sqrt(max(variance, leastNoise*leastNoise))
+		sizes[i] = math.Sqrt(max(variance, likelihood.LeastNoise*likelihood.LeastNoise))
 	}
 	return sizes
 }

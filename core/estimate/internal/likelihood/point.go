@@ -1,0 +1,231 @@
+package likelihood
+
+import (
+	"context"
+	"errors"
+	"runtime"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
+	"github.com/tenor-rates/tenor/internal/parallel"
+)
+
+// Point is the model evaluated at a full vector and at small shifts of it, in one batch. Its Value
+// is the log-likelihood.
+type Point struct {
+	optimize.Point
+	Level  optimize.Accuracy
+	Base   core.Evaluation
+	System *core.System
+	Grids
+
+	shifts [][]shift // by axis
+	// scored is the accuracy of the scores for which shifted systems are kept. A PDE's are large.
+	scored  optimize.Accuracy
+	adjoint *core.System // the derivative in the system; nil if the filter has none
+}
+
+type shift struct {
+	optimize.Shift
+	eval   *core.Evaluation
+	system *core.System
+}
+
+func shiftsOf(a optimize.Axis, full []float64, level optimize.Accuracy) []shift {
+	shifts := make([]shift, level)
+	for j, sh := range a.Shifts(full, level) {
+		shifts[j].Shift = sh
+	}
+	return shifts
+}
+
+// specify asks the model about a point. Nothing is priced or filtered yet.
+func (p *Problem) specify(ctx context.Context, s optimize.Space, full []float64, level optimize.Accuracy) (*Point, error) {
+	pt := &Point{Point: optimize.Point{Space: s, X: full, Restrictions: p.Desc.Restrictions}, Level: level, shifts: make([][]shift, len(s))}
+	batch := core.Batch{Params: [][]float64{full[:p.Params]}, Maturities: p.Panel.Maturities}
+	for i, a := range s {
+		if a.Deviation {
+			continue
+		}
+		pt.shifts[i] = shiftsOf(a, full, level)
+		for _, sh := range pt.shifts[i] {
+			batch.Params = append(batch.Params, sh.X[:p.Params])
+		}
+	}
+	evals, err := core.Evaluate(ctx, p.Model, p.Desc, batch)
+	if err != nil {
+		return nil, err
+	}
+	pt.Base, pt.Sides, evals = evals[0], evals[0].Sides, evals[1:]
+	for i, shifts := range pt.shifts {
+		for j := range shifts {
+			shifts[j].eval, evals = &evals[0], evals[1:]
+			pt.AddDifference(i, optimize.Weights(shifts)[j], shifts[j].eval.Sides)
+		}
+	}
+	return pt, nil
+}
+
+// feasiblePoint specifies the point nearest to full that keeps the restrictions.
+func (p *Problem) feasiblePoint(ctx context.Context, s optimize.Space, full []float64, level optimize.Accuracy, metric core.Matrix) (*Point, error) {
+	return optimize.Feasible(full, level, metric, func(x []float64, level optimize.Accuracy) (*Point, error) { return p.specify(ctx, s, x, level) })
+}
+
+// evaluate returns the nearest feasible point, with its log-likelihood and gradient.
+func (p *Problem) evaluate(ctx context.Context, s optimize.Space, full []float64, level, scored optimize.Accuracy, from Grids) (*Point, error) {
+	pt, err := p.feasiblePoint(ctx, s, full, level, nil)
+	if err != nil {
+		return nil, err
+	}
+	pt.scored = scored
+	return pt, p.complete(ctx, pt, from)
+}
+
+// complete gives a specified point its log-likelihood, and its gradient if it has shifts.
+func (p *Problem) complete(ctx context.Context, pt *Point, from Grids) (err error) {
+	builder := from.builder
+	if pt.Region = from.Region; builder == nil {
+		if builder, err = p.anchor(ctx, pt, pt.Level); err != nil {
+			return err
+		}
+	}
+	if err := p.measure(ctx, pt, builder, pt.Level != optimize.ValueOnly); err != nil || pt.Level == optimize.ValueOnly {
+		return err
+	}
+	return p.differentiate(ctx, pt)
+}
+
+// At measures a full vector, whatever restrictions it breaks.
+func (p *Problem) At(ctx context.Context, s optimize.Space, full []float64, level optimize.Accuracy, from Grids) (*Point, error) {
+	pt, err := p.specify(ctx, s, full, level)
+	if err != nil {
+		return nil, err
+	}
+	return pt, p.complete(ctx, pt, from)
+}
+
+// Final measures the nearest feasible point over all that is estimated, for its inference.
+func (p *Problem) Final(ctx context.Context, full []float64, from Grids) (*Point, error) {
+	return p.evaluate(ctx, p.Rescaled(p.Free(), full), full, optimize.Central, optimize.Central, from)
+}
+
+// SystemAt is the system at a full vector whose parameters are evaluated, on the grids of a final climb.
+func (p *Problem) SystemAt(ctx context.Context, e core.Evaluation, full []float64) (*core.System, error) {
+	pt := &Point{Point: optimize.Point{X: full}, Base: e}
+	builder, err := p.anchor(ctx, pt, optimize.Central)
+	if err != nil {
+		return nil, err
+	}
+	return builder.Build(ctx, &pt.Base, squares(full[p.Params:]))
+}
+
+// measure computes the point's log-likelihood, and with adjoint its derivative in the system.
+func (p *Problem) measure(ctx context.Context, pt *Point, builder *statespace.Builder, adjoint bool) (err error) {
+	pt.builder = builder
+	if pt.System, err = pt.builder.Build(ctx, &pt.Base, squares(pt.X[p.Params:])); err != nil {
+		return err
+	}
+	err = p.passes.run(ctx, pt.System, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.Value, pt.adjoint = out.LogLik, out.Gradient })
+	if err == nil {
+		p.note(pt)
+	}
+	return err
+}
+
+// buildShifts builds as many shifted systems of an axis as an accuracy needs, and drops those that
+// the model rejects.
+func (p *Problem) buildShifts(ctx context.Context, pt *Point, i int, level optimize.Accuracy) error {
+	var kept []shift
+	var rejection error
+	for _, sh := range pt.shifts[i] {
+		var err error
+		if sh.system == nil && len(kept) < int(level) {
+			sh.system, err = pt.builder.BuildNear(ctx, sh.eval, &pt.Base, pt.System)
+		}
+		switch {
+		case err == nil:
+			kept = append(kept, sh)
+		case errors.Is(err, core.ErrInvalid):
+			rejection = err
+		default:
+			return err
+		}
+	}
+	if pt.shifts[i] = kept; kept == nil {
+		return rejection
+	}
+	return nil
+}
+
+// differentiate chains the filter's adjoint through differences of the map from parameters to
+// system. Without an adjoint it differences the likelihood itself.
+func (p *Problem) differentiate(ctx context.Context, pt *Point) error {
+	gradient := make([]float64, len(pt.Space))
+	if pt.adjoint == nil {
+		scores, err := p.scores(ctx, p.passes, pt, pt.Level)
+		for i, row := range scores {
+			gradient[i] = floats.Sum(row)
+		}
+		pt.Gradient = gradient
+		return err
+	}
+	workers := 1
+	if pt.System.Curve != nil {
+		workers = runtime.GOMAXPROCS(0) // such systems take long enough to build
+	}
+	adjoint, base := pt.adjoint.Numbers(), pt.System.Numbers()
+	err := parallel.Limit(workers, len(pt.Space), func(i int) error {
+		if a := pt.Space[i]; a.Deviation {
+			for _, entry := range a.Entries {
+				gradient[i] += pt.adjoint.NoiseVar[entry-p.Params] * 2 * pt.X[entry] * a.Slope(pt.X[entry])
+			}
+			return nil
+		}
+		if err := p.buildShifts(ctx, pt, i, optimize.Central); err != nil {
+			return err
+		}
+		w := optimize.Weights(pt.shifts[i])
+		for j, sh := range pt.shifts[i] {
+			for k, part := range sh.system.Numbers() {
+				if len(part) != len(base[k]) {
+					return core.Faultf("a part of its Spec changes size with the parameters")
+				}
+				gradient[i] += w[j] * dotDifference(adjoint[k], part, base[k])
+			}
+			if j >= int(pt.scored) {
+				pt.shifts[i][j].system = nil
+			}
+		}
+		return nil
+	})
+	if pt.adjoint = nil; err != nil {
+		return err
+	}
+	if !core.Real.Contains(floats.Sum(gradient)) {
+		return core.Invalidf("the likelihood's gradient overflows at these parameters")
+	}
+	pt.Gradient = gradient
+	return nil
+}
+
+// dotDifference is w·(a − b).
+func dotDifference(w, a, b []float64) (sum float64) {
+	if len(a) == 0 || &a[0] == &b[0] {
+		return 0
+	}
+	for i, v := range a {
+		sum += w[i] * (v - b[i])
+	}
+	return sum
+}
+
+func (pt *Point) releaseShifts() {
+	for _, shifts := range pt.shifts {
+		for j := range shifts {
+			shifts[j].system = nil
+		}
+	}
+}
