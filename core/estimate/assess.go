@@ -6,6 +6,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.
@@ -14,11 +15,12 @@ type Assessment struct {
 	System *core.System
 	// Fitted holds the yields at the filtered states, a row for each date.
 	Fitted core.Matrix
+
+	// yields, if set, prices a state where System gives something else, such as forward rates.
+	yields core.Curve
 }
 
-// Assess filters a panel. noise holds each maturity's error standard deviation, in which zero
-// means exact; a model with errors of its own ignores it. Of the options, only Filter, Exact and PDE matter.
-func Assess(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
+func assessPanel(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
 	p, err := newProblem(model, panel, Options{Filter: options.Filter, Exact: options.Exact, PDE: options.PDE})
 	if err != nil {
 		return nil, err
@@ -62,6 +64,9 @@ func (p *problem) assess(ctx context.Context, system *core.System, want core.Wan
 
 // YieldsAt prices each row of states at the panel's maturities.
 func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
+	if a.yields != nil {
+		return yieldmap.YieldsAt(a.yields, len(a.Fitted[0]), states)
+	}
 	return likelihood.YieldsAt(a.System, states)
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // Calibration is how a model with observed factors was matched to the yields. Its other
@@ -59,7 +60,27 @@ func (p *problem) calibrate(ctx context.Context) (*Result, error) {
 			return nil, err
 		}
 	}
-	return p.calibrated(ctx, c)
+	r, err := p.calibrated(ctx, c)
+	if err != nil {
+		return nil, err
+	}
+	ignored, err := p.ignoredByStart()
+	if ignored != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the model's own estimates take no account of fixing %s, so its other coefficients are "+
+			"those that go with a free value; have its Starts method read Summary.Fixed, or fix those too", spell.List(ignored)))
+	}
+	return r, err
+}
+
+// ignoredByStart names the fixed parameters that the model estimates itself, and has not left as they were fixed.
+func (p *problem) ignoredByStart() (names []string, err error) {
+	proposals, err := p.Model.Starts(p.summary())
+	for i, param := range p.Desc.Params {
+		if value, fixed := p.Fixed[i]; fixed && param.Held && len(proposals) > 0 && math.Abs(proposals[0][i]-value) > 1e-12*math.Abs(value) {
+			names = append(names, param.Name)
+		}
+	}
+	return names, err
 }
 
 // matched lists the places of the maturities to match.
@@ -194,7 +215,7 @@ func (p *problem) calibrated(ctx context.Context, c *Calibration) (*Result, erro
 	var noise []float64
 	for range 2 {
 		var err error
-		if r.Assessment, err = Assess(ctx, p.Model, main.Params, p.Vector(main.Params, noise)[p.Params:], p.Panel, Options{}); err != nil {
+		if r.Assessment, err = assessPanel(ctx, p.Model, main.Params, p.Vector(main.Params, noise)[p.Params:], p.Panel, Options{}); err != nil {
 			return nil, err
 		}
 		noise = nil

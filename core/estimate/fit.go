@@ -12,11 +12,7 @@ import (
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
-// Fit estimates a model's parameters and errors.
-//
-// If ctx ends or the model fails part-way, Fit returns the error together with a result for the
-// best point so far, when there is one. That result is not converged and has no standard errors.
-func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
+func fitPanel(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
 	p, err := newProblem(model, panel, options)
 	if err != nil {
 		return nil, err

@@ -42,6 +42,8 @@ type Options struct {
 	// from giving up some maturities to match others more closely than the data are known. Errors that
 	// are fixed or exact may lie below it.
 	MinNoise float64
+	// Components, in a model with [core.Portfolios], are those of an earlier fit. Assess needs them; Fit finds its own if they are nil.
+	Components *core.Components
 
 	Noise      NoiseForm
 	Search     Search

@@ -16,6 +16,9 @@ type problem struct {
 }
 
 func newProblem(model core.Model, panel *core.Panel, options Options) (*problem, error) {
+	if options.Noise == "" && model.Describe().CommonNoise {
+		options.Noise = Common
+	}
 	options, err := options.withDefaults()
 	if err != nil {
 		return nil, err
@@ -28,7 +31,23 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 	if inner.Settings.CommonNoise {
 		options.Noise = Common
 	}
-	return &problem{Problem: inner, options: options, summary: sync.OnceValue(panel.Summary)}, nil
+	p := &problem{Problem: inner, options: options}
+	p.summary = sync.OnceValue(p.summarize)
+	return p, nil
+}
+
+// summarize describes the data and the fixed parameters to a model that proposes starts.
+func (p *problem) summarize() core.Summary {
+	summary := p.Panel.Summary()
+	for _, param := range p.Desc.Params {
+		if value, fixed := p.options.Fix[param.Name]; fixed {
+			if summary.Fixed == nil {
+				summary.Fixed = map[string]float64{}
+			}
+			summary.Fixed[param.Name] = value
+		}
+	}
+	return summary
 }
 
 func (p *problem) searchOptions() search.Options {

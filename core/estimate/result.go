@@ -35,6 +35,8 @@ type Result struct {
 	Stages int
 	// Calibration is set for a model with observed factors, whose likelihood is not maximised.
 	Calibration *Calibration
+	// Components are set for a model with [core.Portfolios].
+	Components *core.Components
 
 	Climbs, Evaluations int
 	// Assessment is nil only if the fit was cut short and the model no longer answers.

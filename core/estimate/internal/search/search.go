@@ -102,7 +102,7 @@ func (s *search) plan(ctx context.Context) {
 		spec := &evals[0].Spec
 		byPDE = spec.Rate.Blocks != nil && !spec.OwnYields
 		s.slow = byPDE || spec.OwnYields || s.options.Joint && s.Desc.Series != nil
-		s.curved = byPDE || spec.OwnYields || spec.Rate.Quadratic != nil
+		s.curved = spec.OwnYields || !spec.Rate.Affine()
 	}
 	// Short panels have more peaks of like height, and a PDE's climbs part ways most of all.
 	if s.effort = 1; len(s.Panel.Dates) < 1000 && (byPDE || !s.slow) {
