@@ -37,7 +37,7 @@ func StationaryRate(ctx context.Context, model core.Model, e *core.Evaluation, l
 		return RateDistribution{}, err
 	}
 	normal := spec.P.Gaussian() && spec.P.Jumps == nil
-	if weights := spec.Rate.Linear; normal && weights != nil && spec.Rate.Quadratic == nil && spec.Rate.Blocks == nil {
+	if weights := spec.Rate.Linear; normal && weights != nil && spec.Rate.Affine() {
 		law := distuv.Normal{Mu: spec.Rate.Constant + floats.Dot(weights, mean), Sigma: math.Sqrt(floats.Dot(weights, core.MatrixOf(len(mean), len(mean), cov).Apply(weights)))}
 		out := RateDistribution{Sample: Sample{Mean: law.Mu, SD: law.Sigma}, Negative: law.CDF(0), Settled: true}
 		for _, level := range levels {

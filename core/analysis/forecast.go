@@ -81,7 +81,7 @@ func NewForecaster(ctx context.Context, model core.Model, params, maturities, no
 	if f.eval, err = core.Admit(ctx, model, params, maturities); err != nil {
 		return nil, err
 	}
-	if spec := &f.eval.Spec; !spec.OwnYields && spec.Rate.Blocks == nil && spec.Rate.Quadratic == nil {
+	if spec := &f.eval.Spec; !spec.OwnYields && spec.Rate.Affine() {
 		f.affine, err = pricing.LoadingsOf(&f.eval, maturities)
 	}
 	return f, err

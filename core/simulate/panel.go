@@ -106,6 +106,9 @@ func (s *PanelSource) addErrors(rng *rand.Rand, panel *core.Panel, states core.M
 		if role.Name == core.ShortRateRole && core.SeriesValues(panel.Series, role.Name) == nil && spec.Rate.Linear != nil {
 			values := states.Apply(spec.Rate.Linear)
 			floats.AddConst(spec.Rate.Constant, values)
+			for t := 0; spec.Rate.Floor != nil && t < len(values); t++ {
+				values[t] = max(values[t], *spec.Rate.Floor)
+			}
 			panel.Series = append(panel.Series, core.Series{Name: role.Name, Values: floats.ScaleTo(values, 100, values)})
 		}
 	}

@@ -46,7 +46,7 @@ const longestStep = 1.0 / 16
 func NewScheme(model core.Model, e *core.Evaluation, measure Measure, times []float64, discount bool) (*Scheme, error) {
 	spec := &e.Spec
 	s := &Scheme{model: model, eval: e, states: len(spec.P.Drift), discount: discount,
-		curved: discount && (spec.Rate.Quadratic != nil || spec.Rate.Blocks != nil)}
+		curved: discount && !spec.Rate.Affine()}
 	dynamics, riskPrice := spec.P, []float64(nil)
 	if measure == Q && spec.RiskPrice != nil {
 		riskPrice = spec.RiskPrice
@@ -54,7 +54,7 @@ func NewScheme(model core.Model, e *core.Evaluation, measure Measure, times []fl
 		dynamics = spec.Q
 	}
 	if discount {
-		dynamics = withIntegral(dynamics, &spec.Rate)
+		dynamics = withIntegral(dynamics, affinePart(&spec.Rate))
 	}
 	steppers := map[float64]stepper{}
 	now := 0.0
@@ -100,6 +100,14 @@ func (s *Scheme) stepLength(d *core.Dynamics, now, left float64) float64 {
 		return period * float64(max(1, core.Periods(length, period)))
 	}
 	return length
+}
+
+// affinePart is what is left of a rate beside [Walker.curvedRates]. A floor leaves nothing.
+func affinePart(rate *core.ShortRate) *core.ShortRate {
+	if rate.Floor != nil {
+		return &core.ShortRate{}
+	}
+	return rate
 }
 
 // withIntegral adds a state that accumulates the affine part of the short rate.

@@ -91,6 +91,12 @@ func (w *Walker) Integrals() []float64 { return w.x[w.scheme.states] }
 func (w *Walker) curvedRates() ([]float64, error) {
 	e := w.scheme.eval
 	rates := make([]float64, len(w.x[0]))
+	if rate := &e.Spec.Rate; rate.Floor != nil {
+		w.affine(rates, rate.Constant, rate.Linear)
+		for p, shadow := range rates {
+			rates[p] = max(shadow, *rate.Floor)
+		}
+	}
 	for i, row := range e.Spec.Rate.Quadratic {
 		for j, weight := range row {
 			for p := 0; weight != 0 && p < len(rates); p++ {
@@ -99,7 +105,7 @@ func (w *Walker) curvedRates() ([]float64, error) {
 		}
 	}
 	for b, block := range e.Spec.Rate.Blocks {
-		terms, err := pricing.BlockRates(w.scheme.model, e.Params, b, w.gather(block.States))
+		terms, err := pricing.BlockTerm(w.scheme.model, e, b, w.gather(block.States))
 		if err != nil {
 			return nil, err
 		}
@@ -110,7 +116,7 @@ func (w *Walker) curvedRates() ([]float64, error) {
 
 // ShortRates is each path's short rate now.
 func (w *Walker) ShortRates() (rates []float64, err error) {
-	rate := &w.scheme.eval.Spec.Rate
+	rate := affinePart(&w.scheme.eval.Spec.Rate)
 	if rates = slices.Clone(w.curved); rates == nil {
 		if rates, err = w.curvedRates(); err != nil {
 			return nil, err
