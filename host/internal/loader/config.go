@@ -20,7 +20,7 @@ import (
 type Config struct {
 	Dirs    []string          // searched in order
 	Sums    map[string]string // SHA-256 in hexadecimal, by family
-	Timeout time.Duration     // for one call, and for starting
+	Timeout time.Duration     // for one call, and for starting; time for which the host is paused does not count
 }
 
 // DefaultConfig searches TENOR_PLUGIN_PATH, the folder of the running program, and then the user's

@@ -18,6 +18,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/cli"
+	"github.com/tenor-rates/tenor/host/internal/loader"
 	"github.com/tenor-rates/tenor/host/internal/wire"
 	"github.com/tenor-rates/tenor/host/sdk"
 	"github.com/tenor-rates/tenor/internal/testkit"
@@ -27,6 +28,9 @@ import (
 func TestMain(m *testing.M) {
 	switch filepath.Base(os.Args[0]) {
 	case "tenor":
+		if os.Getenv("FAULT") == "wait to start" {
+			*loader.LeastStart = 0
+		}
 		os.Exit(cli.Main(os.Args[1:]))
 	case "tenor-plugin-faulty":
 		serveFaulty(os.Getenv("FAULT"), os.Getenv("FAULT_DIR"))
@@ -49,6 +53,8 @@ func serveFaulty(fault, dir string) {
 		fmt.Println("loading licence")
 	case "print a word":
 		fmt.Print("loading")
+	case "wait to start":
+		waitForTheTest(dir)
 	case "exit early":
 		fmt.Fprintln(os.Stderr, "no licence")
 		os.Exit(1)
@@ -93,6 +99,8 @@ func (f *faulty) Specify(params []float64) (core.Spec, error) {
 		fmt.Fprintln(os.Stderr, "waiting for a lock")
 		_ = os.WriteFile(filepath.Join(f.dir, "hanging"), nil, 0o600) // the test times out if this fails
 		time.Sleep(time.Hour)
+	case "wait in a call":
+		waitForTheTest(f.dir)
 	case "panic":
 		panic("index mishap")
 	case "chatter":

@@ -145,8 +145,11 @@ func call[Request, Reply any](ctx context.Context, p *Plugin, method rpc[Request
 		if err != nil {
 			return none, err
 		}
-		limited, cancel := context.WithTimeout(ctx, p.loader.config.Timeout)
+		// A deadline would go to the plugin too, whose clock runs on while the host is paused.
+		limited, cancel := context.WithCancel(ctx)
+		timer := afterRunning(p.loader.config.Timeout, cancel)
 		reply, err := method(process.api, limited, request)
+		expired := timer.stop()
 		cancel()
 		if err == nil {
 			return reply, nil
@@ -154,13 +157,21 @@ func call[Request, Reply any](ctx context.Context, p *Plugin, method rpc[Request
 		if ctx.Err() != nil {
 			return none, ctx.Err()
 		}
+		if expired {
+			p.replace(process, fmt.Sprintf("gave no answer in %s", p.loader.config.Timeout))
+			continue
+		}
 		switch s := status.Convert(err); s.Code() {
 		case codes.InvalidArgument:
 			return none, core.Invalidf("%s", s.Message())
 		case codes.Unavailable, codes.Canceled:
 			p.replace(process, "crashed")
 		case codes.DeadlineExceeded:
-			p.replace(process, fmt.Sprintf("gave no answer in %s", p.loader.config.Timeout))
+			// The plugin can see the caller's own deadline pass a moment before the caller does.
+			if _, ok := ctx.Deadline(); ok {
+				return none, context.DeadlineExceeded
+			}
+			return none, process.withStderr(fmt.Errorf("plugin %s failed: %s", p.Name, s.Message()))
 		case codes.Unimplemented:
 			return none, fmt.Errorf("plugin %s: %w: %s", p.Name, errUnimplemented, s.Message())
 		default:

@@ -1,6 +1,7 @@
 package loader
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -16,6 +17,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/backoff"
 
 	"github.com/tenor-rates/tenor/host/internal/wire"
 	"github.com/tenor-rates/tenor/host/internal/wire/pb"
@@ -31,22 +33,40 @@ type process struct {
 	once    sync.Once
 }
 
+// never switches off the libraries' own timeouts, which would run on while the host is paused.
+const never = 100 * 365 * 24 * time.Hour
+
+// leastStart is the time that a plugin has to start, however short the timeout of a call.
+var leastStart = 5 * time.Second
+
 func launch(path string, timeout time.Duration) (*process, error) {
-	p := &process{cmd: exec.Command(path)}
-	var err error
-	if p.sockets, err = socketDir(); err != nil {
+	sockets, err := socketDir()
+	if err != nil {
 		return nil, fmt.Errorf("making a folder for its socket: %w", err)
+	}
+	// Only a start that takes too long ends this context, and with it the process.
+	starting, giveUp := context.WithCancel(context.Background())
+	p := &process{cmd: exec.CommandContext(starting, path), sockets: sockets}
+	p.cmd.Cancel = func() error {
+		kill(p.cmd.Process)
+		return nil
 	}
 	p.cmd.Env = append(os.Environ(), plugin.EnvUnixSocketDir+"="+p.sockets)
 	detach(p.cmd)
 	p.client = plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
-		Cmd: p.cmd, SkipHostEnv: true, StartTimeout: max(timeout, 5*time.Second),
+		Cmd: p.cmd, SkipHostEnv: true, StartTimeout: never,
 		AutoMTLS: usesTCP, Logger: hclog.NewNullLogger(), Stderr: &p.stderr, SyncStderr: &p.stderr, SyncStdout: &p.stderr,
 		GRPCDialOptions: []grpc.DialOption{grpc.WithStaticStreamWindowSize(wire.Window), grpc.WithStaticConnWindowSize(wire.Window),
+			grpc.WithConnectParams(grpc.ConnectParams{Backoff: backoff.DefaultConfig, MinConnectTimeout: never}),
 			grpc.WithIdleTimeout(0)}, // the socket is gone, so the one connection must last
 	})
-	if err := p.connect(); err != nil {
+	timeout = max(timeout, leastStart)
+	timer := afterRunning(timeout, giveUp)
+	if err = p.connect(); timer.stop() {
+		err = fmt.Errorf("it did not start in %s; if it needs longer, raise plugin_timeout in the configuration", timeout)
+	}
+	if err != nil {
 		p.stop()
 		return nil, p.withStderr(err)
 	}
