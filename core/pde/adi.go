@@ -11,9 +11,11 @@ import (
 // order in time, with the mixed derivative explicit.
 type ADI struct{}
 
+var adiMethod = method{start: func(op *operator) scheme { return newADI(op) }}
+
 // Solve implements [core.PDESolver].
 func (ADI) Solve(ctx context.Context, problem core.PDEProblem, grid core.Grid, maturities []float64) (*core.Surfaces, error) {
-	return method{start: newADI}.solve(ctx, problem, grid, maturities)
+	return adiMethod.solve(ctx, problem, grid, maturities)
 }
 
 // adiTheta is ½ + √3/6, the usual weight of the implicit stages when drift may dominate diffusion.
@@ -24,56 +26,57 @@ type adi struct {
 	whole         *stencil
 	first, second *lineSystems
 	dt            float64
-	increment     field
-	slope, turned []float64
+	source, slope []float64
+	work          stages
 }
 
-func newADI(op *operator) scheme {
-	return &adi{
-		op: op, whole: op.whole(), increment: op.newField(),
-		first:  newLineSystems(op.transposedBand(op.along[0]), op.ny),
-		second: newLineSystems(op.along[1], op.nx),
-		slope:  make([]float64, op.size()), turned: make([]float64, op.size()),
+// stages are what a step works out: the predictor and the corrector, and each of them after the
+// first implicit solve only, with the second state varying fastest.
+type stages struct{ whole, half [2]field }
+
+func newADI(op *operator) *adi {
+	s := &adi{op: op, whole: op.whole(), source: op.source, slope: op.arena.scratch(op.size()),
+		first: op.newLineSystems(op.transposedBand(op.along[0]), op.ny), second: op.newLineSystems(op.along[1], op.nx)}
+	if s.source == nil {
+		s.source = op.arena.zeros(op.size())
 	}
+	turned := field{values: op.arena.scratch(op.size())}
+	s.work = stages{whole: [2]field{op.newField(), {values: s.slope}}, half: [2]field{turned, turned}}
+	return s
 }
 
 func (s *adi) prepare(_ context.Context, dt float64) error {
+	s.setStep(dt)
+	return nil
+}
+
+func (s *adi) setStep(dt float64) {
 	s.dt = dt
 	s.first.factor(adiTheta * dt)
 	s.second.factor(adiTheta * dt)
-	return nil
 }
 
-// step works on increments, which needs only the whole operator A. With f = A·u + source, and S
-// the two implicit solves, the predictor is p = S·f and the corrector S·(f − p + ½dt·A·p).
 func (s *adi) step(_ context.Context, u field) error {
-	f, p := s.slope, s.increment.values
-	s.op.setSource(f)
-	s.whole.addTo(f, u)
-	s.solve(p, f)
-	prices, half := u.values[:len(p)], s.dt/2
-	f = f[:len(p)]
-	for i, v := range p {
-		f[i] -= v
-		p[i] = half * v
-	}
-	s.whole.addTo(f, s.increment)
-	s.solve(f, f)
-	for i, v := range p {
-		prices[i] += 2 * (v + half*f[i])
-	}
+	s.advance(u, &s.work)
 	return nil
 }
 
-func (s *adi) solve(dst, right []float64) {
-	if s.op.ny == 1 {
-		copy(dst, right)
-		s.first.solve(dst)
-		return
-	}
-	simd.Transpose(s.turned, right, s.op.ny, s.op.nx)
-	s.first.solve(s.turned)
-	simd.Transpose(dst, s.turned, s.op.nx, s.op.ny)
+// advance works on increments, which needs only the whole operator A. With f = A·u + source, and S
+// the two implicit solves, the predictor is p = S·f and the corrector q = S·(f − p + ½dt·A·p).
+// The step adds dt·(p + q).
+func (s *adi) advance(u field, w *stages) {
+	s.whole.apply(s.slope, s.source, u, 1, 0)
+	s.solve(w.whole[0].values, w.half[0].values, s.slope)
+	s.whole.apply(s.slope, s.slope, w.whole[0], s.dt/2, -1)
+	s.solve(w.whole[1].values, w.half[1].values, s.slope)
+	simd.AddScaled(u.values, s.dt, w.whole[0].values)
+	simd.AddScaled(u.values, s.dt, w.whole[1].values)
+}
+
+func (s *adi) solve(dst, half, right []float64) {
+	simd.Transpose(half, right, s.op.ny, s.op.nx)
+	s.first.solve(half)
+	simd.Transpose(dst, half, s.op.nx, s.op.ny)
 	s.second.solve(dst)
 }
 
@@ -84,25 +87,22 @@ type lineSystems struct {
 	lines      int
 }
 
-func newLineSystems(a band, lines int) *lineSystems {
-	return &lineSystems{a, newBand(len(a[0])), lines}
+func (op *operator) newLineSystems(a band, lines int) *lineSystems {
+	return &lineSystems{a, bandOf(op.arena.scratch(3 * op.size())), lines}
 }
 
+// idle reports whether this is the second direction of a problem in one state.
+func (l *lineSystems) idle() bool { return l.lines == len(l.a[0]) }
+
 func (l *lineSystems) factor(weight float64) {
-	n := len(l.a[1])
-	lower, middle, upper := l.a[0][:n], l.a[1], l.a[2][:n]
-	up, scale, down := l.factors[0][:n], l.factors[1][:n], l.factors[2][:n]
-	for i, v := range middle {
-		pivot := 1 - weight*v
-		if i >= l.lines {
-			pivot -= weight * lower[i] * down[i-l.lines]
-		}
-		inverse := 1 / pivot
-		up[i], scale[i], down[i] = weight*lower[i]*inverse, inverse, weight*upper[i]*inverse
+	if !l.idle() {
+		simd.Factor(l.factors.flat(), l.a.flat(), l.lines, weight)
 	}
 }
 
 func (l *lineSystems) solve(x []float64) {
-	simd.SweepUp(x, l.factors[1], l.factors[0], l.lines)
-	simd.SweepDown(x, l.factors[2], l.lines)
+	if !l.idle() {
+		simd.SweepUp(x, l.factors[1], l.factors[0], l.lines)
+		simd.SweepDown(x, l.factors[2], l.lines)
+	}
 }

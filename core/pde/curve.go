@@ -1,7 +1,6 @@
 package pde
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
@@ -16,30 +15,11 @@ type Curve struct {
 	maturities int
 	// coefficients run through the maturities, then the first state, then the second.
 	coefficients []float64
-	// lost marks the nodes whose prices have drowned in the grid's error.
+	// lost marks the nodes whose prices have drowned in the grid's error. It is nil if none has.
 	lost []bool
 }
 
 var _ core.AdjointCurve = (*Curve)(nil)
-
-// newCurve adds to lost, which holds a mark for each node.
-func newCurve(axes []*splineAxis, maturities []float64, prices core.Matrix, lost []bool) *Curve {
-	const leastPrice = 1e-200
-	nx, width := len(axes[0].nodes), len(maturities)
-	coefficients := fitSurface(axes, width, func(line int, yields []float64) {
-		for m, maturity := range maturities {
-			scale := -1 / maturity
-			for i, u := range prices[m][line*nx:][:nx] {
-				if !(u > leastPrice) {
-					// The size of the noise is a tamer stand-in than a fixed floor.
-					u, lost[line*nx+i] = math.Abs(u)+leastPrice, true
-				}
-				yields[i*width+m] = scale * math.Log(u)
-			}
-		}
-	})
-	return &Curve{axes, width, coefficients, lost}
-}
 
 // Coefficients returns the numbers that the yields are linear in. They are shared, not copied.
 // Every curve of one [Plan] has the same basis.
@@ -72,21 +52,12 @@ func (c *Curve) locate(state []float64) (x, y basis, lines int) {
 	return x, c.axes[1].at(state[1]), 4
 }
 
-// block starts the four consecutive rows, one number a maturity, of a cell and line.
-func (c *Curve) block(all []float64, cell, line int) []float64 {
-	return all[(line*(len(c.axes[0].nodes)+2)+cell)*c.maturities:]
-}
-
 // batch is how many maturities go through the vector loops at once, from buffers on the stack.
 const batch = 32
 
-func scaledBy(factor float64, v *[4]float64) []float64 {
-	return []float64{factor * v[0], factor * v[1], factor * v[2], factor * v[3]}
-}
-
 func (c *Curve) nearLostNode(cell, line int) bool {
 	nx := len(c.axes[0].nodes)
-	for j := max(line-1, 0); j < min(line+3, len(c.lost)/nx); j++ {
+	for j := max(line-1, 0); j < line+3 && j*nx < len(c.lost); j++ {
 		if slices.Contains(c.lost[j*nx+max(cell-1, 0):j*nx+min(cell+3, nx)], true) {
 			return true
 		}
@@ -111,27 +82,37 @@ func (c *Curve) At(state, yields, jacobian []float64) error {
 	if c.nearLostNode(x.cell, y.cell) {
 		return errLostPrice
 	}
-	clear(yields[:c.maturities])
+	var weights [16][3]float64
+	offsets := c.weigh(&weights, &x, &y, lines)
 	for from := 0; from < c.maturities; from += batch {
-		var slopes [2][batch]float64
+		var sums [3 * batch]float64
 		count := min(batch, c.maturities-from)
-		for l := range lines {
-			rows := c.block(c.coefficients, x.cell, y.cell+l)[from:]
-			simd.AddRows(yields[from:][:count], scaledBy(y.value[l], &x.value), rows, c.maturities)
-			if jacobian != nil {
-				simd.AddRows(slopes[0][:count], scaledBy(y.value[l], &x.slope), rows, c.maturities)
-			}
-			if jacobian != nil && states == 2 {
-				simd.AddRows(slopes[1][:count], scaledBy(y.slope[l], &x.value), rows, c.maturities)
-			}
+		simd.Mix3(sums[:3*count], weights[:4*lines], c.coefficients[from:], offsets[:])
+		if copy(yields[from:], sums[:count]); jacobian == nil {
+			continue
 		}
-		for k := 0; jacobian != nil && k < states; k++ {
-			for m, v := range slopes[k][:count] {
-				jacobian[(from+m)*states+k] = v
-			}
+		byX, byY := sums[count:][:count], sums[2*count:][:count]
+		if states == 1 {
+			copy(jacobian[from:], byX)
+			continue
+		}
+		for m, v := range byX {
+			*(*[2]float64)(jacobian[2*(from+m):]) = [2]float64{v, byY[m]}
 		}
 	}
 	return nil
+}
+
+// weigh finds the rows of coefficients, one number a maturity, that matter at a state, and the
+// weight of each in the yields and in their two slopes.
+func (c *Curve) weigh(weights *[16][3]float64, x, y *basis, lines int) (offsets [16]int) {
+	for l := range lines {
+		for s := range 4 {
+			offsets[4*l+s] = ((y.cell+l)*(len(c.axes[0].nodes)+2) + x.cell + s) * c.maturities
+			weights[4*l+s] = [3]float64{x.value[s] * y.value[l], x.slope[s] * y.value[l], x.value[s] * y.slope[l]}
+		}
+	}
+	return offsets
 }
 
 // Adjoint takes a function's derivatives in the yields and in the Jacobian at a state. It adds
@@ -140,23 +121,26 @@ func (c *Curve) At(state, yields, jacobian []float64) error {
 func (c *Curve) Adjoint(state, dYields, dJacobian, dCoefficients, dState []float64) {
 	states := len(c.axes)
 	x, y, lines := c.locate(state)
+	var weights, bends [16][3]float64
+	offsets := c.weigh(&weights, &x, &y, lines)
+	for l := range lines {
+		for s := range 4 {
+			bends[4*l+s] = [3]float64{x.curvature[s] * y.value[l], x.slope[s] * y.slope[l], x.value[s] * y.curvature[l]}
+		}
+	}
 	for from := 0; from < c.maturities; from += batch {
 		// dYields and the columns of dJacobian. For one state, y's slope and curvature are zero, so
 		// the last drops out.
-		var d [3 * batch]float64
+		var d, second [3 * batch]float64
 		count := min(batch, c.maturities-from)
 		for m := range count {
-			d[m], d[batch+m], d[2*batch+m] = dYields[from+m], dJacobian[(from+m)*states], dJacobian[(from+m)*states+states-1]
+			d[m], d[count+m], d[2*count+m] = dYields[from+m], dJacobian[(from+m)*states], dJacobian[(from+m)*states+states-1]
 		}
-		for l := range lines {
-			rows, dRows := c.block(c.coefficients, x.cell, y.cell+l)[from:], c.block(dCoefficients, x.cell, y.cell+l)[from:]
-			for s := range 4 {
-				simd.AddRows(dRows[s*c.maturities:][:count], []float64{y.value[l] * x.value[s], y.value[l] * x.slope[s], y.slope[l] * x.value[s]}, d[:], batch)
-				row := rows[s*c.maturities:][:count]
-				byX, byY := simd.Dot(row, d[batch:]), simd.Dot(row, d[2*batch:])
-				dState[0] += byX*x.curvature[s]*y.value[l] + byY*x.slope[s]*y.slope[l]
-				dState[states-1] += byX*x.slope[s]*y.slope[l] + byY*x.value[s]*y.curvature[l]
-			}
+		for r := range 4 * lines {
+			simd.AddRows(dCoefficients[offsets[r]+from:][:count], weights[r][:], d[:], count)
 		}
+		simd.Mix3(second[:3*count], bends[:4*lines], c.coefficients[from:], offsets[:])
+		dState[0] += simd.Dot(d[count:3*count], second[:])
+		dState[states-1] += simd.Dot(d[count:3*count], second[count:])
 	}
 }

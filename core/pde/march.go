@@ -3,7 +3,6 @@ package pde
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,17 +46,27 @@ func (m method) solve(ctx context.Context, problem core.PDEProblem, grid core.Gr
 	if err := m.admit(problem, grid, maturities); err != nil {
 		return nil, err
 	}
-	op, err := newOperator(problem, grid)
+	prices, err := m.march(ctx, problem, newMesh(grid.Axes, problem.Kinks), grid.Times, maturities)
 	if err != nil {
 		return nil, err
 	}
-	times := grid.Times
+	return &core.Surfaces{Axes: grid.Axes, Maturities: maturities, Prices: core.MatrixOf(len(maturities), nodeCount(grid), prices)}, nil
+}
+
+// march returns the prices of one maturity after another.
+func (m method) march(ctx context.Context, problem core.PDEProblem, nodes *mesh, times, maturities []float64) ([]float64, error) {
+	a := newArena()
+	defer a.release()
+	op, err := nodes.operator(problem, a)
+	if err != nil {
+		return nil, err
+	}
 	if m.exact {
 		times = maturities
 	}
 	s, u := m.start(op), op.newField()
 	floats.AddConst(1, u.values)
-	prices := make(core.Matrix, 0, len(maturities))
+	prices, done := make([]float64, 0, len(maturities)*op.size()), 0
 	var now, dt float64
 	for _, next := range times {
 		if err := ctx.Err(); err != nil {
@@ -72,16 +81,16 @@ func (m method) solve(ctx context.Context, problem core.PDEProblem, grid core.Gr
 		if err := s.step(ctx, u); err != nil {
 			return nil, err
 		}
-		for now = next; sameTime(now, maturities[len(prices)]); {
+		for now = next; sameTime(now, maturities[done]); {
 			if err := op.checkBounded(u.values, now); err != nil {
 				return nil, err
 			}
-			if prices = append(prices, slices.Clone(u.values)); len(prices) == len(maturities) {
-				return &core.Surfaces{Axes: grid.Axes, Maturities: maturities, Prices: prices}, nil
+			if prices, done = append(prices, u.values...), done+1; done == len(maturities) {
+				return prices, nil
 			}
 		}
 	}
-	return nil, core.Invalidf("the grid's times end before the maturity %g", maturities[len(prices)])
+	return nil, core.Invalidf("the grid's times end before the maturity %g", maturities[done])
 }
 
 // checkBounded holds prices to the maximum principle, with room for the overshoot of a stable

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
 )
@@ -13,13 +11,19 @@ import (
 // band holds, for each node, the weights of the node before, itself and the node after.
 type band [3][]float64
 
-func newBand(n int) band { return band(core.NewMatrix(3, n)) }
+// bandOf splits values into a band. Every band's rows are consecutive in memory.
+func bandOf(values []float64) band {
+	n := len(values) / 3
+	return band{values[:n], values[n : 2*n], values[2*n:]}
+}
+
+func (b band) flat() []float64 { return b[0][:3*len(b[0])] }
 
 // operator is a problem made discrete in space: du/dτ = (along[0] + along[1] + mixed)·u + source.
-// The first state varies fastest, and a problem in one state has ny = 1.
 type operator struct {
-	nx, ny int
-	axes   [2][]float64
+	*mesh
+	arena *arena
+	terms terms
 	// along holds each state's drift, its diffusion and its share of the rate.
 	along [2]band
 	// covariance multiplies the mixed derivative. It is nil if it vanishes.
@@ -51,107 +55,55 @@ func differences(axis []float64) []difference {
 	return d
 }
 
-// edgeDrift drops a drift that leaves the grid, whose one-sided difference would look downwind
-// and be unstable. The switch is rounded over a drift too slight to matter beside the diffusion.
-func edgeDrift(drift, variance float64, axis []float64, i int) float64 {
-	inward := axis[1] - axis[0]
-	if i > 0 {
-		inward = axis[i-1] - axis[i]
-	}
-	if drift*inward <= 0 {
-		return 0
-	}
-	slight := 0.01 * variance / inward
-	return drift / (1 + (slight/drift)*(slight/drift))
+func newOperator(problem core.PDEProblem, grid core.Grid) (*operator, error) {
+	return newMesh(grid.Axes, problem.Kinks).operator(problem, new(arena))
 }
 
-func newOperator(problem core.PDEProblem, grid core.Grid) (*operator, error) {
-	op := &operator{axes: [2][]float64{1: {0}}}
-	copy(op.axes[:], grid.Axes)
-	op.nx, op.ny = len(op.axes[0]), len(op.axes[1])
-	samples := newSampler(grid.Axes, problem.Kinks)
-	rate, err := samples.onNodes(problem.Rate, "short rate", maxRate)
-	if err != nil {
+func (m *mesh) operator(problem core.PDEProblem, a *arena) (op *operator, err error) {
+	op = &operator{mesh: m, arena: a, terms: newTerms(a.scratch(termsANode * m.size()))}
+	if op.leastRate, err = m.setRate(op.terms, problem.Rate); err != nil {
 		return nil, err
 	}
 	if problem.Source != nil {
-		if op.source, err = samples.onNodes(problem.Source, "source", math.Inf(1)); err != nil {
+		op.source = a.scratch(m.size())
+		if err = m.samples.onNodes(op.source, problem.Source, "source", math.Inf(1)); err != nil {
 			return nil, err
 		}
 	}
-	op.addDiffusion(newDiffusion(problem.Dynamics))
-	op.subtractRate(rate)
+	m.setDynamics(op.terms, problem.Dynamics)
+	if slices.ContainsFunc(op.terms.covariance, func(v float64) bool { return v != 0 }) {
+		op.covariance = op.terms.covariance
+	}
+	for state := range op.along {
+		op.along[state] = bandOf(a.scratch(3 * m.size()))
+		for k, weights := range op.along[state] {
+			simd.Product(weights, op.terms.drift[state], m.first[state][k])
+			simd.AddProduct(weights, op.terms.variance[state], m.halfSecond[state][k])
+		}
+		simd.AddScaled(op.along[state][1], -1, op.terms.rate[state])
+	}
 	return op, nil
-}
-
-func (op *operator) size() int { return op.nx * op.ny }
-
-func (op *operator) addDiffusion(f *diffusion) {
-	op.along = [2]band{newBand(op.size()), newBand(op.size())}
-	dx, dy := differences(op.axes[0]), differences(op.axes[1])
-	for j, y := range op.axes[1] {
-		for i, x := range op.axes[0] {
-			node := j*op.nx + i
-			xx, xy, yy := f.covariance(x, y)
-			driftX, driftY := f.drift[0].at(x, y), f.drift[1].at(x, y)
-			if i == 0 || i == op.nx-1 {
-				driftX, xy = edgeDrift(driftX, xx, op.axes[0], i), 0
-			}
-			if op.ny > 1 && (j == 0 || j == op.ny-1) {
-				driftY, xy = edgeDrift(driftY, yy, op.axes[1], j), 0
-			}
-			for k := range 3 {
-				op.along[0][k][node] = driftX*dx[i].first[k] + xx*dx[i].halfSecond[k]
-				op.along[1][k][node] = driftY*dy[j].first[k] + yy*dy[j].halfSecond[k]
-			}
-			if xy != 0 {
-				if op.covariance == nil {
-					op.covariance = make([]float64, op.size())
-				}
-				op.covariance[node] = xy
-			}
-		}
-	}
-}
-
-// subtractRate gives the second state the least rate of each line, and the first the rest. A rate
-// that is a sum over the states then falls apart into its terms, and no share is far below zero.
-func (op *operator) subtractRate(rate []float64) {
-	op.leastRate = floats.Min(rate)
-	for j := range op.ny {
-		line := rate[j*op.nx:][:op.nx]
-		second := 0.0
-		if op.ny > 1 {
-			second = floats.Min(line) - op.leastRate/2
-		}
-		for i, r := range line {
-			op.along[0][1][j*op.nx+i] -= r - second
-			op.along[1][1][j*op.nx+i] -= second
-		}
-	}
 }
 
 // stencil is a nine-point operator: a band for the line below, the node's own and the line above.
 type stencil struct {
-	nx    int
-	lines [3]band
+	nx      int
+	lines   [3]band
+	weights []float64 // all of them, in that order
+}
+
+func (op *operator) newStencil() *stencil {
+	w, n := op.arena.zeros(9*op.size()), 3*op.size()
+	return &stencil{op.nx, [3]band{bandOf(w[:n]), bandOf(w[n : 2*n]), bandOf(w[2*n:])}, w}
 }
 
 // mixed is the term of the mixed derivative.
 func (op *operator) mixed() *stencil {
-	s := &stencil{op.nx, [3]band{newBand(op.size()), newBand(op.size()), newBand(op.size())}}
-	if op.covariance == nil {
-		return s
-	}
-	dx, dy := differences(op.axes[0]), differences(op.axes[1])
-	for l, line := range s.lines {
-		for k, weights := range line {
-			for j := range dy {
-				row, covariance := weights[j*op.nx:][:len(dx)], op.covariance[j*op.nx:][:len(dx)]
-				for i := range dx {
-					row[i] = covariance[i] * dx[i].first[k] * dy[j].first[l]
-				}
-			}
+	s := op.newStencil()
+	for l := 0; op.covariance != nil && l < 3; l++ {
+		for k, weights := range s.lines[l] {
+			simd.Product(weights, op.covariance, op.first[0][k])
+			simd.Product(weights, weights, op.first[1][l])
 		}
 	}
 	return s
@@ -161,8 +113,8 @@ func (op *operator) mixed() *stencil {
 func (op *operator) whole() *stencil {
 	s := op.mixed()
 	for k := range 3 {
-		floats.Add(s.lines[1][k], op.along[0][k])
-		floats.Add(s.lines[k][1], op.along[1][k])
+		simd.AddScaled(s.lines[1][k], 1, op.along[0][k])
+		simd.AddScaled(s.lines[k][1], 1, op.along[1][k])
 	}
 	return s
 }
@@ -171,17 +123,16 @@ func (op *operator) whole() *stencil {
 type field struct{ padded, values []float64 }
 
 func (op *operator) newField() field {
-	padded := make([]float64, op.size()+2*op.nx+2)
+	padded := op.arena.zeros(op.size() + 2*op.nx + 2)
 	return field{padded, padded[op.nx+1:][:op.size()]}
 }
 
 // addTo adds the stencil's action on u to dst.
-func (s *stencil) addTo(dst []float64, u field) {
-	for l, b := range s.lines {
-		if l == 1 || len(dst) > s.nx {
-			simd.AddBand(dst, b[0], b[1], b[2], u.padded[l*s.nx:])
-		}
-	}
+func (s *stencil) addTo(dst []float64, u field) { s.apply(dst, dst, u, 1, 0) }
+
+// apply sets dst to base + scale·A·u + shift·u.
+func (s *stencil) apply(dst, base []float64, u field, scale, shift float64) {
+	simd.Stencil(dst, base, s.weights, u.padded, s.nx, scale, shift)
 }
 
 // setSource sets dst to the source.
@@ -189,13 +140,11 @@ func (op *operator) setSource(dst []float64) {
 	clear(dst[copy(dst, op.source):])
 }
 
-// transposed reorders values so that the second state varies fastest.
-func (op *operator) transposed(values []float64) []float64 {
-	out := slices.Clone(values)
-	simd.Transpose(out, values, op.ny, op.nx)
-	return out
-}
-
+// transposedBand reorders a band so that the second state varies fastest.
 func (op *operator) transposedBand(b band) band {
-	return band{op.transposed(b[0]), op.transposed(b[1]), op.transposed(b[2])}
+	out := bandOf(op.arena.scratch(3 * op.size()))
+	for k, weights := range b {
+		simd.Transpose(out[k], weights, op.ny, op.nx)
+	}
+	return out
 }

@@ -3,6 +3,7 @@ package pde
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,6 +20,10 @@ type Plan struct {
 	// extrapolate asks for two solves: one on every other node with these steps, and one on all
 	// nodes with shorter steps.
 	extrapolate bool
+	// refine interpolates each state from the coarse grid to the fine.
+	refine [2]rowMap
+	// meshes are those of the fine and the coarse grid, kept from the first solve.
+	meshes *[2]atomic.Pointer[mesh]
 }
 
 // NewPlan chooses a plan from the parameters, with no trial solve and so no error estimate. Its
@@ -46,7 +51,7 @@ func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, er
 	if err := checkSize(nodes, floats.Sum(steps.counts), len(l.maturities)); err != nil {
 		return nil, err
 	}
-	p := &Plan{maturities: l.maturities, steps: steps, extrapolate: extrapolate}
+	p := &Plan{maturities: l.maturities, steps: steps, extrapolate: extrapolate, meshes: new([2]atomic.Pointer[mesh])}
 	for k, s := range spans {
 		axis := s.nodes(parts)
 		if !ascending(axis) {
@@ -54,6 +59,9 @@ func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, er
 		}
 		p.axes = append(p.axes, axis)
 		p.splines = append(p.splines, newSplineAxis(axis))
+		if extrapolate {
+			p.refine[k] = midpoints(len(axis))
+		}
 	}
 	return p, nil
 }
@@ -91,24 +99,42 @@ func (p *Plan) grid(stride int, parts float64) core.Grid {
 // Solve solves a problem on the plan. It is as accurate as the problem is near to the one that
 // the plan was made for.
 func (p *Plan) Solve(ctx context.Context, solver core.PDESolver, problem core.PDEProblem) (*Curve, error) {
-	fine, err := p.prices(ctx, solver, problem, p.Grid(solver))
-	if err != nil {
-		return nil, err
-	}
-	lost := make([]bool, len(fine[0]))
-	if p.extrapolate {
-		parts, _ := stepParts(solver)
-		coarse, err := p.prices(ctx, solver, problem, p.grid(2, parts))
-		if err != nil {
-			return nil, err
-		}
-		extrapolate(fine, coarse, len(p.axes[0]), lost)
-	}
-	return newCurve(p.splines, p.maturities, fine, lost), nil
+	curve, _, err := p.Trace(ctx, solver, problem)
+	return curve, err
 }
 
-// prices vets the answer, since the solver may be anyone's.
-func (p *Plan) prices(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, grid core.Grid) (core.Matrix, error) {
+// Trace is Solve that also returns what an adjoint solve needs. Only [ADI] has one, for a problem
+// without a source; otherwise the trace is nil.
+func (p *Plan) Trace(ctx context.Context, solver core.PDESolver, problem core.PDEProblem) (curve *Curve, trace *Trace, err error) {
+	trace = &Trace{plan: p, problem: problem}
+	grids := []core.Grid{p.Grid(solver)}
+	if parts, _ := stepParts(solver); p.extrapolate {
+		grids = append(grids, p.grid(2, parts))
+	}
+	for g, grid := range grids {
+		trace.times[g] = grid.Times
+		if trace.prices[g], err = p.prices(ctx, solver, problem, g, grid); err != nil {
+			return nil, nil, err
+		}
+	}
+	curve = p.curve(trace.prices)
+	if _, adi := solver.(ADI); !adi || problem.Source != nil || !trace.fits() {
+		trace = nil
+	}
+	return curve, trace, nil
+}
+
+// prices vets the answer, since the solver may be anyone's. g is 0 for the fine grid, and 1 for the coarse.
+func (p *Plan) prices(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, g int, grid core.Grid) ([]float64, error) {
+	if _, adi := solver.(ADI); adi {
+		if err := adiMethod.admit(problem, grid, p.maturities); err != nil {
+			return nil, err
+		}
+		if p.meshes[g].Load() == nil {
+			p.meshes[g].Store(newMesh(grid.Axes, problem.Kinks))
+		}
+		return adiMethod.march(ctx, problem, p.meshes[g].Load().withKinks(problem.Kinks), grid.Times, p.maturities)
+	}
 	surfaces, err := solver.Solve(ctx, problem, grid, p.maturities)
 	if err != nil {
 		return nil, err
@@ -116,7 +142,7 @@ func (p *Plan) prices(ctx context.Context, solver core.PDESolver, problem core.P
 	if surfaces == nil || !hasShape(surfaces.Prices, len(p.maturities), nodeCount(grid)) {
 		return nil, core.Invalidf("%w: the solver did not return a finite price for each maturity and node; use another", errUnresolved)
 	}
-	return surfaces.Prices, nil
+	return surfaces.Prices.Flat(), nil
 }
 
 func nodeCount(grid core.Grid) int {

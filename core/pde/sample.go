@@ -63,15 +63,13 @@ func hat(left, peak, right, x float64) float64 {
 type sampler struct {
 	across, along []sample
 	states        core.Matrix
-	nx, nodes     int
+	nx            int
 }
 
 func newSampler(axes, kinks [][]float64) sampler {
 	samples := [2][]sample{1: {{weight: 1}}}
-	nodes := 1
 	for k, axis := range axes {
 		samples[k] = axisSamples(axis, kinksOf(kinks, k))
-		nodes *= len(axis)
 	}
 	states := core.NewMatrix(len(samples[0])*len(samples[1]), len(axes))
 	for j, y := range samples[1] {
@@ -81,7 +79,7 @@ func newSampler(axes, kinks [][]float64) sampler {
 			state[0] = x.at
 		}
 	}
-	return sampler{samples[0], samples[1], states, len(axes[0]), nodes}
+	return sampler{samples[0], samples[1], states, len(axes[0])}
 }
 
 func kinksOf(kinks [][]float64, state int) []float64 {
@@ -102,9 +100,12 @@ func evaluate(f stateFunction, states core.Matrix, name string, ceiling float64)
 	if len(values) != len(states) {
 		return nil, core.Invalidf("the %s has %d values for %d states", name, len(values), len(states))
 	}
-	values = slices.Clone(values)
+	own := false
 	for i, v := range values {
 		if v > ceiling {
+			if !own {
+				values, own = slices.Clone(values), true
+			}
 			values[i] = ceiling
 		} else if v-v != 0 {
 			return nil, core.Invalidf("the %s is %g at the state %v; it must be a number on the whole domain", name, v, states[i])
@@ -113,16 +114,17 @@ func evaluate(f stateFunction, states core.Matrix, name string, ceiling float64)
 	return values, nil
 }
 
-func (s sampler) onNodes(f stateFunction, name string, ceiling float64) ([]float64, error) {
+func (s sampler) onNodes(out []float64, f stateFunction, name string, ceiling float64) error {
 	values, err := evaluate(f, s.states, name, ceiling)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	out := make([]float64, s.nodes)
+	clear(out)
 	for j, y := range s.along {
+		line, row := out[y.node*s.nx:], values[j*len(s.across):][:len(s.across)]
 		for i, x := range s.across {
-			out[y.node*s.nx+x.node] += x.weight * y.weight * values[j*len(s.across)+i]
+			line[x.node] += x.weight * y.weight * row[i]
 		}
 	}
-	return out, nil
+	return nil
 }

@@ -13,9 +13,15 @@ func AddBand(dst, lower, middle, upper, x []float64) {
 // below stride. It is the elimination pass of stride interleaved tridiagonal systems.
 func SweepUp(x, scale, carry []float64, stride int) {
 	scale, carry = scale[:len(x)], carry[:len(x)]
-	for i := range stride {
-		x[i] *= scale[i]
+	if stride == 1 { // a lone system keeps its carry in a register
+		var last float64
+		for i, v := range x {
+			last = scale[i]*v + carry[i]*last
+			x[i] = last
+		}
+		return
 	}
+	Product(x[:stride], x, scale)
 	for i := stride + sweepUpVector(x, scale, carry, stride); i < len(x); i++ {
 		x[i] = scale[i]*x[i] + carry[i]*x[i-stride]
 	}
@@ -24,6 +30,14 @@ func SweepUp(x, scale, carry []float64, stride int) {
 // SweepDown adds carry[i]·x[i+stride] to x[i] for descending i: the substitution after [SweepUp].
 func SweepDown(x, carry []float64, stride int) {
 	carry = carry[:len(x)]
+	if stride == 1 {
+		var last float64
+		for i := len(x) - 1; i >= 0; i-- {
+			last = x[i] + carry[i]*last
+			x[i] = last
+		}
+		return
+	}
 	for i := len(x) - stride - sweepDownVector(x, carry, stride) - 1; i >= 0; i-- {
 		x[i] += carry[i] * x[i+stride]
 	}
@@ -32,6 +46,10 @@ func SweepDown(x, carry []float64, stride int) {
 // Transpose sets dst (cols×rows) to the transpose of src (rows×cols).
 func Transpose(dst, src []float64, rows, cols int) {
 	dst, src = dst[:rows*cols], src[:rows*cols]
+	if rows == 1 || cols == 1 {
+		copy(dst, src)
+		return
+	}
 	if transposeVector(dst, src, rows, cols) {
 		return
 	}
