@@ -8,7 +8,7 @@ import (
 )
 
 // shadow is afns:0 with the short rate max(x1 + x2, bound). Three dependent states are too many for
-// a PDE, so it prices itself, by Krippner's approximation.
+// a PDE, so it declares the floor, which the host prices by Krippner's approximation.
 type shadow struct{ gaussian core.Model }
 
 func shadowVariant() core.Variant {
@@ -42,36 +42,8 @@ func (m shadow) Starts(data core.Summary) ([][]float64, error) {
 }
 
 func (m shadow) Specify(params []float64) (core.Spec, error) {
-	gaussian, _ := split(params)
+	gaussian, bound := split(params)
 	spec, err := m.gaussian.Specify(gaussian)
-	spec.OwnYields, spec.Rate = true, core.ShortRate{Blocks: []core.Block{{States: []int{0, 1}}}}
+	spec.Rate.Floor = &bound
 	return spec, err
-}
-
-// BlockRates is the exact short rate, which simulations use.
-func (m shadow) BlockRates(params []float64, _ int, states core.Matrix) ([]float64, error) {
-	_, bound := split(params)
-	rates := make([]float64, len(states))
-	for t, x := range states {
-		rates[t] = max(x[0]+x[1], bound)
-	}
-	return rates, nil
-}
-
-func (m shadow) Yields(points []core.Point, maturities []float64) ([]core.Loadings, error) {
-	tangents := make([]core.Loadings, len(points))
-	grids := map[shape][]node{}
-	for i, point := range points {
-		gaussian, bound := split(point.Params)
-		spec, err := m.gaussian.Specify(gaussian)
-		if err != nil {
-			return nil, err
-		}
-		s := shapeOf(&spec.Q)
-		if grids[s] == nil {
-			grids[s] = s.nodes(maturities)
-		}
-		tangents[i] = tangent(grids[s], maturities, point.State, bound)
-	}
-	return tangents, nil
 }
