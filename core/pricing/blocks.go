@@ -58,46 +58,71 @@ func toleranceShare(blocks []core.Block, b int) float64 {
 // blocks are reused where they are unchanged.
 func (p *Plan) Solve(ctx context.Context, e *core.Evaluation, near *Surface) (*Surface, error) {
 	if len(e.Spec.Rate.Blocks) != len(p.blocks) {
-		return nil, core.Faultf("its number of blocks changes with the parameters")
+		return nil, errBlockCount
 	}
 	return p.assemble(e, func(b int, part *solved) (err error) {
-		if near != nil {
-			if same, err := near.parts[b].solves(part.problem); same || err != nil {
-				*part = near.parts[b]
-				return err
-			}
+		if near == nil {
+			part.curve, part.trace, err = p.blocks[b].Trace(ctx, p.solver, part.recorded())
+			return err
 		}
-		problem := part.problem
-		problem.Rate = func(states core.Matrix) ([]float64, error) {
-			rates, err := part.problem.Rate(states)
-			if near == nil {
-				part.asked, part.answered = append(part.asked, states), append(part.answered, slices.Clone(rates))
-			}
-			return rates, err
+		if same, err := near.parts[b].solves(part); same || err != nil {
+			*part = near.parts[b]
+			return err
 		}
-		part.curve, err = p.blocks[b].Solve(ctx, p.solver, problem)
+		part.curve, err = p.blocks[b].Solve(ctx, p.solver, part.problem)
 		return err
 	})
 }
+
+var errBlockCount = core.Faultf("its number of blocks changes with the parameters")
 
 // solved is one block.
 type solved struct {
 	states  []int
 	problem core.PDEProblem
-	curve   *pde.Curve
+	// declared holds the powers and the linear weights of a declared rate, and is nil for a function.
+	declared []float64
+	curve    *pde.Curve
+	trace    *pde.Trace // may be nil
 	// least gives the least rate, below which no yield lies.
 	least func() float64
-	// The rates that the solve used, to tell whether other parameters change them.
+	// The calls that the solve made to a rate function, to tell whether other parameters change them.
 	asked    []core.Matrix
 	answered [][]float64
 }
 
-func (s *solved) solves(problem core.PDEProblem) (bool, error) {
-	if s.asked == nil || !s.problem.Dynamics.Equal(&problem.Dynamics) {
+// recorded is the block's problem, with a rate function that answers a repeated call from memory.
+func (s *solved) recorded() core.PDEProblem {
+	problem := s.problem
+	if s.declared == nil {
+		problem.Rate = func(states core.Matrix) ([]float64, error) {
+			if i := slices.IndexFunc(s.asked, states.Equal); i >= 0 {
+				return slices.Clone(s.answered[i]), nil
+			}
+			rates, err := s.problem.Rate(states)
+			if s.curve == nil { // afterwards the block is shared, and must not change
+				s.asked, s.answered = append(s.asked, states), append(s.answered, slices.Clone(rates))
+			}
+			return rates, err
+		}
+	}
+	return problem
+}
+
+func (s *solved) declaresTheRateOf(o *solved) bool {
+	return s.declared != nil && slices.Equal(s.declared, o.declared)
+}
+
+// solves reports whether another block, which is yet to be solved, has the same problem.
+func (s *solved) solves(o *solved) (bool, error) {
+	if !s.problem.Dynamics.Equal(&o.problem.Dynamics) {
 		return false, nil
 	}
+	if s.asked == nil {
+		return s.declaresTheRateOf(o), nil
+	}
 	for i, states := range s.asked {
-		if rates, err := problem.Rate(states); err != nil || !slices.Equal(rates, s.answered[i]) {
+		if rates, err := o.problem.Rate(states); err != nil || !slices.Equal(rates, s.answered[i]) {
 			return false, err
 		}
 	}
@@ -112,11 +137,11 @@ func (p *Plan) eachBlock(e *core.Evaluation, visit func(b int, part *solved) err
 			return nil, err
 		}
 		parts[b] = solved{states: block.States, problem: problem}
+		if block.Powers != nil {
+			parts[b].declared = slices.Concat(block.Powers, forStates(e.Spec.Rate.Linear, block.States))
+		}
 		if err := visit(b, &parts[b]); err != nil {
 			return nil, err
-		}
-		if part := &parts[b]; part.least == nil {
-			part.least = leastRate(&e.Spec, block, part)
 		}
 	}
 	return parts, nil
@@ -127,6 +152,11 @@ func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) erro
 	parts, err := p.eachBlock(e, solve)
 	if err != nil {
 		return nil, err
+	}
+	for b := range parts {
+		if parts[b].least == nil {
+			parts[b].least = parts[b].leastRate()
+		}
 	}
 	affine, err := p.affineRest(&e.Spec)
 	if err != nil {

@@ -13,11 +13,11 @@ import (
 // leastRate returns a function that gives the least value of a block's rate, or −∞ if there is none
 // to be found. A rate function is searched on first use, at its kinks, on the grid and far beyond,
 // where a rate with no floor falls too low to bound any yield.
-func leastRate(spec *core.Spec, block core.Block, part *solved) func() float64 {
-	if block.Powers != nil && (spec.Rate.Linear == nil || floats.Norm(forStates(spec.Rate.Linear, block.States), 1) == 0) {
+func (s *solved) leastRate() func() float64 {
+	if s.declared != nil && floats.Norm(s.declared[len(s.states):], 1) == 0 {
 		return func() float64 { return 0 }
 	}
-	problem, curve := part.problem, part.curve
+	problem, curve := s.problem, s.curve
 	return sync.OnceValue(func() float64 {
 		states := core.Matrix{nil}
 		for k, axis := range curve.Axes() {

@@ -12,27 +12,38 @@ type Chain struct {
 	builder         *Builder
 	base            *core.Evaluation
 	system, adjoint *core.System
+	prices          *pricing.Sensitivity // nil unless the model is priced by PDE
 }
 
 // Chain starts from an evaluation, its system, and a filter's gradient in that system.
-func (b *Builder) Chain(_ context.Context, base *core.Evaluation, system, adjoint *core.System) (*Chain, error) {
-	return &Chain{builder: b, base: base, system: system, adjoint: adjoint}, nil
+func (b *Builder) Chain(ctx context.Context, base *core.Evaluation, system, adjoint *core.System) (*Chain, error) {
+	c := &Chain{builder: b, base: base, system: system, adjoint: adjoint}
+	if surface, ok := system.Curve.(*pricing.Surface); ok {
+		c.prices = surface.Sensitivity(ctx, adjoint.Coefficients)
+	}
+	return c, nil
 }
 
 // Direct reports whether [Chain.Change] is the better way to a gradient even for a caller who will
 // need some shifted systems, as it is for a model priced by PDE.
-func (c *Chain) Direct() bool {
-	_, ok := c.system.Curve.(*pricing.Surface)
-	return ok
-}
+func (c *Chain) Direct() bool { return c.prices != nil }
 
 // Change is the function's change, to first order, from the base to an evaluation a small step away.
-func (c *Chain) Change(ctx context.Context, e *core.Evaluation) (float64, error) {
+func (c *Chain) Change(ctx context.Context, e *core.Evaluation) (ofPrices float64, err error) {
+	if c.prices != nil && e.Rejected == nil && !c.builder.samePrices(e, c.base) {
+		if ofPrices, err = c.prices.Change(ctx, e); err != nil {
+			return 0, err
+		}
+		rest := *e
+		rest.Params, rest.Spec.Q, rest.Spec.Rate = c.base.Params, c.base.Spec.Q, c.base.Spec.Rate
+		e = &rest
+	}
 	shifted, err := c.builder.BuildNear(ctx, e, c.base, c.system)
 	if err != nil {
 		return 0, err
 	}
-	return c.changeTo(shifted)
+	ofRest, err := c.changeTo(shifted)
+	return ofPrices + ofRest, err
 }
 
 func (c *Chain) changeTo(shifted *core.System) (sum float64, err error) {
