@@ -2,6 +2,7 @@ package statespace
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -16,6 +17,12 @@ type Builder struct {
 	maturities  []float64
 	steps       []float64
 	nonNegative []bool
+}
+
+// Extension is a model whose last parameters describe the observations, and so lie outside its Spec.
+type Extension interface {
+	// Extend sets the system's Decay and Signals. It must not change what they held before.
+	Extend(s *core.System, e *core.Evaluation) error
 }
 
 // NewBuilder returns the builder for a model and a panel. A model priced by PDE then needs
@@ -44,7 +51,7 @@ func (b *Builder) Build(ctx context.Context, e *core.Evaluation, noiseVar []floa
 	if err := b.setDynamics(s, &e.Spec); err != nil {
 		return nil, err
 	}
-	if err := b.setJoint(s, &e.Spec); err != nil {
+	if err := b.setOthers(s, e); err != nil {
 		return nil, err
 	}
 	return s, b.setYields(ctx, s, e)
@@ -57,12 +64,12 @@ func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built
 		return nil, e.Rejected
 	}
 	s := *built
-	if !e.Spec.P.Equal(&base.Spec.P) {
+	if !e.Spec.P.Equal(&base.Spec.P) || !sameLaw(e.Spec.First, base.Spec.First) {
 		if err := b.setDynamics(&s, &e.Spec); err != nil {
 			return nil, err
 		}
 	}
-	if err := b.setJoint(&s, &e.Spec); err != nil {
+	if err := b.setOthers(&s, e); err != nil {
 		return nil, err
 	}
 	if b.samePrices(e, base) {
@@ -73,13 +80,8 @@ func (b *Builder) BuildNear(ctx context.Context, e, base *core.Evaluation, built
 
 func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
 	g := newGenerator(&spec.P, spec.Period)
-	if s.InitialMean, s.InitialCov, err = Stationary(b.desc.States, spec); err != nil {
+	if s.InitialMean, s.InitialCov, err = First(b.desc, spec); err != nil {
 		return err
-	}
-	for i, state := range b.desc.States {
-		if state.Diffuse {
-			s.InitialCov[i*len(b.desc.States)+i] = diffuseVariance
-		}
 	}
 	s.Transitions = make([]core.Transition, len(b.steps))
 	for i, step := range b.steps {
@@ -88,6 +90,30 @@ func (b *Builder) setDynamics(s *core.System, spec *core.Spec) (err error) {
 		}
 	}
 	return nil
+}
+
+func sameLaw(a, b *core.Normal) bool {
+	return a == b || a != nil && b != nil && slices.Equal(a.Mean, b.Mean) && a.Cov.Equal(b.Cov)
+}
+
+// First gives the mean and flat covariance from which a filter starts. The error says why there are none.
+func First(d core.Description, spec *core.Spec) (mean, cov []float64, err error) {
+	n := len(d.States)
+	switch {
+	case spec.First != nil:
+		return slices.Clone(spec.First.Mean), spec.First.Cov.Flat(), nil
+	case d.Portfolios != nil: // the state is read off the curve, so any law serves
+		return make([]float64, n), core.Diagonal(slices.Repeat([]float64{1}, n)...).Flat(), nil
+	}
+	if mean, cov, err = Stationary(d.States, spec); err != nil {
+		return nil, nil, err
+	}
+	for i, state := range d.States {
+		if state.Diffuse {
+			cov[i*n+i] = diffuseVariance
+		}
+	}
+	return mean, cov, nil
 }
 
 // diffuseVariance stands for ignorance of a state of order one. Much more would cost the digits
@@ -106,12 +132,22 @@ func Observations(d core.Description, spec *core.Spec) (observations []core.Obse
 	return append(observations, spec.Observations...)
 }
 
+// setOthers sets what is neither dynamics nor yields.
+func (b *Builder) setOthers(s *core.System, e *core.Evaluation) error {
+	if extension, ok := b.model.(Extension); ok {
+		if err := extension.Extend(s, e); err != nil {
+			return err
+		}
+	}
+	return b.setJoint(s, &e.Spec)
+}
+
 func (b *Builder) setJoint(s *core.System, spec *core.Spec) error {
 	observations := Observations(b.desc, spec)
 	if observations == nil && spec.YieldNoise == nil {
 		return nil
 	}
-	if spec.Period == 0 || spec.OwnYields || spec.Rate.Blocks != nil || spec.Rate.Quadratic != nil || spec.P.Jumps != nil {
+	if spec.Period == 0 || spec.OwnYields || !spec.Rate.Affine() || spec.P.Jumps != nil {
 		return core.Faultf("only a discrete affine model without jumps may observe other series or have errors of its own")
 	}
 	for _, step := range b.steps {

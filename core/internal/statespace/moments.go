@@ -155,6 +155,9 @@ func Stationary(states []core.State, spec *core.Spec) (mean, cov []float64, err 
 			d.Drift, d.Reversion, d.Volatility = slices.Clone(d.Drift), slices.Clone(d.Reversion), slices.Clone(d.Volatility)
 			d.Drift[i], d.Reversion[i], d.Volatility[i] = 0, make([]float64, len(states)), make([]float64, d.Shocks())
 			d.Reversion[i][i] = 1 / max(1, spec.Period)
+		} else if !slices.ContainsFunc(d.Reversion[i], func(k float64) bool { return k != 0 }) {
+			return nil, nil, core.Invalidf("this needs the state's stationary law, and there is none: %s is a random walk under P, as a fit with a unit root "+
+				"makes it. Start from a given state or a finite horizon, or fit with --mean-reversion estimated", s.Name)
 		}
 	}
 	return newGenerator(&d, spec.Period).stationary()
