@@ -6,6 +6,22 @@ type Filter interface {
 	Prepare(panel *Panel) (FilterPass, error)
 }
 
+// Capable is a filter that reads some optional parts of a [System]. A fit refuses to hand such a
+// part to any other filter, which would ignore it.
+type Capable interface {
+	// Handles returns nil if the filter reads the part, and otherwise the reason that it does not.
+	Handles(part SystemPart) error
+}
+
+// SystemPart names an optional part of a [System].
+type SystemPart string
+
+// The optional parts.
+const (
+	DecayPart   SystemPart = "persistent errors"
+	SignalsPart SystemPart = "surveys"
+)
+
 // FilterPass is a filter bound to a panel. It reuses its buffers, so each goroutine needs its
 // own, and a result lasts until the next Run.
 type FilterPass interface {
@@ -36,6 +52,9 @@ type Filtered struct {
 	States    Matrix // given that date too
 	StateCov  Matrix // of States, each row a flat matrix
 	Smoothed  Matrix // given all dates
+	// Errors comes with States if the system has a Decay. It holds the yields' errors given the data
+	// up to each date, those of missing cells too.
+	Errors Matrix
 	// Warnings come with the states, and name dates on which they are in doubt.
 	Warnings []string
 }
@@ -53,6 +72,9 @@ type System struct {
 	Intercept []float64
 	Design    []float64
 	NoiseVar  []float64
+	// Decay, if not nil, holds one number and makes the errors persist: each is a stationary
+	// Ornstein-Uhlenbeck process, with a correlation of exp(−Decay[0]·Δ) over Δ years.
+	Decay []float64
 	// Curve, if set, takes the place of Intercept + Design·x in a non-linear model.
 	Curve Curve
 	// Coefficients are the numbers that Curve is made of, if it is an [AdjointCurve].
@@ -63,6 +85,15 @@ type System struct {
 
 	// Joint is set for a model that observes other series or has errors of its own.
 	Joint *Joint
+	// Signals, if set, adds observations to a linear system.
+	Signals *Signals
+}
+
+// Signals says that some of a panel's series, such as surveys, are Intercept + Design·x plus
+// independent errors of variance NoiseVar.
+type Signals struct {
+	Series                      []string
+	Intercept, Design, NoiseVar []float64
 }
 
 // Joint extends a linear system whose steps are single periods. Its numbers have no analytic gradient.
@@ -127,6 +158,12 @@ func (s *System) Numbers() [][]float64 {
 	for i := range s.Transitions {
 		t := &s.Transitions[i]
 		parts = append(parts, t.Intercept, t.Matrix, t.Cov, t.CovSlope, t.Jump)
+	}
+	if s.Decay != nil {
+		parts = append(parts, s.Decay)
+	}
+	if g := s.Signals; g != nil {
+		parts = append(parts, g.Intercept, g.Design, g.NoiseVar)
 	}
 	return parts
 }

@@ -132,23 +132,29 @@ func (p *backwardPass) undoPrediction(t int) {
 	copy(state, r.updated)
 	applyFloor(p.system, state)
 
-	floats.Add(sum.Intercept, p.dMean)
-	floats.Add(sum.Cov, p.dCov)
-	small.AddOuter(sum.Matrix, 1, p.dMean, state)
+	undoMoments(step, sum, state, p.dMean, p.dCov, p.dUpdated)
 	small.Mul(p.a, p.dCov, step.Matrix, n)
 	small.Mul(p.b, p.a, r.updatedCov, n)
 	floats.AddScaled(sum.Matrix, 2, p.b)
 	small.TMul(p.dUpdatedCov, step.Matrix, p.a, n)
-	clear(p.dUpdated)
-	small.AddApplyT(p.dUpdated, step.Matrix, p.dMean)
-	if step.CovSlope != nil {
-		small.AddOuter(sum.CovSlope, 1, state, p.dCov)
-		small.AddApply(p.dUpdated, step.CovSlope, p.dCov)
-	}
 	for k, x := range state {
 		if x != r.updated[k] {
 			p.dUpdated[k] = 0
 		}
+	}
+}
+
+// undoMoments takes derivatives in the mean and covariance one step from a known state. It adds those
+// in the transition to sum, and sets dState.
+func undoMoments(step, sum *core.Transition, state, dMean, dCov, dState []float64) {
+	floats.Add(sum.Intercept, dMean)
+	floats.Add(sum.Cov, dCov)
+	small.AddOuter(sum.Matrix, 1, dMean, state)
+	clear(dState)
+	small.AddApplyT(dState, step.Matrix, dMean)
+	if step.CovSlope != nil {
+		small.AddOuter(sum.CovSlope, 1, state, dCov)
+		small.AddApply(dState, step.CovSlope, dCov)
 	}
 }
 
@@ -198,7 +204,7 @@ func (p *backwardPass) undoUpdate(t int) {
 	small.AddOuter(p.dCov, 0.5, p.dMean, p.dMean)
 
 	if curve, ok := p.system.Curve.(core.AdjointCurve); ok {
-		point := p.tangentPoint(t, r.mean)
+		point := tangentPoint(p.system, t, r.mean)
 		if &point[0] != &r.mean[0] {
 			small.AddOuter(p.dJacobian, 1, p.dYields, floats.SubTo(move, r.mean, point))
 		}

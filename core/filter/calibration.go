@@ -30,6 +30,11 @@ func (f Calibration) Prepare(panel *core.Panel) (core.FilterPass, error) {
 	return calibrationPass{v, make([]float64, d.dates)}, err
 }
 
+// Handles implements [core.Capable].
+func (Calibration) Handles(part core.SystemPart) error {
+	return core.Invalidf("calibration fits each date's curve by least squares and has no dynamics, so it cannot allow for %s; use another filter", part)
+}
+
 type calibrationPass struct {
 	*inverter
 	byDate []float64
@@ -38,6 +43,11 @@ type calibrationPass struct {
 func (p calibrationPass) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	if err := p.check(s); err != nil {
 		return nil, err
+	}
+	if s.Decay != nil {
+		return nil, Calibration{}.Handles(core.DecayPart)
+	} else if s.Signals != nil {
+		return nil, Calibration{}.Handles(core.SignalsPart)
 	}
 	n := len(p.exact)
 	out := &core.Filtered{}

@@ -71,12 +71,7 @@ func (c *collapsed) Run(s *core.System, want core.Want) (*core.Filtered, error) 
 		return nil, err
 	}
 	c.system = s
-	for k := range c.floor {
-		c.floor[k] = math.Inf(-1)
-		if s.NonNegative != nil && s.NonNegative[k] {
-			c.floor[k] = 0
-		}
-	}
+	setFloors(c.floor, s)
 	deviance := c.project()
 	stateDeviance, err := c.forward()
 	if err != nil {
@@ -105,20 +100,25 @@ func (c *collapsed) Run(s *core.System, want core.Want) (*core.Filtered, error) 
 	return &result, nil
 }
 
+// setFloors fills in [kernel.Date.Floor].
+func setFloors(floor []float64, s *core.System) {
+	for k := range floor {
+		floor[k] = math.Inf(-1)
+		if s.NonNegative != nil && s.NonNegative[k] {
+			floor[k] = 0
+		}
+	}
+}
+
 // project collapses the yields, and returns the part of −2·log-likelihood that is free of the state.
 func (c *collapsed) project() (deviance float64) {
 	for _, p := range c.patterns {
 		p.collapse(c.system)
-		deviance += p.count * p.constant
-		p.eachResidual(c.system, func(r []float64) { deviance += floats.Dot(r, r) })
+		deviance += p.restDeviance(c.system)
 	}
 	w := simd.Pad(c.n)
 	for _, b := range c.blocks {
-		p, obs := c.patterns[c.pattern[b.from]], c.obs[b.from*w:b.to*w]
-		for filled := copy(obs, p.offset); filled < len(obs); {
-			filled += copy(obs[filled:], obs[:min(filled, 512)])
-		}
-		simd.MulAdd(obs, c.yields[b.from*c.width:], p.weights, b.to-b.from, c.width, w, c.width, 1)
+		c.patterns[c.pattern[b.from]].observe(c.obs[b.from*w:b.to*w], c.yields[b.from*c.width:], c.width)
 	}
 	return deviance
 }
@@ -244,10 +244,7 @@ func (c *collapsed) backward() *core.System {
 		}
 	}
 	for _, b := range c.blocks {
-		// Short stretches keep the kernel's repeated passes in the first-level cache.
-		for t := b.from; t < b.to; t += 64 {
-			simd.MulAdd(c.patterns[c.pattern[t]].dataSum, c.yields[t*c.width:], c.smoothed[t*w:], c.width, min(64, b.to-t), w, 1, c.width)
-		}
+		addCrossProducts(c.patterns[c.pattern[b.from]].dataSum, c.yields[b.from*c.width:], c.smoothed[b.from*w:], b.to-b.from, c.width, w)
 	}
 	for _, p := range c.patterns {
 		p.addGradient(c.system, gradient)

@@ -10,11 +10,13 @@ import (
 type data struct {
 	panel    *core.Panel
 	dates    int
-	width    int     // the number of maturities
-	steps    int     // the number of distinct steps
-	step     []int   // by date, the transition to the next; the last date repeats the one before
-	pattern  []int   // by date, an index into observed
-	observed [][]int // each distinct list of observed maturities
+	width    int       // the number of maturities
+	lasting  int       // how many of them, from the first, have errors that may persist
+	steps    int       // the number of distinct steps
+	lengths  []float64 // of those steps
+	step     []int     // by date, the transition to the next; the last date repeats the one before
+	pattern  []int     // by date, an index into observed
+	observed [][]int   // each distinct list of observed maturities
 }
 
 func newData(panel *core.Panel) (*data, error) {
@@ -23,7 +25,7 @@ func newData(panel *core.Panel) (*data, error) {
 	}
 	d := &data{panel: panel, dates: len(panel.Dates), width: len(panel.Maturities), pattern: make([]int, len(panel.Dates))}
 	lengths, step := panel.DistinctSteps()
-	d.steps, d.step = len(lengths), append(step, 0)
+	d.lasting, d.lengths, d.steps, d.step = d.width, lengths, len(lengths), append(step, 0)
 	if d.dates > 1 {
 		d.step[d.dates-1] = d.step[d.dates-2]
 	}
@@ -62,6 +64,9 @@ func (d *data) check(s *core.System) error {
 		if !core.Positive.Contains(v) {
 			return core.Invalidf("the error variance of %s must be above 0", core.MaturityLabel(d.panel.Maturities[i]))
 		}
+	}
+	if s.Decay != nil && (len(s.Decay) != 1 || !core.Positive.Contains(s.Decay[0])) {
+		return core.Invalidf("the errors' decay must be one number above 0, not %v", s.Decay)
 	}
 	return nil
 }

@@ -46,6 +46,8 @@ type general struct {
 	mixture *mixture    // nil unless jumps have their exact density
 	tape    *tape
 	byDate  []float64
+
+	persistent *persistent // takes over if the errors persist
 }
 
 // updateRule takes in one date's yields. It sets updated and shrink, and returns the date's
@@ -53,20 +55,22 @@ type general struct {
 type updateRule struct {
 	apply      func(g *general, yields []float64) (float64, error)
 	hasAdjoint bool
+	// persist is apply under persistent errors: it sets date t's tangent, and solves the step with it.
+	persist func(p *persistent, t int, s *lagStep) error
+	// bends says that the tangent has a further n + 1 errors, which stand for the curve's bend.
+	bends bool
 }
 
 var tangent = updateRule{hasAdjoint: true, apply: func(g *general, yields []float64) (float64, error) {
 	return g.updateAround(g.point, yields)
+}, persist: func(p *persistent, t int, s *lagStep) error {
+	return p.solveAround(t, s, tangentPoint(p.system, t, s.predicted.Row(0)))
 }}
 
 func newGeneral(d *data, rule updateRule) *general { return &general{data: d, update: rule} }
 
 func prepareGeneral(panel *core.Panel, rule updateRule) (core.FilterPass, error) {
-	d, err := newData(panel)
-	if err != nil {
-		return nil, err
-	}
-	return newGeneral(d, rule), nil
+	return prepare(panel, func(d *data) (core.FilterPass, error) { return newGeneral(d, rule), nil })
 }
 
 func (g *general) resize(n int) {
@@ -89,6 +93,12 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 		return g.runJoint(s, want)
 	}
 	n := len(s.InitialMean)
+	if s.Decay != nil {
+		if g.persistent == nil || g.persistent.n != n {
+			g.persistent = newPersistent(g, n)
+		}
+		return g.persistent.Run(s, want)
+	}
 	g.resize(n)
 	g.system = s
 	_, adjointCurve := s.Curve.(core.AdjointCurve)
@@ -145,19 +155,19 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	return out, nil
 }
 
-func (g *general) tangentPoint(t int, mean []float64) []float64 {
-	if t > 0 || g.system.Reach == nil {
+func tangentPoint(s *core.System, t int, mean []float64) []float64 {
+	if t > 0 || s.Reach == nil {
 		return mean
 	}
 	point := slices.Clone(mean)
-	for k, reach := range g.system.Reach {
+	for k, reach := range s.Reach {
 		point[k] = min(max(point[k], reach[0]), reach[1])
 	}
 	return point
 }
 
 func (g *general) takeIn(t int) (float64, error) {
-	g.precision, g.point = g.precisions[g.pattern[t]], g.tangentPoint(t, g.mean)
+	g.precision, g.point = g.precisions[g.pattern[t]], tangentPoint(g.system, t, g.mean)
 	if !linalg.Cholesky(g.root, g.cov, g.n) {
 		for k := range g.n {
 			if !(g.cov[k*g.n+k] >= 0) {

@@ -22,17 +22,18 @@ const exactVariance = 1e-20
 
 // Prepare implements [core.Filter].
 func (f Inversion) Prepare(panel *core.Panel) (core.FilterPass, error) {
-	d, err := newData(panel)
-	if err != nil {
-		return nil, err
-	}
-	p := &inversionPass{kalmanPass: kalmanPass{general: newGeneral(d, tangent)}}
-	if p.inverter, err = newInverter(d, f.Exact); err != nil {
-		return nil, err
-	}
-	p.general.mixture = &mixture{inverter: p.inverter}
-	return p, nil
+	return prepare(panel, func(d *data) (_ core.FilterPass, err error) {
+		p := &inversionPass{kalmanPass: kalmanPass{general: newGeneral(d, tangent)}}
+		if p.inverter, err = newInverter(d, f.Exact); err != nil {
+			return nil, err
+		}
+		p.general.mixture = &mixture{inverter: p.inverter}
+		return p, nil
+	})
 }
+
+// Handles implements [core.Capable].
+func (Inversion) Handles(core.SystemPart) error { return nil }
 
 type inversionPass struct {
 	kalmanPass

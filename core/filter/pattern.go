@@ -44,8 +44,7 @@ func newPattern(d *data, index, n int) *pattern {
 		designSum: make([]float64, 2*n*n+2*n), dataSum: make([]float64, d.width*simd.Pad(2*n)), work: make([]float64, m)}
 }
 
-// summarize computes the moments of the pattern's rows. It keeps their triangular factor, since
-// cross-products would lose the digits that tiny errors need.
+// summarize computes the moments of the pattern's rows.
 func (p *pattern) summarize(rows [][]float64) {
 	p.count = float64(len(rows))
 	columns := core.NewMatrix(len(p.observed), len(rows))
@@ -53,8 +52,17 @@ func (p *pattern) summarize(rows [][]float64) {
 		for t, row := range rows {
 			columns[j][t] = row[i]
 		}
-		p.mean[j] = floats.Sum(columns[j]) / p.count
-		floats.AddConst(-p.mean[j], columns[j])
+	}
+	p.mean, p.root = moments(columns)
+}
+
+// moments gives the columns' means and the triangular factor of their centred cross-products, which
+// would themselves lose the digits that tiny errors need. It overwrites the columns.
+func moments(columns core.Matrix) (mean []float64, root [][]float64) {
+	mean = make([]float64, len(columns))
+	for j, column := range columns {
+		mean[j] = floats.Sum(column) / float64(len(column))
+		floats.AddConst(-mean[j], column)
 	}
 	for j, q := range columns {
 		norm := math.Sqrt(floats.Dot(q, q))
@@ -68,8 +76,9 @@ func (p *pattern) summarize(rows [][]float64) {
 			row[k] = floats.Dot(q, columns[k])
 			floats.AddScaled(columns[k], -row[k], q)
 		}
-		p.root = append(p.root, row)
+		root = append(root, row)
 	}
+	return mean, root
 }
 
 func (p *pattern) collapse(s *core.System) {
@@ -92,6 +101,29 @@ func (p *pattern) collapse(s *core.System) {
 			p.offset[k] -= b[k] * s.Intercept[i]
 		}
 		small.AddOuter(p.design, 1, b, s.Design[i*n:][:n])
+	}
+}
+
+// observe collapses flat, zero-filled yields into padded rows of obs.
+func (p *pattern) observe(obs, yields []float64, width int) {
+	for filled := copy(obs, p.offset); filled < len(obs); {
+		filled += copy(obs[filled:], obs[:min(filled, 512)])
+	}
+	simd.MulAdd(obs, yields, p.weights, len(obs)/len(p.offset), width, len(p.offset), width, 1)
+}
+
+// restDeviance is the part of the dates' −2·log-likelihood that is free of the state.
+func (p *pattern) restDeviance(s *core.System) float64 {
+	deviance := p.count * p.constant
+	p.eachResidual(s, func(r []float64) { deviance += floats.Dot(r, r) })
+	return deviance
+}
+
+// addCrossProducts adds each date's yields times its padded row of smoothed values to sum.
+func addCrossProducts(sum, yields, smoothed []float64, dates, width, padded int) {
+	// Short stretches keep the kernel's repeated passes in the first-level cache.
+	for t := 0; t < dates; t += 64 {
+		simd.MulAdd(sum, yields[t*width:], smoothed[t*padded:], width, min(64, dates-t), padded, 1, width)
 	}
 }
 

@@ -22,6 +22,8 @@ type Case struct {
 	Uneven bool
 	// SquareRoot makes the first state non-negative, with a variance that depends on it.
 	SquareRoot bool
+	// Decay, if not zero, makes the errors persist. [Run] and [Textbook] take no such case.
+	Decay float64
 }
 
 var maturities = []float64{0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30}
@@ -45,7 +47,15 @@ func (c Case) Build() (*core.System, *core.Panel) {
 	s := c.system(rng, lengths)
 	n := c.States
 	state, root := make([]float64, n), make([]float64, n*n)
+	errors := make([]float64, len(maturities))
+	if c.Decay != 0 {
+		s.Decay = []float64{c.Decay}
+	}
 	for t, row := range panel.Yields {
+		kept := 0.0
+		if t > 0 && c.Decay != 0 {
+			kept = math.Exp(-c.Decay * panel.Steps[t-1])
+		}
 		if t > 0 {
 			step := s.Transitions[steps[t-1]]
 			linalg.Cholesky(root, step.Cov, n)
@@ -59,7 +69,8 @@ func (c Case) Build() (*core.System, *core.Panel) {
 		}
 		must(s.Yields(state, row, nil))
 		for i := range row {
-			row[i] += math.Sqrt(s.NoiseVar[i]) * rng.NormFloat64()
+			errors[i] = kept*errors[i] + math.Sqrt((1-kept*kept)*s.NoiseVar[i])*rng.NormFloat64()
+			row[i] += errors[i]
 			if rng.Float64() < c.Missing {
 				row[i] = math.NaN()
 			}
