@@ -4,20 +4,31 @@ linters:
   default: standard
   enable: [depguard, errorlint, misspell, nolintlint, revive, unconvert, unparam, wastedassign]
   settings:
-    # Imports run one way: plugins → host/sdk → core, and host → core.
+    # Imports run one way: plugins → host/sdk → core, and host → core. Tests may use any family.
     depguard:
       rules:
+        internal:
+          files: ["${base-path}/internal/**"]
+          deny:
+            - { pkg: github.com/tenor-rates/tenor/core, desc: "internal/ holds leaf helpers" }
+            - { pkg: github.com/tenor-rates/tenor/host, desc: "internal/ holds leaf helpers" }
+            - { pkg: github.com/tenor-rates/tenor/plugins, desc: "internal/ holds leaf helpers" }
+            - { pkg: github.com/tenor-rates/tenor/examples, desc: "internal/ holds leaf helpers" }
+        bench:
+          files: ["$all", "!${base-path}/bench/**"]
+          deny:
+            - { pkg: github.com/tenor-rates/tenor/bench, desc: "nothing outside bench imports it" }
         core:
-          files: ["**/core/**", "!$test"]
+          files: ["${base-path}/core/**", "!$test"]
           deny:
             - { pkg: github.com/tenor-rates/tenor/host, desc: "core knows no file, flag or process" }
             - { pkg: github.com/tenor-rates/tenor/plugins, desc: "core knows no family" }
         host:
-          files: ["**/host/**", "!$test"]
+          files: ["${base-path}/host/**", "!$test"]
           deny:
             - { pkg: github.com/tenor-rates/tenor/plugins, desc: "the host reaches a family only through its binary" }
         plugins:
-          files: ["**/plugins/**", "!$test"]
+          files: ["${base-path}/plugins/**", "!$test"]
           deny:
             - { pkg: github.com/tenor-rates/tenor/host/internal, desc: "a plugin needs only host/sdk and core" }
             - { pkg: github.com/tenor-rates/tenor/host/dataio, desc: "a plugin reads no files" }
