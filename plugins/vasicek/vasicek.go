@@ -25,5 +25,6 @@ func Family() core.Family {
 	}
 	family.Variants = append(family.Variants, cascadingVariants()...)
 	family.Variants = append(family.Variants, stepwise.Latent(false))
+	family.Variants = append(family.Variants, shiftedVariants()...)
 	return family
 }
