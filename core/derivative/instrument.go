@@ -71,7 +71,9 @@ func (in *Instrument) End() float64 {
 // European reports whether the instrument has no choice among dates.
 func (in *Instrument) European() bool { return len(in.Exercise) <= 1 }
 
-func (in *Instrument) onRates() bool { return in.Kind == Cap || in.Kind == Floor || in.Kind == Swaption }
+func (in *Instrument) onRates() bool {
+	return in.Kind == Cap || in.Kind == Floor || in.Kind == Swaption
+}
 
 func (in *Instrument) label() string {
 	if in.Name == "" {

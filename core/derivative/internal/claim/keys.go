@@ -26,7 +26,7 @@ func (k Keys) Hold(rates []float64, f Flow) {
 
 // Differences gives an option's sensitivities by valuing it with each key moved both ways.
 func (k Keys) Differences(option Option, value func(Option) (float64, error)) ([]float64, error) {
-	const move = 1e-4
+	const move = 1e-5
 	rates := make([]float64, len(k))
 	for key := range k {
 		for _, size := range []float64{move, -move} {
