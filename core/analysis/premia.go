@@ -19,9 +19,12 @@ import (
 // ExpectedRates is, for each row of states and each maturity, the mean under P of the short rate
 // up to that maturity. A yield less this is the term premium, convexity included.
 //
-// It is exact for affine and quadratic short rates. Blocks are averaged over quasi-random points,
-// which is good to a few tenths of a basis point.
+// It is exact for affine short rates, floored or not, and for quadratic ones. Blocks are averaged over
+// quasi-random points, which is good to a few tenths of a basis point.
 func ExpectedRates(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix) (core.Matrix, error) {
+	if e.Spec.Rate.Floor != nil {
+		return expectedFlooredRates(e.Spec, maturities, states)
+	}
 	// A short rate ε·r has the yields ε·(mean of r) − O(ε²), and the two signs of ε cancel the rest.
 	const epsilon = 1e-4
 	out := core.NewMatrix(len(states), len(maturities))
@@ -51,12 +54,31 @@ func ExpectedRates(ctx context.Context, model core.Model, e *core.Evaluation, ma
 	return out, addBlockMeans(ctx, model, e, maturities, states, out)
 }
 
+func expectedFlooredRates(spec core.Spec, maturities []float64, states core.Matrix) (core.Matrix, error) {
+	if spec.Q = spec.P; !normalShocks(&spec.P) {
+		return nil, errFloorUnderP
+	}
+	curve, err := yieldmap.NewFlooredMean(&spec, maturities)
+	if err != nil {
+		return nil, err
+	}
+	return yieldmap.YieldsAt(curve, len(maturities), states)
+}
+
+func normalShocks(d *core.Dynamics) bool { return d.Gaussian() && d.Jumps == nil }
+
+var errFloorUnderP = core.Invalidf("the expected value of a floored short rate needs Gaussian dynamics without jumps under P")
+
 // RiskNeutralYields are the yields that would hold if Q were P. A yield less this is the term premium
-// without convexity, as Adrian, Crump and Moench define it.
+// without convexity, as Adrian, Crump and Moench define it. A floored affine rate is priced by the same
+// approximation as under Q.
 func RiskNeutralYields(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings pricing.Settings) (core.Matrix, error) {
 	physical := core.Evaluation{Params: e.Params, Spec: e.Spec}
 	if physical.Spec.Q, physical.Spec.OwnYields = e.Spec.P, false; e.Spec.OwnYields && e.Spec.Rate.Blocks != nil {
 		return nil, core.Invalidf("this model prices itself, and only under Q, so its convexity can only be counted with the premium")
+	}
+	if e.Spec.Rate.Floor != nil && !normalShocks(&e.Spec.P) {
+		return nil, errFloorUnderP
 	}
 	curve, err := pricing.New(ctx, model, &physical, maturities, states, settings)
 	if err != nil {
@@ -93,7 +115,7 @@ func addBlockMeans(ctx context.Context, model core.Model, e *core.Evaluation, ma
 					}
 				}
 			}
-			rates, err := pricing.BlockRates(model, e.Params, b, points)
+			rates, err := pricing.BlockTerm(model, e, b, points)
 			if err != nil {
 				return err
 			}
@@ -124,7 +146,7 @@ func instantsFor(d *core.Dynamics, maturities []float64) (instants []instant, er
 				return nil, err
 			}
 			linalg.Cholesky(at.step.Cov, at.step.Cov, n)
-			for _, z := range normalPoints(n, len(instants)) {
+			for _, z := range normalPoints(n, pointsAnInstant, len(instants)) {
 				at.shocks = append(at.shocks, core.MatrixOf(n, n, at.step.Cov).Apply(z))
 			}
 			instants = append(instants, at)
@@ -136,20 +158,20 @@ func instantsFor(d *core.Dynamics, maturities []float64) (instants []instant, er
 
 // normalPoints are antithetic pairs from a stretch of a Kronecker sequence, whitened to a unit
 // covariance. Each instant takes its own stretch, so their errors cancel.
-func normalPoints(n, stretch int) core.Matrix {
+func normalPoints(n, count, stretch int) core.Matrix {
 	// The steps are the powers of the root of xⁿ⁺¹ = x + 1, which generalises the golden ratio.
 	root := 2.0
 	for range 50 {
 		root = math.Pow(1+root, 1/float64(n+1))
 	}
-	points, cov := core.NewMatrix(pointsAnInstant, n), make([]float64, n*n)
-	for p := 0; p < pointsAnInstant; p += 2 {
+	points, cov := core.NewMatrix(count, n), make([]float64, n*n)
+	for p := 0; p < count; p += 2 {
 		for k := range n {
-			_, u := math.Modf(0.5 + float64(1+(stretch*pointsAnInstant+p)/2)*math.Pow(root, -float64(k+1)))
+			_, u := math.Modf(0.5 + float64(1+(stretch*count+p)/2)*math.Pow(root, -float64(k+1)))
 			points[p][k] = distuv.UnitNormal.Quantile(u)
 			points[p+1][k] = -points[p][k]
 			for j := range k + 1 {
-				cov[k*n+j] += 2 * points[p][k] * points[p][j] / pointsAnInstant
+				cov[k*n+j] += 2 * points[p][k] * points[p][j] / float64(count)
 			}
 		}
 	}

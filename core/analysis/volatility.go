@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -9,35 +10,38 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/statespace"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // ImpliedVolatility is the standard deviation under P of each yield a horizon ahead, from each row
-// of states. It is exact for an affine model, and otherwise uses the yields' slope at the state.
+// of states. It is exact for an affine model. Other yields are integrated over a normal state with
+// the exact mean and covariance, which for a Gaussian model is good to about one percent.
 func ImpliedVolatility(spec *core.Spec, system *core.System, states core.Matrix, horizon float64) (core.Matrix, error) {
 	step, err := statespace.Transition(&spec.P, spec.Period, horizon)
 	if err != nil {
 		return nil, err
 	}
-	n, width := len(step.Intercept), len(system.NoiseVar)
-	out := core.NewMatrix(len(states), width)
-	cov, yields, jacobian := make([]float64, n*n), make([]float64, width), make([]float64, width*n)
-	for t, state := range states {
-		if err := system.Yields(state, yields, jacobian); err != nil {
-			return nil, err
-		}
-		copy(cov, step.Cov)
+	n := len(step.Intercept)
+	out := core.NewMatrix(len(states), len(system.NoiseVar))
+	var rules cubatures
+	if system.Curve != nil {
+		rules = cubaturesFor(system.Curve, n)
+	}
+	return out, parallel.Each(len(states), func(t int) error {
+		mean, cov := core.MatrixOf(n, n, step.Matrix).Apply(states[t]), slices.Clone(step.Cov)
+		floats.Add(mean, step.Intercept)
 		for k := 0; step.CovSlope != nil && k < n; k++ {
-			floats.AddScaled(cov, state[k], step.CovSlope[k*n*n:][:n*n])
+			floats.AddScaled(cov, states[t][k], step.CovSlope[k*n*n:][:n*n])
+		}
+		if system.Curve != nil {
+			return rules.deviations(out[t], system.Curve, mean, cov)
 		}
 		for i := range out[t] {
-			slope, variance := jacobian[i*n:][:n], 0.0
-			for k, v := range slope {
-				variance += v * floats.Dot(cov[k*n:][:n], slope)
-			}
-			out[t][i] = math.Sqrt(max(variance, 0))
+			slope := system.Design[i*n:][:n]
+			out[t][i] = math.Sqrt(max(floats.Dot(slope, core.MatrixOf(n, n, cov).Apply(slope)), 0))
 		}
-	}
-	return out, nil
+		return nil
+	})
 }
 
 // RealizedVolatility is, for each date t, the root of the summed squares of the yields' changes
