@@ -30,15 +30,15 @@ func (c *Chain) Direct() bool { return c.prices != nil }
 
 // Change is the function's change, to first order, from the base to an evaluation a small step away.
 func (c *Chain) Change(ctx context.Context, e *core.Evaluation) (ofPrices float64, err error) {
+	near := *c.base
 	if c.prices != nil && e.Rejected == nil && !c.builder.samePrices(e, c.base) {
 		if ofPrices, err = c.prices.Change(ctx, e); err != nil {
 			return 0, err
 		}
-		rest := *e
-		rest.Params, rest.Spec.Q, rest.Spec.Rate = c.base.Params, c.base.Spec.Q, c.base.Spec.Rate
-		e = &rest
+		// The prices are accounted for, so the builder is to take them as unchanged.
+		near.Params, near.Spec.Q, near.Spec.Rate = e.Params, e.Spec.Q, e.Spec.Rate
 	}
-	shifted, err := c.builder.BuildNear(ctx, e, c.base, c.system)
+	shifted, err := c.builder.BuildNear(ctx, e, &near, c.system)
 	if err != nil {
 		return 0, err
 	}

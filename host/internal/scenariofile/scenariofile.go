@@ -11,8 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/parquet-go/parquet-go"
-
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/simulate"
@@ -106,40 +104,3 @@ func appendDecimal(text []byte, v float64) []byte {
 	return text
 }
 
-// ordered is a schema whose columns keep their order; parquet.Group sorts them by name.
-type ordered struct {
-	parquet.Group
-	names []string
-}
-
-func (o ordered) Fields() []parquet.Field {
-	fields := o.Group.Fields()
-	slices.SortFunc(fields, func(a, b parquet.Field) int { return slices.Index(o.names, a.Name()) - slices.Index(o.names, b.Name()) })
-	return fields
-}
-
-func writeParquet(ctx context.Context, w io.Writer, s source) error {
-	group := parquet.Group{}
-	for _, name := range s.names {
-		group[name] = parquet.Leaf(parquet.DoubleType)
-	}
-	group[s.names[0]] = parquet.Int(64)
-	writer := parquet.NewWriter(w, parquet.NewSchema("scenarios", ordered{group, s.names}), parquet.MaxRowsPerRowGroup(int64(700_000/len(s.names))))
-	row := make(parquet.Row, len(s.names))
-	err := analysis.Stream(ctx, s.scenarios, s.rows, func(values []float64) error {
-		for cells := range slices.Chunk(values, len(row)) {
-			for i, v := range cells {
-				row[i] = parquet.DoubleValue(v).Level(0, 0, i)
-			}
-			row[0] = parquet.Int64Value(int64(cells[0])).Level(0, 0, 0)
-			if _, err := writer.WriteRows([]parquet.Row{row}); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return writer.Close()
-}
