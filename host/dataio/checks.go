@@ -19,6 +19,7 @@ func (d *Data) check() {
 	d.checkSpikes()
 	d.checkScales()
 	d.checkBreaks()
+	d.checkTeeth()
 }
 
 func (d *Data) checkGaps() {
@@ -125,24 +126,6 @@ func (d *Data) checkScales() {
 		if differInScale(shorter/count, longer/count) {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("%s yields average %.3g%% but %s yields %.3g%%; check that both are yields, in the same units",
 				core.MaturityLabel(p.Maturities[i-1]), 100*shorter/count, core.MaturityLabel(p.Maturities[i]), 100*longer/count))
-			return
-		}
-	}
-}
-
-// checkBreaks looks for a change of units part way down, as when two files were pasted together.
-func (d *Data) checkBreaks() {
-	p := d.Panel
-	for t := 1; t < len(p.Dates); t++ {
-		var before, after, count float64
-		for i, y := range p.Yields[t] {
-			if previous := p.Yields[t-1][i]; !math.IsNaN(previous + y) {
-				before, after, count = before+math.Abs(previous), after+math.Abs(y), count+1
-			}
-		}
-		if differInScale(before/count, after/count) {
-			d.Warnings = append(d.Warnings, fmt.Sprintf("yields go from about %.3g%% on %s to %.3g%% on %s; check that all dates are in the same units",
-				100*before/count, p.Date(t-1), 100*after/count, p.Date(t)))
 			return
 		}
 	}

@@ -18,30 +18,26 @@ type column struct {
 	index int
 	name  string
 	heading.Meaning
+	unheaded bool
+	// named and skipped are by --columns, or else by the choice of a table's one series.
+	named, skipped bool
 }
-
-// selection is the columns to read: yields by ascending maturity, and any Svensson parameters.
-type selection struct {
-	yields, parameters []column
-	ignored            []string
-	convention         heading.Convention
-}
-
-func (s *selection) all() []column { return slices.Concat(s.yields, s.parameters) }
 
 // wideColumns interprets the headings. unit is what they say that bare maturities are in.
 func (l *layout) wideColumns() (columns []column, unit string) {
-	labelRow, firstRow := -1, l.grid.Row(l.first, nil)
+	labelRow := -1
 	for c := range l.width {
-		if c == l.dateColumn || l.above(c) == nil && at(firstRow, c) == "" {
+		if l.isDateColumn(c) || l.above(c) == nil && l.sampleValues(c) == nil && !l.isPlaced() {
 			continue
 		}
-		best := column{index: c, name: l.name(c)}
+		best := column{index: c, name: l.name(c), unheaded: l.above(c) == nil}
 		for i, h := range l.headings {
 			if m := heading.Read(at(h.cells, c)); m.Rank > heading.Bare && m.Rank >= best.Rank {
 				if best.name, best.Meaning = h.cells[c], m; m.Rank == heading.Label {
 					labelRow = i
 				}
+			} else if best.Rank == heading.None && m.Rank == heading.None && (at(h.cells, c) == best.name || m.Guess > 0) {
+				best.Meaning = m
 			}
 		}
 		columns = append(columns, best)
@@ -59,13 +55,27 @@ func (l *layout) wideColumns() (columns []column, unit string) {
 			}
 		}
 		if c.Rank != heading.Code || c.Kind == heading.Parameter {
-			c.Convention = orElse(c.Convention, heading.Describe(strings.Join(l.above(c.index), "\n")))
+			c.describe(heading.Describe(strings.Join(l.above(c.index), "\n")))
 		}
 	}
 	if bareRow >= 0 {
 		unit = heading.StatedUnit(at(l.headings[bareRow].cells, l.dateColumn))
 	}
+	if unit == "" && (bareRow >= 0 || l.names.namesSeries()) {
+		unit = heading.TitleUnit(l.title + l.banners(bareRow))
+	}
 	return columns, unit
+}
+
+// banners is the text of the rows of headings but one, a line for each cell.
+func (l *layout) banners(except int) string {
+	var lines []string
+	for i, h := range l.headings {
+		if i != except {
+			lines = append(lines, h.cells[:min(len(h.cells), searchColumns)]...)
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 // bareRow finds the heading row of bare maturities, or gives -1. A lone number counts only beside a
@@ -74,12 +84,12 @@ func (l *layout) bareRow() int {
 	return slices.IndexFunc(l.headings, func(h headingRow) bool {
 		distinct := map[float64]bool{}
 		for c, text := range h.cells {
-			if m := heading.Read(text); c != l.dateColumn && m.Rank == heading.Bare {
+			if m := heading.Read(text); !l.isDateColumn(c) && m.Rank == heading.Bare {
 				distinct[m.Maturity] = true
 			}
 		}
 		label := at(h.cells, l.dateColumn)
-		if isDateHeading(label) || heading.StatedUnit(label) != "" {
+		if heading.IsDate(label) || heading.StatedUnit(label) != "" {
 			return len(distinct) > 0
 		}
 		return len(distinct) > 1 && !cell.StartsWithDigit(label) && 2*len(distinct) >= l.count(h.cells, func(text string) bool { return text != "" })
@@ -88,147 +98,77 @@ func (l *layout) bareRow() int {
 
 // orElse fills what a leaves unstated from b.
 func orElse(a, b heading.Convention) heading.Convention {
-	return heading.Convention{Kind: cmp.Or(a.Kind, b.Kind), Compounding: cmp.Or(a.Compounding, b.Compounding), Units: cmp.Or(a.Units, b.Units)}
+	return heading.Convention{Kind: cmp.Or(a.Kind, b.Kind), Compounding: cmp.Or(a.Compounding, b.Compounding), Units: cmp.Or(a.Units, b.Units), Traded: a.Traded || b.Traded,
+		Curve: heading.Curve{Market: cmp.Or(a.Market, b.Market), Sector: cmp.Or(a.Sector, b.Sector), Real: a.Real || b.Real}}
 }
 
-// selectColumns keeps one family of yields: zero yields if there are any, unless --quote asks for par.
-func (t *table) selectColumns(columns []column, title, bareUnit string, o Options) (*selection, error) {
-	general := heading.Describe(title)
-	firm := slices.ContainsFunc(columns, func(c column) bool {
-		return c.Rank > heading.Phrase && c.Maturity > 0 && c.Kind <= heading.Par
-	})
-	var zeros, pars []column
-	s := &selection{}
-	for _, c := range columns {
-		if c.Rank != heading.Code || c.Kind == heading.Parameter {
-			c.Convention = orElse(c.Convention, general)
-		}
-		switch {
-		case c.Kind == heading.Parameter:
-			s.parameters = append(s.parameters, c)
-		case c.Maturity == 0 || c.Rank == heading.Phrase && firm && !isMonthCount(c.name, columns):
-		case c.Kind == heading.Par:
-			pars = append(pars, c)
-		case c.Kind <= heading.Zero:
-			zeros = append(zeros, c)
-		}
+// describe adds what prose says of a column, unless a publisher's code has said it all.
+func (c *column) describe(prose heading.Convention) {
+	if c.Rank != heading.Code || c.Kind == heading.Parameter {
+		c.Convention = orElse(c.Convention, prose)
 	}
-	found := s.parameters
-	if s.yields, s.parameters = zeros, completeParameters(found); pars != nil && (o.Quote == "par" || zeros == nil && s.parameters == nil) {
-		s.yields, s.parameters = pars, nil
-	}
-	if s.yields == nil && s.parameters == nil {
-		return nil, explainNoYields(columns, found, general)
-	}
-	if len(s.yields) > maxMaturities {
-		return nil, core.Invalidf("it has %d maturities, over the limit of %d; remove some", len(s.yields), maxMaturities)
-	}
-	if err := t.settleMaturities(s.yields, bareUnit, o.BareMaturities); err != nil {
-		return nil, err
-	}
-	used := map[int]bool{}
-	for _, c := range s.all() {
-		used[c.index] = true
-	}
-	for _, c := range columns {
-		if !used[c.index] {
-			s.ignored = append(s.ignored, cell.Clip(c.name))
-		}
-	}
-	return s, t.settleConvention(s, o)
 }
 
-// isMonthCount accepts m3 as three months where y10 is ten years, and not as a money stock beside 10Y.
-func isMonthCount(name string, columns []column) bool {
-	words := cell.Words(cell.Fold(name), true)
-	return len(words) == 2 && cell.StartsWithDigit(words[1]) &&
-		slices.ContainsFunc(columns, func(c column) bool { return c.Rank == heading.Label && c.Unitless })
+// nameLoneSeries looks for the maturity of a table's one series in its title, or in the name of
+// its sheet or file. Of a price history it takes the close. It reports whether it found one.
+func (t *table) nameLoneSeries(l *layout, columns []column) bool {
+	lone := l.loneSeries(columns)
+	if lone == nil {
+		return false
+	}
+	if r, ok := l.names.byHeading(t.ownNames()...); ok && r.word == "" {
+		lone.Meaning = heading.ReadName(t.ownNames()[0])
+		lone.give(r)
+		t.matched = append(t.matched, r.key)
+	} else if l.names.namesSeries() || !t.findMaturityInNames(l, lone) {
+		return false
+	}
+	for i := range columns {
+		columns[i].skipped = columns[i].index != lone.index
+	}
+	return true
 }
 
-// completeParameters orders Nelson and Siegel's four parameters or Svensson's six, and gives nil for any other set.
-func completeParameters(found []column) []column {
-	slices.SortFunc(found, func(a, b column) int { return a.Parameter - b.Parameter })
-	var places []int
-	for _, c := range found {
-		places = append(places, c.Parameter)
+func (t *table) findMaturityInNames(l *layout, lone *column) bool {
+	names := slices.Collect(strings.Lines(l.title))
+	for own := range slices.Chunk(t.ownNames(), 3) {
+		names = append(names, own[0])
 	}
-	if slices.Equal(places, []int{0, 1, 2, 3, 4, 5}) || slices.Equal(places, []int{0, 1, 2, 4}) {
-		return found
+	names = slices.DeleteFunc(names, func(name string) bool { return heading.ReadName(name).Rank == heading.None })
+	if len(names) == 0 || lone.Maturity > 0 {
+		return false
 	}
-	return nil
+	m, own := heading.ReadName(names[0]), lone.Convention
+	if slices.ContainsFunc(names, func(name string) bool { return heading.ReadName(name).Maturity != m.Maturity }) {
+		return false
+	}
+	if lone.Meaning = m; !own.Kind.GivesYields() {
+		own.Kind = heading.Unstated // the heading of a price history's close
+	}
+	lone.describe(own)
+	lone.describe(heading.Describe(names[0]))
+	if m.Rank != heading.Code && m.Kind.GivesYields() {
+		t.assume("maturities")
+		t.notef("took the maturity of column %s to be %s, from %q; --columns overrides this", cell.Clip(lone.name), core.MaturityLabel(m.Maturity), cell.Clip(strings.TrimSpace(names[0])))
+	}
+	return true
 }
 
-func explainNoYields(columns, parameters []column, general heading.Convention) error {
-	var names []string
-	for _, c := range parameters {
-		names = append(names, heading.Parameters[c.Parameter])
-	}
-	if names != nil {
-		return noYieldsf("it has only the Svensson curve parameter %s; download yields by maturity, or put all of %s in one file",
-			listSome(names), strings.Join(heading.Parameters, ", "))
-	}
-	for _, c := range columns {
-		if c.Kind == heading.Forward || c.Maturity > 0 && general.Kind == heading.Forward {
-			return noYieldsf("its title or headings say that these are forward rates; use the spot or par curve, or correct the text")
+func (l *layout) loneSeries(columns []column) *column {
+	for _, test := range []func(*column) bool{
+		func(c *column) bool { return heading.IsClose(c.name) },
+		func(c *column) bool { return c.Kind.GivesYields() },
+		func(c *column) bool { return c.Kind.GivesYields() && heading.IsValue(c.name) },
+	} {
+		var passed []*column
+		for i := range columns[:min(len(columns), searchColumns)] {
+			if c := &columns[i]; test(c) && l.sampleValues(c.index) != nil {
+				passed = append(passed, c)
+			}
 		}
-		names = append(names, c.name)
-	}
-	return noYieldsf("no heading (%s) names the maturity of a yield; write headings such as 3M, 1Y, 10Y", listSome(names))
-}
-
-// settleMaturities gives bare numbers their unit, and sorts the columns.
-func (t *table) settleMaturities(yields []column, stated, given string) error {
-	var numbers []float64
-	var names []string
-	prefixed := true // all are like y10
-	for _, c := range yields {
-		if c.Unitless {
-			numbers, names, prefixed = append(numbers, c.Maturity), append(names, c.name), prefixed && c.Rank == heading.Label
+		if len(passed) == 1 {
+			return passed[0]
 		}
-	}
-	unit := cmp.Or(given, stated)
-	if unit == "" && numbers != nil {
-		if unit = heading.GuessUnit(numbers); unit == "" && prefixed && slices.Max(numbers) <= 50 {
-			unit = "years"
-		}
-		if unit == "" {
-			return core.Invalidf("the maturities %s could be months or years; give --bare-maturities months or years", listSome(names))
-		}
-		t.notef("took the maturities %s to be %s; --bare-maturities overrides this", listSome(names), unit)
-	}
-	for i := range yields {
-		if c := &yields[i]; c.Unitless && unit == "months" {
-			c.Maturity /= 12
-		} else if c.Unitless {
-			c.Maturity = heading.Snap(c.Maturity)
-		}
-	}
-	slices.SortStableFunc(yields, func(a, b column) int { return cmp.Compare(a.Maturity, b.Maturity) })
-	for i := 1; i < len(yields); i++ {
-		if a, b := yields[i-1], yields[i]; b.Maturity-a.Maturity < sameMaturity {
-			return core.Invalidf("it has two columns for maturity %s, %q and %q; remove one", core.MaturityLabel(a.Maturity), cell.Clip(a.name), cell.Clip(b.name))
-		}
-	}
-	return nil
-}
-
-// settleConvention finds the one convention of the selected columns.
-func (t *table) settleConvention(s *selection, o Options) error {
-	var names []string
-	for _, c := range s.yields {
-		s.convention, names = orElse(s.convention, c.Convention), append(names, c.name)
-		if merged := orElse(c.Convention, s.convention); merged != s.convention {
-			return core.Invalidf("the heading %q states other units or compounding than %q; put them in separate files", cell.Clip(c.name), cell.Clip(s.yields[0].name))
-		}
-	}
-	if s.yields == nil {
-		s.convention = s.parameters[0].Convention
-		s.convention.Kind = heading.Zero
-	}
-	if spelled, complete := heading.TreasuryStyle(names); s.convention.Kind == heading.Unstated && complete {
-		s.convention.Kind = heading.Par
-	} else if s.convention.Kind == heading.Unstated && spelled && o.Quote == "" {
-		t.warnf("read as zero yields, though the headings are spelled like those of the US Treasury's par yields; give --quote par or --quote zero")
 	}
 	return nil
 }

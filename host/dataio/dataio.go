@@ -2,9 +2,10 @@
 // decimals, and says how it understood them.
 //
 // A file becomes a grid of cells, in which the dates and headings are located (layout.go). The
-// headings decide which columns are yields (columns.go), and only those are read (scan.go). Then the
-// units are settled, and files are merged and converted to zero yields (quote.go). No step guesses
-// in silence: it adds a note, or refuses and names the option that would settle the matter.
+// headings (columns.go) or the user (naming.go) decide which columns are yields (selection.go), and
+// only those are read (scan.go). Then the units are settled, and files are merged and converted to
+// zero yields (quote.go). No step guesses in silence: it adds a note, or refuses and names the option
+// that would settle the matter.
 package dataio
 
 import (
@@ -29,11 +30,13 @@ type Options struct {
 
 	// These say what the files hold.
 	Units          string // percent, decimal or bp
-	Quote          string // zero or par
+	Quote          string // zero, par, discount (factors) or bill (a bank-discount basis)
 	Compounding    string // continuous, annual or semiannual
 	Sheet          string // a workbook's sheet, by name or number from 1
-	DateFormat     string // dmy, mdy or ymd, or a pattern such as dd/mm/yyyy
-	BareMaturities string // months or years, for headings that are numbers alone
+	DateFormat     string // dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy
+	BareMaturities string // months, years, days or business-days, for headings that are numbers alone
+	// Columns names the columns by place, as in "date,3M,-,10Y", or by heading, as in "GT2=2Y,GT10=10Y".
+	Columns string
 
 	// Step is the time between dates: a number or fraction of a year for equal steps, "calendar"
 	// for actual days / 365.25, or empty for the data's own frequency.
@@ -49,6 +52,8 @@ type Data struct {
 	Gaps      []Gap
 	// Notes tell of assumptions and conversions; warnings, of values that look wrong.
 	Notes, Warnings []string
+
+	clock string // Step, in short
 }
 
 // Source describes one file.
@@ -60,6 +65,10 @@ type Source struct {
 	Quote       string   `json:"quote"`
 	Compounding string   `json:"compounding"`
 	Ignored     []string `json:"ignored_columns"`
+	// Assumed lists what neither the file nor an option states: units, quote, compounding, maturities.
+	Assumed []string `json:"assumed"`
+
+	hasBills, computed bool
 }
 
 // Read reads files and merges them by date. The path "-" is standard input.
@@ -76,11 +85,14 @@ func Read(paths []string, options Options) (*Data, error) {
 		if err != nil {
 			return nil, err
 		}
-		t, err := readTable(name, grids, options)
+		found, err := readTables(name, grids, options)
 		if err != nil {
 			return nil, err
 		}
-		tables = append(tables, t)
+		tables = append(tables, found...)
+	}
+	if err := options.naming().checkMatched(tables); err != nil {
+		return nil, err
 	}
 	return assemble(tables, options)
 }
@@ -94,19 +106,24 @@ func Parse(name string, r io.Reader, options Options) (*Data, error) {
 	if err != nil {
 		return nil, within(name, err)
 	}
-	t, err := readTable(name, grids, options)
+	tables, err := readTables(name, grids, options)
 	if err != nil {
 		return nil, err
 	}
-	return assemble([]*table{t}, options)
+	if err := options.naming().checkMatched(tables); err != nil {
+		return nil, err
+	}
+	return assemble(tables, options)
 }
 
 func assemble(tables []*table, options Options) (*Data, error) {
 	data := &Data{}
 	for _, t := range tables {
+		t.doubtZeros(options)
 		notes, warnings := t.signed(t.source.Name)
 		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes, notes...), append(data.Warnings, warnings...)
 	}
+	data.doubtCurves(tables)
 	merged, err := data.toZeroYields(tables, options)
 	if err != nil {
 		return nil, err
@@ -130,6 +147,11 @@ func (o Options) dateOrder() cell.Order {
 	return order
 }
 
+func (o Options) naming() *naming {
+	n, _ := parseNaming(o.Columns) // check has passed it
+	return n
+}
+
 func (o Options) check() error {
 	for _, c := range []struct {
 		flag, value string
@@ -137,16 +159,19 @@ func (o Options) check() error {
 	}{
 		{"every", o.Every, []string{"week", "month", "quarter"}},
 		{"units", o.Units, []string{"percent", "decimal", "bp"}},
-		{"quote", o.Quote, []string{"zero", "par"}},
+		{"quote", o.Quote, []string{"zero", "par", "discount", "bill"}},
 		{"compounding", o.Compounding, []string{"continuous", "annual", "semiannual"}},
-		{"bare-maturities", o.BareMaturities, []string{"months", "years"}},
+		{"bare-maturities", o.BareMaturities, []string{"months", "years", "days", "business-days"}},
 	} {
 		if c.value != "" && !slices.Contains(c.choices, c.value) {
 			return core.Invalidf("unknown --%s %q; choose from %s", c.flag, c.value, spell.List(c.choices))
 		}
 	}
 	if _, ok := cell.ParseOrder(o.DateFormat); !ok {
-		return core.Invalidf("unknown --date-format %q; give dmy, mdy or ymd, or a pattern such as dd/mm/yyyy", o.DateFormat)
+		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy", o.DateFormat)
+	}
+	if _, err := parseNaming(o.Columns); err != nil {
+		return err
 	}
 	if len(o.Maturities) > maxMaturities {
 		return core.Invalidf("--maturities lists more than the limit of %d", maxMaturities)

@@ -142,7 +142,7 @@ func TestIgnoredColumnsAreListed(t *testing.T) {
 }
 
 func TestConversionsOfAFlatCurve(t *testing.T) {
-	const text = "date,1M,6M,9M,1Y,2Y,10Y,30Y\n2020-01-02,5,5,5,5,5,5,5\n"
+	const text = "date,1Y,18M,2Y,33M,5Y,10Y,30Y\n2020-01-02,5,5,5,5,5,5,5\n"
 	for _, c := range []struct {
 		o    Options
 		want float64

@@ -1,7 +1,6 @@
 package dataio
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,7 +9,6 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
 	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
 )
 
 // errNoYields marks a table that holds something else, which a workbook's reader passes over.
@@ -27,12 +25,20 @@ const searchRows, searchColumns = 200, 200
 type layout struct {
 	grid       *grid.Grid
 	order      cell.Order
+	names      *naming // nil for a file of series other than yields
 	transposed bool
 	dateColumn int
-	first      int // the first row of data
-	width      int // of the widest heading row
-	headings   []headingRow
-	title      string // all other text above the data
+	dateParts  map[int]string // the role of each column that holds a part of the date
+	// ownDates are all the columns of dates. Each serves the values after it, or before it if datesFollow.
+	ownDates    []int
+	datesFollow bool
+	first       int // the first row of data
+	width       int // of the table, by its headings where it has them
+	dataWidth   int // of the widest of the first rows of data
+	headings    []headingRow
+	title       string // all other text above the data
+	repacked    bool   // empty cells were dropped from a row of headings
+	sampled     [][]string
 }
 
 // headingRow is a row above the data that has text over most columns.
@@ -48,31 +54,97 @@ func at(cells []string, column int) string {
 	return ""
 }
 
-func findLayout(g *grid.Grid, order cell.Order) (*layout, error) {
-	l := &layout{grid: g, order: order}
-	top := topRows(g)
-	column, row, found := locateDates(top, order)
-	if !found {
-		return nil, noYieldsf("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
+func findLayout(g *grid.Grid, order cell.Order, names *naming) (*layout, error) {
+	l := &layout{grid: g, order: order, names: names}
+	top, err := l.findDates()
+	if err != nil {
+		return nil, err
 	}
-	if l.dateColumn = column; row >= 0 {
+	if l.first = slices.IndexFunc(top, l.isDataRow); l.first < 0 && l.isPlaced() {
+		return nil, noYieldsf("no row has a date in column %d, where --columns puts it, and a number beside it; check the list, or give --date-format", l.dateColumn+1)
+	} else if l.first < 0 {
+		return nil, noYieldsf("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
+	}
+	if l.ownDates == nil {
+		l.ownDates = l.findOwnDates(top)
+	}
+	filled := 0
+	for _, cells := range top[l.first:] {
+		if l.isDataRow(cells) {
+			l.dataWidth, filled = max(l.dataWidth, len(cells)), max(filled, len(trimEmpty(cells)))
+		}
+	}
+	l.readHeadings(top, filled)
+	switch {
+	case l.isPlaced() && len(names.roles) > max(l.dataWidth, l.width):
+		return nil, withAdvice(noYieldsf("--columns lists %d columns and the table has %d; check the file", len(names.roles), l.dataWidth), l.blankAdvice())
+	case l.isPlaced():
+		l.width = max(len(names.roles), len(top[l.first]))
+	case l.headings == nil || !l.grid.Delimited():
+		l.width = max(l.width, l.dataWidth)
+	}
+	return l, nil
+}
+
+func (l *layout) isPlaced() bool { return l.names != nil && l.names.byPlace }
+
+// findDates turns the grid round or joins the parts of its dates, if need be, and returns its top rows.
+func (l *layout) findDates() (top [][]string, err error) {
+	top = topRows(l.grid)
+	column, row, found := locateDates(top, l.order)
+	if l.names != nil {
+		l.ownDates = l.names.columnsOf(dateRole, top)
+	}
+	switch {
+	case row >= 0 && (l.ownDates == nil || l.ownDates[0] == 0):
 		for _, cells := range top[:row] {
 			l.title += strings.Join(cells, " ") + "\n"
 		}
-		var err error
-		if l.grid, err = g.Transpose(row); err != nil {
+		if l.grid, err = l.grid.Transpose(row); err != nil {
 			return nil, err
 		}
-		l.transposed, l.dateColumn, top = true, 0, topRows(l.grid)
+		l.transposed = true
+		return topRows(l.grid), nil
+	case l.ownDates != nil:
+		l.dateColumn, l.datesFollow = l.ownDates[0], l.isPlaced() && l.ownDates[0] > 0 && l.ownDates[len(l.ownDates)-1] == len(l.names.roles)-1
+		return top, nil
+	case !found:
+		column = -1
 	}
-	if l.first = slices.IndexFunc(top, l.isDataRow); l.first < 0 {
-		return nil, noYieldsf("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
+	if l.dateParts = l.findDateParts(top, column); len(l.dateParts) > 0 {
+		l.joinDateParts()
+		l.ownDates = []int{l.dateColumn}
+		return topRows(l.grid), nil
 	}
-	l.readHeadings(top)
-	if l.headings == nil {
-		return nil, noYieldsf("there are no column headings above %s; add a line such as date,3M,1Y,10Y", l.grid.Place(l.first))
+	if l.dateColumn = column; !found {
+		return nil, noYieldsf("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
 	}
-	return l, nil
+	return top, nil
+}
+
+// sample returns rows of data from all over the table.
+func (l *layout) sample() [][]string {
+	if l.sampled == nil {
+		// The first rows come whole, so that a table with one yield a row shows all its maturities.
+		for origin := l.first; origin < l.grid.Len(); origin++ {
+			if cells := l.grid.Row(origin, nil); l.isDataRow(cells) {
+				l.sampled = append(l.sampled, cells)
+			}
+			if origin > l.first+searchRows/4 && l.sampled != nil {
+				origin += l.grid.Len() / searchRows
+			}
+		}
+	}
+	return l.sampled
+}
+
+func (l *layout) sampleValues(column int) (values []float64) {
+	for _, cells := range l.sample() {
+		if n, ok := cell.ParseNumber(at(cells, column)); ok && !n.Missing() {
+			values = append(values, n.Value)
+		}
+	}
+	return values
 }
 
 func topRows(g *grid.Grid) [][]string {
@@ -81,57 +153,6 @@ func topRows(g *grid.Grid) [][]string {
 		rows[i] = g.Row(i, nil)
 	}
 	return rows
-}
-
-// locateDates finds the column of dates or, if they run across the top, their row. Otherwise row is -1.
-func locateDates(rows [][]string, order cell.Order) (column, row int, found bool) {
-	// Weights keep numbers that could be dates, such as 2010 or 40000, from outvoting sure ones.
-	weights := [...]int{1: 1, 2: 4, 3: 16}
-	var down [searchColumns]int
-	var named [searchColumns]bool
-	across := 0
-	for r, cells := range rows {
-		score, dates, others := 0, 0, 0
-		var previous cell.Date
-		for c, text := range cells[:min(len(cells), searchColumns)] {
-			date, ok := cell.ParseDate(text, order)
-			switch {
-			case ok && (date.Certainty() > 1 || c == 0 || named[c] || r == 0):
-				if down[c] += weights[date.Certainty()]; date != previous && c > 0 {
-					score += weights[date.Certainty()]
-				}
-				previous, dates = date, dates+1
-			case cell.IsNumber(text):
-				others += searchColumns // a row of dates has no numbers
-			case down[c] == 0 && isDateHeading(text):
-				named[c] = true
-			case dates > 0 && text != "":
-				others++ // as in "from 2020-01-01 to 2020-12-31"
-			}
-		}
-		if 2*others < dates && score > across {
-			across, row = score, r
-		}
-	}
-	most := slices.Max(down[:])
-	column = slices.Index(down[:], most)
-	for c, score := range down {
-		if named[c] && score > 0 && 8*score >= most && !named[column] {
-			column = c
-		}
-	}
-	if across > most || across == most && across > 0 && row+1 < len(rows) && cell.IsNumber(at(rows[row+1], column)) {
-		return 0, row, true
-	}
-	return column, -1, most > 0
-}
-
-func isDateHeading(text string) bool {
-	switch strings.Join(cell.Words(cell.Fold(text), false), " ") {
-	case "date", "dates", "datum", "time period", "period", "observation date", "year", "month", "quarter":
-		return true
-	}
-	return false
 }
 
 func (l *layout) isDataRow(cells []string) bool {
@@ -155,102 +176,12 @@ func isValueOrMark(text string) bool {
 	return ok && text != ""
 }
 
-// readHeadings sorts the rows above the data into headings and titles. Rows that turn out to be data
-// with a faulty date or value are handed to the data, where they will be reported and not lost.
-func (l *layout) readHeadings(top [][]string) {
-	data := top[l.first]
-	numbers := l.count(data, cell.IsNumber)
-	headed := false
-	for row, cells := range top[:l.first] {
-		if headed && l.isFaultyData(cells) {
-			l.first = row
-			break
-		}
-		if l.grid.Spaced() {
-			cells = joinUnits(cells)
-		}
-		if len(cells) == len(data)-1 && l.dateColumn == 0 && l.grid.Delimited() && heading.Read(cells[0]).Maturity > 0 {
-			cells = slices.Insert(cells, 0, "") // R leaves out the heading of its row names
-		}
-		filled := l.count(cells, func(text string) bool { return text != "" })
-		maturities := l.count(cells, func(text string) bool { return heading.Read(text).Maturity > 0 })
-		// A title may have a remark beside it, such as the units.
-		annotated := filled == 1 && numbers > 1 && maturities == 0 && at(cells, l.dateColumn) != "" && row < l.first-1
-		if filled == 0 || 2*filled < numbers || annotated || l.grid.Spaced() && len(cells) != len(data) && row < l.first-1 {
-			l.title += strings.Join(cells, " ") + "\n"
-			continue
-		}
-		l.headings, l.width = append(l.headings, headingRow{row, cells}), max(l.width, len(cells))
-		l.title += at(cells, l.dateColumn) + "\n"
-		headed = headed || isDateHeading(at(cells, l.dateColumn)) && l.count(cells, isDate) == 0 || maturities >= max(1, (filled+1)/2, min(2, numbers))
-	}
-}
-
-func isDate(text string) bool {
-	_, ok := cell.ParseDate(text, cell.Detect)
-	return ok
-}
-
-func (l *layout) isFaultyData(cells []string) bool {
-	label := at(cells, l.dateColumn)
-	if heading.StatedUnit(label) != "" || isDateHeading(label) || labelsNumbers(label) {
-		return false
-	}
-	filled := l.count(cells, func(text string) bool { return text != "" })
-	numbers := l.count(cells, func(text string) bool { return cell.IsNumber(text) && !isDate(text) })
-	return numbers > 0 && (label != "" || numbers == filled) || cell.StartsWithDigit(label) && filled > 0 || grid.LooksLikeData(at(cells, 0))
-}
-
-// labelsNumbers knows the heading rows that hold numbers, such as "Multiplier,1,1".
-func labelsNumbers(label string) bool {
-	label = cell.Fold(label)
-	return slices.ContainsFunc([]string{"mult", "decimal", "dezimal", "maturit", "tenor"}, func(stem string) bool { return strings.Contains(label, stem) })
-}
-
-// count counts the cells, other than the date, that pass a test.
-func (l *layout) count(cells []string, test func(string) bool) (n int) {
-	for c, text := range cells {
-		if c != l.dateColumn && test(text) {
-			n++
-		}
-	}
-	return n
-}
-
-// joinUnits mends headings such as "3 Mo" that splitting at spaces has broken.
-func joinUnits(cells []string) (joined []string) {
-	for i, text := range cells {
-		if i > 0 && cell.IsNumber(cells[i-1]) && !cell.StartsWithDigit(text) {
-			if _, hasUnit := heading.Length("1 " + text); hasUnit {
-				joined[len(joined)-1] += " " + text
-				continue
-			}
-		}
-		joined = append(joined, text)
-	}
-	return joined
-}
-
-// above returns the texts over a column, from the top down.
-func (l *layout) above(column int) (texts []string) {
-	for _, h := range l.headings {
-		if text := at(h.cells, column); text != "" {
-			texts = append(texts, text)
-		}
-	}
-	return texts
-}
-
-// name is a column's heading: in the row that has one for the dates, if any, or else the top row.
-func (l *layout) name(column int) string {
-	row := max(0, slices.IndexFunc(l.headings, func(h headingRow) bool { return isDateHeading(at(h.cells, l.dateColumn)) }))
-	return cmp.Or(at(l.headings[row].cells, column), at(l.above(column), 0), fmt.Sprintf("%d (no heading)", column+1))
-}
-
 // describe words the layout. shape tells what a row is.
 func (l *layout) describe(shape string) string {
 	if l.transposed {
 		shape = "a column for each date"
+	} else if len(l.ownDates) > 1 {
+		shape = "a column of dates for each series"
 	}
 	if l.grid.Sheet != "" {
 		return fmt.Sprintf("%s, sheet %q, %s", l.grid.Format, l.grid.Sheet, shape)

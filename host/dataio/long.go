@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -15,48 +16,136 @@ type longForm struct{ key, value int }
 
 // findLongForm looks for a column of maturities or codes, and one of values.
 func (l *layout) findLongForm() (form longForm, found bool, err error) {
-	var sample [][]string
-	for origin := l.first; origin < l.grid.Len(); origin += 1 + l.grid.Len()/searchRows {
-		if cells := l.grid.Row(origin, nil); l.isDataRow(cells) {
-			sample = append(sample, cells)
+	top := topRows(l.grid)[:l.first]
+	keys, values := l.names.columnsOf(maturityRole, top), l.names.columnsOf(yieldRole, top)
+	if form.key = l.findKey(); keys != nil {
+		form.key = keys[0]
+	}
+	if form.key < 0 || len(l.ownDates) > 1 {
+		return form, false, nil
+	}
+	if values == nil {
+		values = l.valueColumns(form.key)
+	}
+	if len(values) > 1 {
+		var names []string
+		for _, c := range values {
+			names = append(names, l.name(c))
 		}
+		return form, false, withAdvice(core.Invalidf("it has a row for each date and maturity, but any of %s could hold the yields; head just one of them \"yield\"", listSome(names)),
+			l.longFlag(longForm{form.key, values[0]}))
 	}
-	headed := func(column int, words ...string) bool {
-		return slices.ContainsFunc(cell.Words(cell.Fold(l.name(column)), false), func(word string) bool { return slices.Contains(words, word) })
+	if len(values) == 0 {
+		return form, false, nil
 	}
-	best := heading.None
-	var numeric []int
+	form.value = values[0]
+	return form, true, nil
+}
+
+// findKey returns the column that names maturities most firmly, or -1.
+func (l *layout) findKey() int {
+	const named = heading.Code + 1
+	key, best := -1, heading.None
 	for c := range min(l.width, searchColumns) {
-		if c == l.dateColumn {
+		if l.isDateColumn(c) {
 			continue
 		}
-		rank := heading.None
-		for _, cells := range sample {
-			rank = max(rank, heading.Read(at(cells, c)).Rank)
+		rank, seen := heading.None, map[string]bool{}
+		for _, cells := range l.sample() {
+			if text := at(cells, c); !seen[text] {
+				if r, ok := l.names.byHeading(text); ok && r.word == "" && (!cell.IsNumber(text) || heading.IsMaturity(l.name(c))) {
+					rank = named
+				}
+				rank, seen[text] = max(rank, heading.Read(text).Rank), true
+			}
 		}
-		isKey := rank > heading.Bare || rank == heading.Bare && headed(c, "maturity", "mat", "tenor", "term", "ttm", "tau", "months", "years", "laufzeit") &&
-			heading.Read(l.name(c)).Rank == heading.None && !headed(c, "yield")
-		if isKey && rank > best {
-			best, form.key = rank, c
-		} else if !isKey && slices.ContainsFunc(sample, func(cells []string) bool { return cell.IsNumber(at(cells, c)) }) {
+		if rank > best && (rank > heading.Bare || heading.IsMaturity(l.name(c))) {
+			key, best = c, rank
+		}
+	}
+	return key
+}
+
+// valueColumns returns the columns that could hold the yields: one, if the table shows which.
+func (l *layout) valueColumns(key int) (numeric []int) {
+	for c := range min(l.width, searchColumns) {
+		if c != key && !l.isDateColumn(c) && l.sampleValues(c) != nil {
 			numeric = append(numeric, c)
 		}
 	}
-	if best == heading.None || numeric == nil {
-		return form, false, nil
+	for _, isOut := range []func(int) bool{
+		func(c int) bool { return heading.IsMaturity(l.name(c)) || l.above(c) == nil },
+		func(c int) bool { return l.followsKey(c, key) },
+		func(c int) bool { return !heading.IsValue(l.name(c)) && !heading.IsClose(l.name(c)) },
+	} {
+		if left := slices.DeleteFunc(slices.Clone(numeric), isOut); len(left) > 0 {
+			numeric = left
+		}
 	}
-	var names []string
-	for _, c := range numeric {
-		names = append(names, l.name(c))
+	return numeric
+}
+
+// followsKey reports whether a column is the same wherever a key comes again, as the maturity in years is.
+func (l *layout) followsKey(column, key int) bool {
+	first := map[string]string{}
+	for _, cells := range l.sample() {
+		if earlier, ok := first[at(cells, key)]; ok && earlier != at(cells, column) {
+			return false
+		}
+		first[at(cells, key)] = at(cells, column)
 	}
-	if len(numeric) > 1 {
-		numeric = slices.DeleteFunc(numeric, func(c int) bool { return !headed(c, "value", "yield", "yields", "rate", "zero", "spot", "wert") })
+	return len(first) < len(l.sample())
+}
+
+func (l *layout) longFlag(form longForm) string {
+	return l.placeFlag(func(c int) string {
+		return cmp.Or(map[int]string{form.key: maturityRole, form.value: yieldRole}[c], skipRole)
+	})
+}
+
+// longAdvice suggests --columns if dates repeat, as in a table with one yield a row that was not made out.
+func (l *layout) longAdvice() string {
+	dates := map[string]bool{}
+	first := l.sample()[:min(len(l.sample()), searchRows/4)]
+	for _, cells := range first {
+		dates[at(cells, l.dateColumn)] = true
 	}
-	if len(numeric) != 1 {
-		return form, false, core.Invalidf("it has a row for each date and maturity, but any of %s could hold the yields; head just one of them \"yield\"", listSome(names))
+	if 3*len(dates) > 2*len(first) || l.looksLikeYearAndMonth() {
+		return ""
 	}
-	form.value = numeric[0]
-	return form, true, nil
+	key, fewest := -1, len(l.sample())
+	for c := range min(l.width, searchColumns) {
+		texts := map[string]bool{}
+		for _, cells := range l.sample() {
+			texts[at(cells, c)] = true
+		}
+		if !l.isDateColumn(c) && len(texts) > 1 && len(texts) < fewest {
+			key, fewest = c, len(texts)
+		}
+	}
+	if key < 0 || l.valueColumns(key) == nil {
+		return ""
+	}
+	if l.sampleValues(key) != nil {
+		return l.longFlag(longForm{key, l.valueColumns(key)[0]})
+	}
+	var codes []column
+	for _, cells := range l.sample() {
+		if text := at(cells, key); !slices.ContainsFunc(codes, func(c column) bool { return c.name == text }) {
+			codes = append(codes, column{name: text, Meaning: heading.Read(text)})
+		}
+	}
+	return headingFlag(codes)
+}
+
+// constantText is what the columns that never change say, such as the name of the curve.
+func (l *layout) constantText() (text string) {
+	for c, first := range l.sample()[0] {
+		if c < searchColumns && !slices.ContainsFunc(l.sample(), func(cells []string) bool { return at(cells, c) != first }) {
+			text += first + "\n"
+		}
+	}
+	return text
 }
 
 // readLong reads a table with one observation a row, and turns it into one with a row for each date.
@@ -70,16 +159,28 @@ func (t *table) readLong(l *layout, form longForm, o Options) (*selection, error
 	if err != nil {
 		return nil, err
 	}
-	s, err := t.selectColumns(columns, l.name(form.value)+"\n"+l.title, heading.StatedUnit(l.name(form.key)), o)
+	advice := func(columns []column) string { return headingFlag(worthNaming(columns)) }
+	if !l.isPlaced() && !t.applyNaming(l.names, columns, func(c column) []string { return []string{c.name} }) && l.names.namesSeries() {
+		return nil, withAdvice(errNotNamed, advice(columns))
+	}
+	s, err := t.selectColumns(columns, l.name(form.value)+"\n"+l.title+l.constantText(), cmp.Or(heading.StatedUnit(l.name(form.key)), heading.TitleUnit(l.title)), o)
 	if err != nil {
-		return nil, err
+		return nil, withAdvice(err, advice(columns))
 	}
 	for c := range l.width {
-		if c != l.dateColumn && c != form.key && c != form.value && l.above(c) != nil {
+		if !l.isDateColumn(c) && c != form.key && c != form.value && l.above(c) != nil {
 			s.ignored = append(s.ignored, cell.Clip(l.name(c)))
 		}
 	}
-	return s, t.pivot(observations, keys, s.all())
+	samples := map[int][]float64{}
+	for i := 0; i < len(keys) && s.doubtful != nil; i++ {
+		samples[keys[i]] = append(samples[keys[i]], observations[i].values[0])
+	}
+	s.values, s.advice = func(c column) []float64 { return samples[c.index] }, advice
+	if err := t.pivot(observations, keys, s.all()); err != nil {
+		return nil, err
+	}
+	return s, sortRows(t.rows, t.grid)
 }
 
 // readKeys returns the distinct keys as columns, and the index of each observation's.
@@ -98,7 +199,9 @@ func (l *layout) readKeys(form longForm, observations []row) (columns []column, 
 			if index = len(columns); index == mostKeys {
 				return nil, nil, core.Invalidf("it has more than the limit of %d series; keep the yields only", mostKeys)
 			}
-			indexes[cell.Fold(text)], columns = index, append(columns, column{index, text, heading.Read(text)})
+			c := column{index: index, name: text, Meaning: heading.Read(text)}
+			c.describe(heading.Describe(text))
+			indexes[cell.Fold(text)], columns = index, append(columns, c)
 		}
 		keys = append(keys, index)
 	}

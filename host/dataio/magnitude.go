@@ -69,7 +69,7 @@ func (t *table) magnitude() (magnitude, bool) {
 func (m magnitude) objection(units string) string {
 	percent := 100 / perUnit[units]
 	switch {
-	case m.typical*percent > 100 || m.high*percent > 300:
+	case m.typical*percent > 200 || m.high*percent > 300:
 		return fmt.Sprintf("yields would be about %.4g%% and reach %.4g%%", m.typical*percent, m.high*percent)
 	case m.low*percent < -5:
 		return fmt.Sprintf("yields would fall to %.4g%%", m.low*percent)
@@ -90,8 +90,10 @@ func (m magnitude) isTiny(units string) bool {
 // near-zero percent from decimals, but the size of the moves can.
 func (m magnitude) guess() string {
 	switch {
-	case m.typical > 60 || m.high > 150 || m.low < -5:
+	case m.typical > 150 || m.high > 300 || m.low < -5:
 		return "bp"
+	case m.typical > 60 || m.high > 150:
+		return "" // high inflation in percent, or low rates in basis points
 	case m.volatility > 8 || m.high > 25 && m.low < m.high/8:
 		return "" // a crisis in percent, or calm near zero in basis points
 	case m.high > 0.3 || m.low < -0.02, m.volatility > max(0.05, min(0.1, m.typical/2)):

@@ -67,7 +67,7 @@ func (t *table) columns(wanted []float64) ([]int, error) {
 	}
 	var columns []int
 	for _, m := range wanted {
-		i := core.FindMaturity(t.maturities, m)
+		i := findMaturity(t.maturities, m)
 		if i < 0 {
 			return nil, core.Invalidf("the data has no maturity %s; it has %s", core.MaturityLabel(m), spell.List(core.MaturityLabels(t.maturities)))
 		}

@@ -15,28 +15,85 @@ var periodsAYear = map[string]float64{"annual": 1, "semiannual": 2}
 
 // setQuote records what kind of yields the table holds: as the options say, or else the file.
 func (t *table) setQuote(o Options) {
-	quote, compounding := "zero", "continuous"
-	if t.stated.Kind == heading.Par {
-		quote = "par"
+	stated := map[heading.Kind]string{heading.Zero: "zero", heading.Par: "par", heading.Bill: "bill", heading.Discount: "discount"}[t.stated.Kind]
+	quote, compounding, usual := cmp.Or(o.Quote, stated, "zero"), t.stated.Compounding, "continuous"
+	if quote == "par" && stated != "par" {
+		compounding = "" // it is that of other yields
 	}
-	if quote == "par" || o.Quote == "par" {
-		compounding = "semiannual"
+	if quote == "par" || stated == "par" {
+		usual = cmp.Or(heading.CouponFrequency(t.stated.Market), "semiannual")
+		if t.stated.Sector == heading.Government {
+			compounding = cmp.Or(compounding, heading.CouponFrequency(t.stated.Market))
+		}
 	}
-	if quote == "par" || o.Quote != "par" {
-		compounding = cmp.Or(t.stated.Compounding, compounding)
+	t.source.Quote, t.source.Compounding = quote, cmp.Or(o.Compounding, compounding, usual)
+	if quote == "discount" || quote == "bill" {
+		t.source.Compounding = "none"
+		return
 	}
-	// Comments are free text, too loose to act on.
-	if kind := heading.Describe(strings.Join(t.grid.Comments, "\n")).Kind; o.Quote == "" && t.stated.Kind == heading.Unstated && kind > heading.Zero {
-		t.warnf("read as zero yields, though its comments speak of par or forward rates; give --quote par or --quote zero")
+	if o.Compounding == "" && compounding == "" {
+		t.assume("compounding")
 	}
-	t.source.Quote, t.source.Compounding = cmp.Or(o.Quote, quote), cmp.Or(o.Compounding, compounding)
+	t.source.hasBills = o.Quote == "" && slices.ContainsFunc(t.series, func(c column) bool { return c.Kind == heading.Bill })
+	if o.Quote == "" && stated == "" {
+		t.assume("quote")
+		t.doubtQuote()
+	}
+}
+
+// doubtQuote warns where text that is too loose to act on speaks against zero yields.
+func (t *table) doubtQuote() {
+	const remedy = "; give --quote zero if they are, or else par, discount or bill"
+	comments := heading.Describe(strings.Join(t.grid.Comments, "\n"))
+	if comments.Compounding != "" && comments.Compounding != t.source.Compounding && slices.Contains(t.source.Assumed, "compounding") {
+		t.warnf("read with %s compounding, though its comments speak of %s; give --compounding", t.source.Compounding, comments.Compounding)
+	}
+	if comments.Kind == heading.Zero {
+		t.source.Assumed = slices.DeleteFunc(t.source.Assumed, func(part string) bool {
+			return part == "quote" || part == "compounding" && comments.Compounding == t.source.Compounding
+		})
+		return
+	}
+	var name heading.Convention
+	for own := range slices.Chunk(t.ownNames(), 3) {
+		name = orElse(name, heading.Describe(own[0]))
+	}
+	switch {
+	case comments.Kind > heading.Zero:
+		t.warnf("read as zero yields, though its comments speak of %s"+remedy, comments.Kind)
+	case name.Kind == heading.Zero:
+	case name.Kind > heading.Zero:
+		t.warnf("read as zero yields, though its name speaks of %s"+remedy, name.Kind)
+	case t.stated.Traded || name.Sector == heading.Swap:
+		t.warnf("read as zero yields, though it speaks of bonds or swaps, whose quotes are par yields and can differ by tens of basis points; give --quote par or --quote zero")
+	}
 }
 
 // toZeroYields converts the tables to continuously compounded zero yields and merges them. Files that
 // are quoted alike are merged first, since a bootstrap needs the whole curve and FRED serves one
 // maturity a file.
-func (d *Data) toZeroYields(tables []*table, o Options) (*table, error) {
-	var converted []*table
+func (d *Data) toZeroYields(all []*table, o Options) (*table, error) {
+	var tables, converted []*table
+	for _, t := range all {
+		bills, rest, err := d.splitBills(t)
+		if err != nil {
+			return nil, within(t.source.Name, err)
+		}
+		if bills != nil {
+			converted = append(converted, bills)
+		}
+		if rest != nil {
+			tables = append(tables, rest)
+		}
+	}
+	bills := &table{}
+	if converted != nil {
+		var err error
+		if bills, err = d.merge(converted); err != nil {
+			return nil, err
+		}
+		converted = []*table{bills}
+	}
 	for len(tables) > 0 {
 		source := tables[0].source
 		isAlike := func(t *table) bool {
@@ -49,8 +106,8 @@ func (d *Data) toZeroYields(tables []*table, o Options) (*table, error) {
 			return nil, err
 		}
 		if source.Quote == "par" {
-			err = d.bootstrap(t, source.Compounding, o)
-		} else if source.Compounding != "continuous" {
+			err = d.bootstrap(t, bills, source.Compounding, o)
+		} else if periodsAYear[source.Compounding] > 0 {
 			err = d.compoundContinuously(t, source.Compounding)
 		}
 		if err != nil {
@@ -75,22 +132,48 @@ func (d *Data) compoundContinuously(t *table, compounding string) error {
 	return nil
 }
 
-func (d *Data) bootstrap(t *table, compounding string, o Options) error {
-	b := curve.Bootstrapper{Maturities: t.maturities, PerYear: cmp.Or(periodsAYear[compounding], 2)}
+// bootstrap converts par yields. The zero yields of any bills of other maturities value the first coupons.
+func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
+	maturities := slices.Clone(t.maturities)
+	for _, m := range bills.maturities {
+		if core.FindMaturity(t.maturities, m) < 0 {
+			maturities = append(maturities, m)
+		}
+	}
+	slices.Sort(maturities)
+	b := curve.Bootstrapper{Maturities: maturities, PerYear: cmp.Or(periodsAYear[compounding], 2), SimpleBills: compounding != "continuous"}
+	own, quotes := make([]int, len(maturities)), make([]float64, len(maturities))
+	for j, m := range maturities {
+		own[j] = slices.Index(t.maturities, m)
+		b.IsZero = append(b.IsZero, own[j] < 0)
+	}
 	sparse := 0
 	for _, r := range t.rows {
 		if !o.covers(r.date) {
 			continue
 		}
-		if compounding == "continuous" {
-			for i, v := range r.values {
-				r.values[i] = b.PerYear * math.Expm1(v/b.PerYear)
+		billRow, hasBills := slices.BinarySearchFunc(bills.rows, r, byDate)
+		for j, i := range own {
+			switch {
+			case i >= 0 && compounding == "continuous":
+				quotes[j] = b.PerYear * math.Expm1(r.values[i]/b.PerYear)
+			case i >= 0:
+				quotes[j] = r.values[i]
+			case hasBills:
+				quotes[j] = bills.rows[billRow].values[slices.Index(bills.maturities, maturities[j])]
+			default:
+				quotes[j] = math.NaN()
 			}
 		}
-		if i := b.Convert(r.values); i >= 0 {
-			return impossibleYield(t, r, i)
+		if j := b.Convert(quotes); j >= 0 {
+			return impossibleYield(t, r, own[j])
 		}
-		if isSparse(t.maturities, r.values) {
+		for j, i := range own {
+			if i >= 0 {
+				r.values[i] = quotes[j]
+			}
+		}
+		if isSparse(maturities, quotes) {
 			sparse++
 		}
 	}

@@ -43,7 +43,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		{"two units", "date,1Y (%),10Y (bp)\n2020-01-02,1.5,250\n", "other units"},
 		{"two value columns", "date,tenor,bid,ask\n2020-01-02,1Y,1.5,1.6\n", "any of bid, ask"},
 		{"no headings", first + last, "no column headings"},
-		{"no maturities", "date,cpi,10Y-2Y,5y5y,10Y TIPS\n2020-01-02,1,1,1,1\n", "names the maturity"},
+		{"no maturities", "date,cpi,10Y-2Y,5y5y,10Y premium\n2020-01-02,1,1,1,1\n", "names the maturity"},
 		{"forward rates", "Instantaneous forward curve\n" + head + first, "forward rates"},
 		{"all missing", head + "2020-01-02,NA,NA\n", "all its values are missing"},
 		{"headings only", head, "no rows with dates"},
@@ -63,7 +63,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 
 func TestBadOptionsAreRefused(t *testing.T) {
 	for cause, o := range map[string]Options{
-		"--every": {Every: "day"}, "--date-format": {DateFormat: "ydm"}, "--bare-maturities": {BareMaturities: "days"}, "--dt": {Step: "-1"},
+		"--every": {Every: "day"}, "--date-format": {DateFormat: "ydm"}, "--bare-maturities": {BareMaturities: "hours"}, "--dt": {Step: "-1"},
 		"is after --to": {From: date("2021-01-01"), To: date("2020-01-01")}, "check --from": {From: date("2021-01-01")},
 		"no maturity 7Y": {Maturities: []float64{7}},
 	} {

@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,11 +14,18 @@ import (
 type remarks struct{ notes, warnings []string }
 
 func (r *remarks) notef(format string, args ...any) {
-	r.notes = append(r.notes, fmt.Sprintf(format, args...))
+	r.notes = addOnce(r.notes, fmt.Sprintf(format, args...))
 }
 
 func (r *remarks) warnf(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+	r.warnings = addOnce(r.warnings, fmt.Sprintf(format, args...))
+}
+
+func addOnce(list []string, text string) []string {
+	if slices.Contains(list, text) {
+		return list
+	}
+	return append(list, text)
 }
 
 // signed returns the remarks with the file's name before each.

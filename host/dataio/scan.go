@@ -120,21 +120,29 @@ func (s *scanner) checkWidth(origin int, cells []string) error {
 	switch {
 	case !s.grid.Delimited() || len(cells) == 1:
 	case len(cells) > s.usedWidth && slices.ContainsFunc(cells[s.usedWidth:], cell.IsNumber):
-		return core.Invalidf("%s has %d cells and the headings have %d; remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
-			s.grid.Place(origin), len(cells), s.usedWidth)
+		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
+			s.grid.Place(origin), len(cells), s.usedWidth))
 	case len(cells) != s.width && s.grid.Spaced():
-		return core.Invalidf("%s has %d cells and the headings have %d; write NA for each missing value", s.grid.Place(origin), len(cells), s.width)
+		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; write NA for each missing value", s.grid.Place(origin), len(cells), s.width))
 	case len(cells) <= s.lastColumn:
 		s.shortRows = append(s.shortRows, origin)
 	}
 	return nil
 }
 
+// widthError blames the headings if the very first row does not fit them.
+func (s *scanner) widthError(origin int, err error) error {
+	if origin == s.first && !s.isPlaced() {
+		return withAdvice(err, s.blankAdvice())
+	}
+	return err
+}
+
 // usedWidth leaves out the empty headings that trailing delimiters make. A number under one of them
 // has slipped there.
 func (l *layout) usedWidth() int {
 	width := l.width
-	for width > 0 && l.above(width-1) == nil {
+	for width > 0 && l.above(width-1) == nil && l.headings != nil && !l.isPlaced() {
 		width--
 	}
 	return width
@@ -192,7 +200,16 @@ func (s *scanner) finish() (string, error) {
 			return "", core.Invalidf("%w", err)
 		}
 	}
-	s.notes = append(s.notes, dates.Assumptions...)
+	if len(s.shortRows) == len(s.rows) {
+		return "", withAdvice(core.Invalidf("every line has fewer cells than the %d headings, so values may stand under the wrong ones; line them up", s.usedWidth), s.blankAdvice())
+	}
+	if s.repacked && !s.isPlaced() {
+		s.warnf("the headings have more cells than the data, so their empty cells were dropped; check that each maturity has its own values, or give --columns")
+	}
+	for _, assumption := range dates.Assumptions {
+		s.notef("%s", assumption)
+	}
+	s.doubtCalendar(dates)
 	if s.summaries != nil {
 		s.warnf("left out rows at the end that have numbers but no date: %s; give them dates if they are data", listSome(s.summaries))
 	}

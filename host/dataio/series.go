@@ -46,11 +46,8 @@ func readSeries(grids []*grid.Grid, o Options, r *remarks) (*SeriesFile, error) 
 	if err != nil {
 		return nil, err
 	}
-	rows, _, err := l.scan(fields, r)
+	rows, _, err := l.scanByDate(fields, r)
 	if err != nil {
-		return nil, err
-	}
-	if err := sortRows(rows, l.grid); err != nil {
 		return nil, err
 	}
 	file := &SeriesFile{Series: make([]core.Series, len(fields))}
@@ -72,9 +69,9 @@ func readSeries(grids []*grid.Grid, o Options, r *remarks) (*SeriesFile, error) 
 func onlyLayout(grids []*grid.Grid, order cell.Order) (found *layout, err error) {
 	for _, g := range grids {
 		var l *layout
-		if l, err = findLayout(g, order); err == nil && found != nil {
+		if l, err = findLayout(g, order, nil); err == nil && found != nil && l.headings != nil && found.headings != nil {
 			return nil, core.Invalidf("both %s and %s hold dated series; choose one with --sheet", sheetName(found.grid), sheetName(g))
-		} else if err == nil {
+		} else if err == nil && (found == nil || l.headings != nil) {
 			found = l
 		}
 	}
@@ -100,7 +97,7 @@ func (l *layout) seriesFields(r *remarks) (fields []field, err error) {
 	}
 	for c := range l.width {
 		switch name := l.name(c); {
-		case c == l.dateColumn || l.above(c) == nil:
+		case l.isDateColumn(c) || l.above(c) == nil:
 		case texts[c] && !numbers[c]:
 			ignored = append(ignored, name)
 		case len(fields) == maxMaturities:

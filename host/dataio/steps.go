@@ -93,12 +93,12 @@ func (d *Data) setSteps(rule string) error {
 	step := func(t int) float64 { return float64(max(1, f.count(dates[t], dates[t+1]))) / f.perYear }
 	switch rule {
 	case "":
-		d.Step = fmt.Sprintf("1/%g of a year a period, with gaps counted", f.perYear)
+		d.Step, d.clock = fmt.Sprintf("1/%g of a year a period, with gaps counted", f.perYear), fmt.Sprintf("%g periods a year", f.perYear)
 		if f.name == irregular {
-			d.Step = "actual days / 365.25"
+			d.Step, d.clock = "actual days / 365.25", "time in actual days"
 		}
 	case "calendar":
-		d.Step, f = "actual days / 365.25", frequency{perYear: daysAYear, count: days}
+		d.Step, d.clock, f = "actual days / 365.25", "time in actual days", frequency{perYear: daysAYear, count: days}
 	default:
 		equal, ok := parseFraction(rule)
 		if !ok {
@@ -111,7 +111,7 @@ func (d *Data) setSteps(rule string) error {
 					"will be on the wrong scale; leave --dt out to follow the dates", rule, actual))
 			}
 		}
-		d.Step, step = rule+" of a year between all dates", func(int) float64 { return equal }
+		d.Step, d.clock, step = rule+" of a year between all dates", "steps of "+rule+" of a year", func(int) float64 { return equal }
 	}
 	d.Panel.Steps = make([]float64, len(dates)-1)
 	for t := range d.Panel.Steps {

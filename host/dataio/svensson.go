@@ -15,14 +15,14 @@ var usualMaturities = []float64{0.25, 0.5, 1, 2, 3, 5, 7, 10}
 // addSvenssonYields replaces the parameters, which follow the yields in each row, by the wanted
 // maturities that the file does not list. A listed maturity keeps its gaps: the publisher left them
 // where the curve is not to be trusted. Only a model's own request fills them.
-func (t *table) addSvenssonYields(parameters []column, o Options) error {
+func (t *table) addSvenssonYields(s *selection, o Options) error {
 	listed, wanted := t.maturities, o.Maturities
 	kept := listed
 	if wanted == nil && o.ModelMaturities != nil {
 		kept, wanted = nil, o.ModelMaturities
 	}
 	if wanted == nil && listed == nil {
-		wanted = usualMaturities
+		wanted = slices.DeleteFunc(slices.Clone(usualMaturities), func(m float64) bool { return m < s.shortest && m < slices.Max(usualMaturities) })
 	}
 	var added []float64
 	for _, m := range slices.Sorted(slices.Values(wanted)) {
@@ -35,7 +35,7 @@ func (t *table) addSvenssonYields(parameters []column, o Options) error {
 			t.rows[i].values = t.rows[i].values[:len(listed)]
 		}
 		if wanted == nil {
-			t.notef("its Svensson parameters can give other maturities too, such as 3M and 6M; ask for them with --maturities")
+			t.notef("its Svensson parameters can give other maturities too; ask for them with --maturities")
 		}
 		return nil
 	}
@@ -51,7 +51,7 @@ func (t *table) addSvenssonYields(parameters []column, o Options) error {
 	yields := core.NewMatrix(len(t.rows), len(t.maturities))
 	checked, mismatched, extrapolated := 0, 0, 0
 	for i, r := range t.rows {
-		for k, c := range parameters {
+		for k, c := range s.parameters {
 			p[c.Parameter] = r.values[len(listed)+k]
 		}
 		for j, source := range sources {
@@ -76,7 +76,12 @@ func (t *table) addSvenssonYields(parameters []column, o Options) error {
 		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; ask for listed maturities only", listMaturities(added))
 	}
 	t.notef("computed %s from the Svensson parameters", listMaturities(added))
-	if extrapolated > 0 && kept == nil {
+	t.source.computed = true
+	if s.shortest > 1 && added[0] < s.shortest {
+		t.warnf("%s is below %s, the shortest maturity that the file lists, where the curve is a guess; ask for longer maturities",
+			core.MaturityLabel(added[0]), core.MaturityLabel(s.shortest))
+	}
+	if extrapolated > 0 && o.Maturities == nil {
 		t.notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated", counted(extrapolated, "date"))
 	} else if extrapolated > 0 {
 		t.warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",

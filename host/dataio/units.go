@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
@@ -18,12 +19,25 @@ func (t *table) toDecimals(given string) error {
 	if !ok {
 		return noYieldsf("all its values are missing; download another range of dates")
 	}
+	if t.source.Quote == "discount" {
+		return t.fromFactors(m)
+	}
+	if slices.Contains(t.source.Assumed, "quote") && t.declaredUnits() == "" && t.looksLikeFactors(m) {
+		const finding = "values from %g to %g fall with maturity as discount factors do; give --quote discount, or --quote zero if they are yields"
+		if len(t.maturities) > 2 && given == "" && t.stated.Units == "" {
+			return core.Invalidf(finding, m.least, m.most)
+		}
+		t.warnf("read as yields, though "+finding, m.least, m.most)
+	}
 	units, err := t.chooseUnits(m, given)
 	if err != nil {
 		return err
 	}
 	if t.style.Percents > 0 && t.style.Others > 0 {
 		t.warnf("only some values have a %% sign, and all were read in %s; check that they share one unit", units)
+	}
+	if t.style.Fractions > 0 && (t.style.Percents > 0 || units != "decimal") && t.style.Others+t.style.Percents > 0 {
+		t.warnf("only some cells are formatted as percentages, which hold decimals, and all were read in %s; give them one format", units)
 	}
 	if t.source.Units = units; units == "decimal" {
 		return nil
@@ -57,17 +71,23 @@ func (t *table) chooseUnits(m magnitude, given string) (string, error) {
 		}
 		return given, nil
 	case declared != "":
+		if objection := m.objection(declared); objection != "" && t.style.Fractions > 0 {
+			return "", core.Invalidf("its cells are formatted as percentages, and so %s; correct the format, or give --units", objection)
+		}
 		return declared, nil
 	case t.stated.Units != "" && m.objection(t.stated.Units) == "":
 		t.doubtTiny(m, t.stated.Units, "its headings say")
 		return t.stated.Units, nil
 	}
 	units := m.guess()
+	t.assume("units")
 	switch {
 	case units == "" || m.objection(units) != "":
 		return "", core.Invalidf("cannot tell the units of values from %g to %g; check them, and give --units percent, decimal or bp", m.least, m.most)
 	case t.stated.Units != "":
 		t.warnf("read in %s, though its headings say %s, in which %s; check the file, or give --units", units, t.stated.Units, m.objection(t.stated.Units))
+	case units == "bp" && m.objection("percent") == "":
+		t.warnf("read in basis points, so yields are about %.3g%%; give --units percent if they are %.0f%%, or --units bp", m.typical/100, m.typical)
 	case units == "percent" && m.typical > 25:
 		t.warnf("read in percent, so yields are about %.0f%%; give --units bp if they are basis points", m.typical)
 	case units != "percent" || m.high < 1:
@@ -76,10 +96,13 @@ func (t *table) chooseUnits(m magnitude, given string) (string, error) {
 	return units, nil
 }
 
-// declaredUnits are those of a comment such as "# units: decimal", or of % signs on the values.
+// declaredUnits are those of a comment such as "# units: decimal", or of the values' % signs or format.
 func (t *table) declaredUnits() string {
 	if t.style.Percents > t.style.Others {
 		return "percent"
+	}
+	if t.style.Fractions > t.style.Others {
+		return "decimal"
 	}
 	for _, comment := range t.grid.Comments {
 		// A spreadsheet that saves the file again pads the line with delimiters.

@@ -13,7 +13,7 @@ import (
 func TestUnitsAreDetected(t *testing.T) {
 	for name, p := range map[string]*core.Panel{
 		"usual":                      madeUp(250, 0.9, 4, 4.5, 5, 5.5),
-		"high":                       madeUp(250, 2, 14, 14, 13, 13),
+		"high":                       madeUp(250, 2, 10, 13, 16, 19),
 		"like Japan in 2016-2021":    madeUp(250, 0.1, -0.15, -0.12, -0.1, 0.03),
 		"like Japan in 2003":         madeUp(250, 0.09, 0.1, 0.15),
 		"like the euro area in 2019": madeUp(250, 0.3, -0.6, -0.65, -0.5, -0.2),

@@ -44,8 +44,8 @@ func (a *app) dataCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "data FILE...", Short: "Show how yield files are read", Args: needs(1, -1),
 		Long: `Show how yield files are read: layout, dates, units, quote type, gaps and statistics by maturity.
-Files may be delimited text or xlsx, gzipped or not; - is standard input. Several are merged by date.`,
-		Example: "  tenor data yields.csv --from 2000 --every month\n  tenor data DGS1.csv DGS2.csv DGS5.csv --csv > zeros.csv",
+Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard input. Several are merged by date.`,
+		Example: "  tenor data yields.csv --from 2000 --every month\n  tenor data DGS1.csv DGS2.csv DGS5.csv --csv > zeros.csv\n  tenor data export.txt --columns date,3M,-,10Y",
 		RunE: a.run(func(_ *cobra.Command, args []string) error {
 			if asCSV && a.json {
 				return core.Invalidf("--csv and --json both choose the output; give one")
@@ -78,7 +78,7 @@ func describeData(data *dataio.Data) dataResult {
 		}
 	}
 	files := mapped(data.Sources, func(s dataio.Source) dataio.Source {
-		s.Ignored = list(s.Ignored)
+		s.Ignored, s.Assumed = list(s.Ignored), list(s.Assumed)
 		return s
 	})
 	gaps := mapped(data.Gaps, func(g dataio.Gap) dataGap { return dataGap{g.From.Format(time.DateOnly), g.To.Format(time.DateOnly)} })
@@ -94,7 +94,7 @@ func sampleLine(panel *core.Panel) string {
 
 func (a *app) printData(data *dataio.Data, r dataResult) {
 	for _, s := range r.Files {
-		a.printf("%s\n  layout:  %s\n  dates:   %s\n  values:  %s yields in %s, %s compounding\n", s.Name, s.Layout, s.Dates, s.Quote, s.Units, s.Compounding)
+		a.printf("%s\n  layout:  %s\n  dates:   %s\n  values:  %s\n", s.Name, s.Layout, s.Dates, s.Taken())
 		if len(s.Ignored) > 0 {
 			a.printf("  ignored: %s\n", firstFew(s.Ignored))
 		}

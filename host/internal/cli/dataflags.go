@@ -25,11 +25,12 @@ func (f *dataFlags) add(command *cobra.Command) {
 	flags.StringSliceVar(&f.maturities, "maturities", nil, "maturities to use, as a `list` such as 3M,1Y,10Y")
 	choiceFlag(command, flags, &f.options.Every, "every", "keep the last date of each", "", "week", "month", "quarter")
 	choiceFlag(command, flags, &f.options.Units, "units", "the file's units, if not those detected", "", "percent", "decimal", "bp")
-	choiceFlag(command, flags, &f.options.Quote, "quote", "the kind of yields in the file", "", "zero", "par")
+	choiceFlag(command, flags, &f.options.Quote, "quote", "what the file holds: zero or par yields, discount factors, or bills on a discount basis", "", "zero", "par", "discount", "bill")
 	choiceFlag(command, flags, &f.options.Compounding, "compounding", "the file's compounding", "", "continuous", "annual", "semiannual")
-	choiceFlag(command, flags, &f.options.BareMaturities, "bare-maturities", "the unit of maturities that the file gives as numbers alone", "", "months", "years")
-	flags.StringVar(&f.options.DateFormat, "date-format", "", "the `order` of the file's dates: dmy, mdy or ymd, or a pattern such as dd/mm/yyyy")
-	flags.StringVar(&f.options.Sheet, "sheet", "", "the workbook's sheet, by `name` or number")
+	choiceFlag(command, flags, &f.options.BareMaturities, "bare-maturities", "the unit of maturities that the file gives as numbers alone", "", "months", "years", "days", "business-days")
+	flags.StringVar(&f.options.Columns, "columns", "", "name the file's `columns` by place, as in date,3M,-,10Y, or by heading, as in \"GT2=2Y,GT10=10Y\"")
+	flags.StringVar(&f.options.DateFormat, "date-format", "", "the `order` of the file's dates: dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy")
+	flags.StringVar(&f.options.Sheet, "sheet", "", "the workbook's sheet or the zip archive's file, by `name` or number")
 	flags.StringVar(&f.options.Step, "dt", "", "`years` between dates, such as 1/252, or calendar (default: the data's frequency, with gaps counted)")
 }
 

@@ -19,6 +19,7 @@ type Dates struct {
 	Times       []time.Time
 	Description string
 	Assumptions []string
+	Counted     bool // the cells count days from an origin
 }
 
 // Resolve reads a column of at least one date. A month, quarter or year is dated at its last day.
@@ -30,13 +31,24 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		return Dates{}, &DateError{i, "is written unlike the dates before it; write all dates one way"}
 	}
 	out := Dates{Times: make([]time.Time, len(column)), Description: [...]string{calendarDay: "calendar days",
-		serial: "Excel serial numbers", wholeMonth: "months, dated at their last day",
+		serial: "Excel serial numbers", datenum: "MATLAB day numbers", wholeMonth: "months, dated at their last day",
 		wholeQuarter: "quarters, dated at their last day", wholeYear: "years, dated at their last day"}[kind]}
 	if i := slices.IndexFunc(column, func(d Date) bool { return d.shortYear }); i >= 0 {
 		if order == Detect && yearChangesMost(column) {
 			return out, &DateError{i, "does not show which part is the year; give --date-format dmy, mdy or ymd"}
 		}
 		out.Assumptions = append(out.Assumptions, fmt.Sprintf("two-digit years are taken to be from %d to %d", 1900+centuryPivot, 1999+centuryPivot))
+	}
+	if out.Counted = kind == serial || kind == datenum; kind == datenum && order != Matlab {
+		if !slices.ContainsFunc(column, func(d Date) bool {
+			return !(Date{year: 1900 + d.day/1e4, month: d.day / 100 % 100, day: d.day % 100}).valid()
+		}) {
+			return out, &DateError{0, "could be yymmdd or a MATLAB day number; give --date-format ymd or matlab"}
+		}
+		out.Assumptions = append(out.Assumptions, "the dates are taken to be MATLAB day numbers")
+	}
+	if order == Matlab {
+		order = Detect
 	}
 	if kind == eitherOrder {
 		var err error
@@ -51,6 +63,8 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 			if out.Times[i] = civil(1899, 12, 30+d.day); from1904 {
 				out.Times[i] = civil(1904, 1, 1+d.day)
 			}
+		case datenum:
+			out.Times[i] = civil(1900, 1, 1+d.day-firstDatenum)
 		case calendarDay, eitherOrder:
 			if kind == eitherOrder && order == DayFirst {
 				d.month, d.day = d.day, d.month

@@ -16,10 +16,15 @@ const (
 	DayFirst   Order = "dmy"
 	MonthFirst Order = "mdy"
 	YearFirst  Order = "ymd"
+	// Matlab says that numbers of six digits count days, even where they could be yymmdd.
+	Matlab Order = "matlab"
 )
 
-// ParseOrder reads dmy, mdy or ymd, or takes the order from a pattern such as dd/mm/yyyy or %m/%d/%Y.
+// ParseOrder reads dmy, mdy, ymd or matlab, or takes the order from a pattern such as dd/mm/yyyy or %m/%d/%Y.
 func ParseOrder(format string) (Order, bool) {
+	if Order(format) == Matlab {
+		return Matlab, true
+	}
 	letters := slices.DeleteFunc([]byte(strings.ToLower(format)), func(c byte) bool { return c < 'a' || c > 'z' })
 	order := Order(slices.Compact(letters))
 	return order, format == "" || order == DayFirst || order == MonthFirst || order == YearFirst
@@ -32,6 +37,7 @@ const (
 	calendarDay form = iota
 	eitherOrder      // day and month, in an order yet to be settled
 	serial
+	datenum // MATLAB's count of days from the year 0
 	wholeMonth
 	wholeQuarter
 	wholeYear
@@ -42,7 +48,7 @@ type Date struct {
 	form             form
 	shortYear        bool
 	digitsOnly       bool
-	year, month, day int // for eitherOrder, month is the first field; for serial, day is the number
+	year, month, day int // for eitherOrder, month is the first field; for serial and datenum, day is the number
 }
 
 // Certainty ranks how surely the cell is a date and not a number, from 1 to 3.
@@ -56,8 +62,17 @@ func (d Date) Certainty() int {
 	return 3
 }
 
+// WrittenLike reports whether two dates have the same form.
+func (d Date) WrittenLike(other Date) bool {
+	return d.form == other.form && d.digitsOnly == other.digitsOnly
+}
+
+// IsPeriod reports whether the cell gives a month, quarter or year and no day.
+func (d Date) IsPeriod() bool { return d.form >= wholeMonth }
+
 const (
-	firstYear, lastYear = 1700, 2999
+	firstDatenum, lastDatenum = 693962, 767011 // 1900 to 2099
+	firstYear, lastYear       = 1700, 2999
 	// Two-digit years from this one up are in the 1900s.
 	centuryPivot = 50
 )
@@ -86,7 +101,7 @@ func (d Date) valid() bool {
 		return month >= 1 && month <= 12 && day >= 1 && (day <= 28 || civil(d.year, month, day).Day() == day && day <= 31)
 	}
 	switch {
-	case d.form == serial:
+	case d.form == serial || d.form == datenum:
 		return true
 	case d.year < firstYear || d.year > lastYear:
 		return false
@@ -125,11 +140,13 @@ func fromNumber(text string, n Number, order Order) Date {
 	switch {
 	case n.Value >= 1e4 && n.Value < 8e4 && text[0] != '0':
 		return Date{form: serial, day: int(n.Value)}
+	case n.Value >= firstDatenum && n.Value < lastDatenum && (order == Detect || order == Matlab):
+		return Date{form: datenum, day: int(n.Value)}
 	case whole < 0:
 		return Date{}
 	case len(text) == 8 && (order == DayFirst || order == MonthFirst) && integer(text[4:]) >= firstYear:
 		return fromWords([]string{text[:2], text[2:4], text[4:]}, order)
-	case len(text) == 6 && order != Detect:
+	case len(text) == 6 && order != Detect && order != Matlab:
 		return fromWords([]string{text[:2], text[2:4], text[4:]}, order)
 	case whole >= 1e7:
 		return Date{year: whole / 1e4, month: whole / 100 % 100, day: whole % 100}
@@ -218,11 +235,20 @@ func eraOffset(word string) int {
 	return 0
 }
 
-// monthNames are English, German and French.
+// monthNames are in the main languages of Europe.
 var monthNames = [12][]string{
-	{"january", "januar", "janvier"}, {"february", "februar", "février"}, {"march", "märz", "mrz", "mars"}, {"april", "avril"},
-	{"may", "mai"}, {"june", "juni", "juin"}, {"july", "juli", "juillet"}, {"august", "août"}, {"september", "septembre"},
-	{"october", "oktober", "octobre"}, {"november", "novembre"}, {"december", "dezember", "décembre"},
+	{"january", "januar", "janvier", "enero", "gennaio", "janeiro", "januari", "jänner", "января", "январь"},
+	{"february", "februar", "février", "fevrier", "febrero", "febbraio", "fevereiro", "februari", "февраля", "февраль"},
+	{"march", "märz", "mrz", "mars", "marzo", "março", "maart", "mrt", "marts", "марта"},
+	{"april", "avril", "abril", "aprile", "апреля", "апрель"},
+	{"may", "mai", "mayo", "maggio", "maio", "mei", "maj", "мая", "май"},
+	{"june", "juni", "juin", "junio", "giugno", "junho", "июня", "июнь"},
+	{"july", "juli", "juillet", "julio", "luglio", "julho", "июля", "июль"},
+	{"august", "août", "aout", "agosto", "augustus", "augusti", "августа"},
+	{"september", "septembre", "septiembre", "settembre", "setembro", "сентября", "сентябрь"},
+	{"october", "oktober", "octobre", "octubre", "ottobre", "outubro", "октября", "октябрь"},
+	{"november", "novembre", "noviembre", "novembro", "ноября", "ноябрь"},
+	{"december", "dezember", "décembre", "decembre", "diciembre", "dicembre", "dezembro", "desember", "декабря", "декабрь"},
 }
 
 // monthNumber reads a month's name or its first three or more letters, and otherwise gives 0.
@@ -237,7 +263,7 @@ func monthNumber(word string) int {
 
 func isDateFiller(word string) bool {
 	switch word {
-	case "m", "st", "nd", "rd", "th", "年", "月", "日":
+	case "m", "st", "nd", "rd", "th", "de", "del", "г", "年", "月", "日", "년", "월", "일":
 		return true
 	}
 	return len(word) >= 3 && slices.ContainsFunc([]string{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"},

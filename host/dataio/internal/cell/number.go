@@ -11,10 +11,15 @@ import (
 type Number struct {
 	Value   float64 // NaN if the cell is marked missing
 	Percent bool    // it ends in %
-	mark    byte    // the decimal point or comma; 0 if there is none
+	// Fraction says that a workbook shows it as a percentage, so that the value is a decimal.
+	Fraction bool
+	mark     byte // the decimal point or comma; 0 if there is none
 	// groupLike says that the mark could also be separating thousands, as in 1,234.
 	groupLike bool
 }
+
+// FractionMark follows the stored number of a workbook's cell that is formatted as a percentage.
+const FractionMark = " (shown in %)"
 
 // Missing reports whether the cell holds no value.
 func (n Number) Missing() bool { return math.IsNaN(n.Value) }
@@ -25,6 +30,9 @@ func IsNumber(text string) bool {
 	return ok && !n.Missing()
 }
 
+// IsInteger reports whether the text is digits alone.
+func IsInteger(text string) bool { return integer(text) >= 0 }
+
 // ParseNumber reads a finite number with a decimal point or comma, or a missing mark.
 func ParseNumber(text string) (Number, bool) {
 	if n, ok := parsePlain(text); ok {
@@ -32,6 +40,14 @@ func ParseNumber(text string) (Number, bool) {
 	}
 	if text == "" || text == "NA" {
 		return Number{Value: math.NaN()}, true
+	}
+	if stored, marked := strings.CutSuffix(text, FractionMark); marked {
+		n, ok := parsePlain(stored)
+		if !ok {
+			n, ok = parseGeneral(strings.ToLower(stored))
+		}
+		n.Fraction = true
+		return n, ok
 	}
 	if text = Fold(text); isMissingMark(text) {
 		return Number{Value: math.NaN()}, true
@@ -53,7 +69,7 @@ func ParseNumber(text string) (Number, bool) {
 func isMissingMark(folded string) bool {
 	switch folded {
 	case "", ".", "..", "...", "…", "-", "--", "---", ":", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "nd", "n.d.", "nc",
-		"null", "none", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "bank holiday":
+		"null", "none", "missing", "#n/a", "#n/a n/a", "#na", "#nv", "bank holiday", "n/e", "n/d", "s/d", "n.v.", "#n/d", "#н/д", "nat", "<nil>":
 		return true
 	}
 	return false
@@ -116,7 +132,7 @@ func parseGeneral(text string) (n Number, ok bool) {
 
 // Style gathers how the numbers of one quantity are written, to catch what a cell cannot show.
 type Style struct {
-	Percents, Others int // nonzero numbers with and without a % sign
+	Percents, Fractions, Others int // numbers with a % sign, in a percentage format, and other than those and zero
 
 	mark      byte
 	example   string // the first number with a mark
@@ -128,6 +144,8 @@ type Style struct {
 func (s *Style) Add(n Number, text string) error {
 	if n.Percent {
 		s.Percents++
+	} else if n.Fraction {
+		s.Fractions++
 	} else if n.Value != 0 {
 		s.Others++
 	}

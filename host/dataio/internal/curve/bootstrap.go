@@ -10,10 +10,17 @@ import "math"
 type Bootstrapper struct {
 	Maturities []float64 // ascending
 	PerYear    float64
+	// SimpleBills says that quotes of six months or less earn simple interest.
+	SimpleBills bool
+	// IsZero marks the maturities, if any, whose quotes are zero yields already.
+	IsZero []bool
 
 	knots, zeros []float64
 	open         []payment
 }
+
+// longestBill is six months, however its days are counted.
+const longestBill = 184.0 / 365
 
 // payment is worth amount·exp(-exposure·z), where z is the zero yield being solved for.
 type payment struct{ amount, exposure float64 }
@@ -26,7 +33,10 @@ func (b *Bootstrapper) Convert(yields []float64) int {
 		if math.IsNaN(par) {
 			continue
 		}
-		zero, ok := b.solve(b.Maturities[i], par)
+		zero, ok := par, true
+		if b.IsZero == nil || !b.IsZero[i] {
+			zero, ok = b.solve(b.Maturities[i], par)
+		}
 		if !ok {
 			return i
 		}
@@ -37,7 +47,11 @@ func (b *Bootstrapper) Convert(yields []float64) int {
 
 func (b *Bootstrapper) solve(maturity, par float64) (zero float64, ok bool) {
 	zero = Continuous(par, b.PerYear)
-	if len(b.knots) == 0 {
+	isBill := b.SimpleBills && maturity <= longestBill
+	if isBill {
+		zero = Continuous(par, 1/maturity)
+	}
+	if isBill || len(b.knots) == 0 {
 		return zero, !math.IsNaN(zero) && !math.IsInf(zero, 0)
 	}
 	known := b.schedule(maturity, par)

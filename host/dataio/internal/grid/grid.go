@@ -1,9 +1,10 @@
 // Package grid turns the bytes of a file into rows of text cells. It knows formats (delimited
-// text, xlsx, gzip) and limits, and nothing of yields.
+// text, xlsx, gzip, zip) and limits, and nothing of yields.
 package grid
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 )
@@ -21,7 +22,7 @@ const (
 // Grid is one table: a text file or a sheet. Blank lines and comments are left out of its rows.
 type Grid struct {
 	Format   string // in words
-	Sheet    string // empty for text
+	Sheet    string // or the file in a zip archive; otherwise empty
 	Comments []string
 	From1904 bool // the workbook's serial dates count from 1904
 
@@ -32,6 +33,7 @@ type Grid struct {
 	// numbers holds the line of each row or, after Transpose, of each column.
 	numbers    []int
 	transposed bool
+	rewrite    func(cells []string)
 }
 
 // Len is the number of rows.
@@ -40,9 +42,21 @@ func (g *Grid) Len() int { return max(len(g.lines), len(g.cells)) }
 // Row returns a row's trimmed cells. It reuses buffer, which may be nil.
 func (g *Grid) Row(row int, buffer []string) []string {
 	if g.lines == nil {
-		return append(buffer[:0], g.cells[row]...)
+		buffer = append(buffer[:0], g.cells[row]...)
+	} else {
+		buffer = split(g.lines[row], g.delimiter, buffer[:0])
 	}
-	return split(g.lines[row], g.delimiter, buffer[:0])
+	if g.rewrite != nil {
+		g.rewrite(buffer)
+	}
+	return buffer
+}
+
+// Rewritten returns the grid with a change made to each row as it is read.
+func (g *Grid) Rewritten(change func(cells []string)) *Grid {
+	out := *g
+	out.rewrite = change
+	return &out
 }
 
 // Delimited reports whether rows are lines of text, in which a short one has lost cells.
@@ -68,7 +82,7 @@ func (g *Grid) CellPlace(row, column int, heading string) string {
 }
 
 func (g *Grid) line(index int) string {
-	if g.Sheet != "" {
+	if strings.HasSuffix(g.Format, workbookFormat) {
 		return fmt.Sprintf("row %d", g.numbers[index])
 	}
 	return fmt.Sprintf("line %d", g.numbers[index])

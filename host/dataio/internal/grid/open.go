@@ -18,7 +18,7 @@ const (
 	oldWorkbookMagic = "\xd0\xcf\x11\xe0"
 )
 
-// Read returns the one grid of a text file, or those of a workbook: all, or the sheet with the
+// Read returns the one grid of a text file, or those of a workbook or zip archive: all, or the sheet with the
 // given name or number. The content decides the format, not the file's name.
 func Read(r io.Reader, sheet string) ([]*Grid, error) {
 	var size int64
@@ -36,10 +36,15 @@ func Read(r io.Reader, sheet string) ([]*Grid, error) {
 			return nil, err
 		}
 	}
-	switch {
-	case bytes.HasPrefix(raw, []byte(zipMagic)):
-		return readWorkbook(raw, sheet)
-	case bytes.HasPrefix(raw, []byte(oldWorkbookMagic)):
+	if bytes.HasPrefix(raw, []byte(zipMagic)) {
+		return readArchive(raw, sheet)
+	}
+	return readPlain(raw)
+}
+
+// readPlain reads a file that is not packed.
+func readPlain(raw []byte) ([]*Grid, error) {
+	if bytes.HasPrefix(raw, []byte(oldWorkbookMagic)) {
 		return nil, core.Invalidf("it is an .xls or password-protected workbook; save it as plain .xlsx or CSV")
 	}
 	text := textfile.Decode(raw)
@@ -48,7 +53,7 @@ func Read(r io.Reader, sheet string) ([]*Grid, error) {
 	case strings.TrimSpace(text) == "":
 		return nil, core.Invalidf("it is empty; download or export it again")
 	case strings.Contains(start, "\x00") || strings.HasPrefix(start, "%PDF"):
-		return nil, core.Invalidf("it is not text, xlsx or gzip; save it as CSV")
+		return nil, core.Invalidf("it is not text, xlsx, gzip or zip; save it as CSV")
 	case strings.HasPrefix(start, "<!") || strings.HasPrefix(start, "<?") || strings.HasPrefix(start, "<html") || strings.HasPrefix(start, "{"):
 		return nil, core.Invalidf("it is HTML, XML or JSON, not a table; download it as CSV")
 	}

@@ -2,113 +2,171 @@ package grid
 
 import (
 	"archive/zip"
-	"bytes"
-	"cmp"
+	"encoding/xml"
 	"errors"
+	"fmt"
+	"io"
+	"path"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
-
-	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/internal/spell"
 )
 
-func readWorkbook(raw []byte, wanted string) (grids []*Grid, err error) {
-	defer func() {
-		// A damaged workbook is bad input, even where it makes the library panic.
-		if cause := recover(); cause != nil || err != nil && !errors.Is(err, core.ErrInvalid) {
-			grids, err = nil, core.Invalidf("the workbook is damaged (%v); download it again, or save it as CSV", cmp.Or(cause, any(err)))
+const workbookFormat = "xlsx"
+
+// workbook is what the sheets of an xlsx file share. They are read here with encoding/xml, because
+// excelize's row reader passes over damage in silence and does not give a cell's format.
+type workbook struct {
+	parts   map[string]*zip.File
+	strings []string
+	percent []bool // by style
+}
+
+// richText is text that may come in runs of different fonts.
+type richText struct {
+	Plain string   `xml:"t"`
+	Runs  []string `xml:"r>t"`
+}
+
+func (t richText) String() string { return t.Plain + strings.Join(t.Runs, "") }
+
+func partName(name string) string {
+	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
+}
+
+func isWorkbookPart(part *zip.File) bool { return path.Base(partName(part.Name)) == "workbook.xml" }
+
+func isWorkbook(archive *zip.Reader) bool { return slices.ContainsFunc(archive.File, isWorkbookPart) }
+
+func readWorkbook(archive *zip.Reader, wanted string, left *allowance) (grids []*Grid, err error) {
+	book, main := &workbook{parts: map[string]*zip.File{}}, "xl/workbook.xml"
+	for _, part := range archive.File {
+		if book.parts[partName(part.Name)] = part; isWorkbookPart(part) {
+			main = partName(part.Name)
 		}
-	}()
-	if err := checkArchive(raw); err != nil {
+	}
+	var contents struct {
+		Properties struct {
+			From1904 bool `xml:"date1904,attr"`
+		} `xml:"workbookPr"`
+		Sheets []struct {
+			Name string `xml:"name,attr"`
+			Link string `xml:"id,attr"`
+		} `xml:"sheets>sheet"`
+	}
+	if err := book.decode(main, &contents); err != nil {
 		return nil, err
 	}
-	// Equal limits keep everything in memory and out of temporary files.
-	book, err := excelize.OpenReader(bytes.NewReader(raw), excelize.Options{UnzipSizeLimit: MaxWorkbookBytes, UnzipXMLSizeLimit: MaxWorkbookBytes})
+	if len(contents.Sheets) == 0 {
+		return nil, errors.New("it has no sheets")
+	}
+	targets, err := book.followLinks(path.Dir(main))
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = book.Close() }() // it was only read
-	properties, err := book.GetWorkbookProps()
+	var names []string
+	for _, sheet := range contents.Sheets {
+		names = append(names, sheet.Name)
+	}
+	from, to, err := chooseSheets(names, wanted)
 	if err != nil {
 		return nil, err
 	}
-	names, err := chooseSheets(book.GetSheetList(), wanted)
-	if err != nil {
-		return nil, err
-	}
-	budget := MaxCells
-	for _, name := range names {
-		g := &Grid{Format: "xlsx", Sheet: name, From1904: properties.Date1904 != nil && *properties.Date1904}
-		if err := g.readSheet(book, &budget); err != nil {
-			return nil, err
+	for _, sheet := range contents.Sheets[from:to] {
+		g := &Grid{Format: workbookFormat, Sheet: sheet.Name, From1904: contents.Properties.From1904}
+		s := sheetReader{book: book, grid: g, left: left}
+		if err := book.read(targets[sheet.Link], s.read); err != nil {
+			return nil, fmt.Errorf("sheet %q, at row %d: %w", sheet.Name, s.number, err)
 		}
 		grids = append(grids, g)
 	}
 	return grids, nil
 }
 
-// checkArchive looks at the zip directory only, so that it refuses at once.
-func checkArchive(raw []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(raw), int64(len(raw)))
+// followLinks reads the strings and styles, and returns the part that each link leads to.
+func (b *workbook) followLinks(folder string) (map[string]string, error) {
+	var links struct {
+		List []struct {
+			ID     string `xml:"Id,attr"`
+			Type   string `xml:",attr"`
+			Target string `xml:",attr"`
+		} `xml:"Relationship"`
+	}
+	if err := b.decode(path.Join(folder, "_rels/workbook.xml.rels"), &links); err != nil {
+		return nil, err
+	}
+	targets := map[string]string{}
+	shared, styles := path.Join(folder, "sharedstrings.xml"), path.Join(folder, "styles.xml")
+	for _, link := range links.List {
+		if !strings.HasPrefix(link.Target, "/") {
+			link.Target = path.Join(folder, link.Target)
+		}
+		switch targets[link.ID] = partName(link.Target); path.Base(link.Type) {
+		case "sharedStrings":
+			shared = targets[link.ID]
+		case "styles":
+			styles = targets[link.ID]
+		}
+	}
+	return targets, errors.Join(b.readStrings(shared), b.readStyles(styles))
+}
+
+func (b *workbook) readStrings(part string) error {
+	if b.parts[part] == nil {
+		return nil
+	}
+	var table struct {
+		Items []richText `xml:"si"`
+	}
+	err := b.decode(part, &table)
+	for _, item := range table.Items {
+		b.strings = append(b.strings, item.String())
+	}
+	return err
+}
+
+func (b *workbook) readStyles(part string) error {
+	if b.parts[part] == nil {
+		return nil
+	}
+	type format struct {
+		ID   int    `xml:"numFmtId,attr"`
+		Code string `xml:"formatCode,attr"`
+	}
+	var styles struct {
+		Custom []format `xml:"numFmts>numFmt"`
+		Cells  []format `xml:"cellXfs>xf"`
+	}
+	err := b.decode(part, &styles)
+	// A % sign that is quoted or escaped is only shown, and does not multiply by 100.
+	literal := regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
+	percent := map[int]bool{9: true, 10: true}
+	for _, f := range styles.Custom {
+		percent[f.ID] = strings.Contains(literal.ReplaceAllString(f.Code, ""), "%")
+	}
+	for _, f := range styles.Cells {
+		b.percent = append(b.percent, percent[f.ID])
+	}
+	return err
+}
+
+func (b *workbook) decode(part string, target any) error {
+	return b.read(part, func(d *xml.Decoder) error { return d.Decode(target) })
+}
+
+// read goes on to the end of a part, where its checksum is verified.
+func (b *workbook) read(part string, parse func(*xml.Decoder) error) error {
+	if b.parts[part] == nil {
+		return fmt.Errorf("its part %q is missing", part)
+	}
+	reader, err := b.parts[part].Open()
 	if err != nil {
 		return err
 	}
-	var size uint64
-	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, MaxWorkbookBytes+1); size > MaxWorkbookBytes {
-			return core.Invalidf("it unpacks to over the limit of %d MB; save the sheet as CSV", MaxWorkbookBytes>>20)
-		}
-	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasSuffix(part.Name, "workbook.xml") }) {
-		return core.Invalidf("it is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
-	}
-	return nil
-}
-
-func chooseSheets(names []string, wanted string) ([]string, error) {
-	if len(names) == 0 {
-		return nil, errors.New("it has no sheets")
-	}
-	if wanted == "" {
-		return names, nil
-	}
-	if i := slices.IndexFunc(names, func(name string) bool { return cell.Fold(name) == cell.Fold(wanted) }); i >= 0 {
-		return names[i : i+1], nil
-	}
-	if n, err := strconv.Atoi(wanted); err == nil && n >= 1 && n <= len(names) {
-		return names[n-1 : n], nil
-	}
-	return nil, core.Invalidf("it has no sheet %q; %s", wanted, spell.Hint(wanted, names))
-}
-
-// readSheet takes the stored values, since those shown are rounded. budget is the cells left to spend.
-func (g *Grid) readSheet(book *excelize.File, budget *int) error {
-	rows, err := book.Rows(g.Sheet)
-	if err != nil {
+	defer func() { _ = reader.Close() }() // it was only read
+	if err := parse(xml.NewDecoder(reader)); err != nil {
 		return err
 	}
-	for number := 1; rows.Next(); number++ {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return err
-		}
-		if *budget -= len(cells); *budget < 0 || number > MaxRows {
-			return core.Invalidf("it has more than the limit of %d cells or %d rows; choose a sheet with --sheet", MaxCells, MaxRows)
-		}
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
-		}
-		switch {
-		case len(cells) == 0:
-		case isComment(cells[0], len(g.cells) == 0):
-			g.Comments = append(g.Comments, strings.TrimSpace(cells[0][1:]))
-		default:
-			g.cells, g.numbers = append(g.cells, cells), append(g.numbers, number)
-		}
-	}
-	return cmp.Or(rows.Error(), rows.Close())
+	_, err = io.Copy(io.Discard, reader)
+	return err
 }

@@ -9,7 +9,7 @@ func TestRead(t *testing.T) {
 	}{
 		"1Y6M": {1.5, Unstated}, "0.0833Y": {1.0 / 12, Unstated}, "par_5y": {5, Par}, "10-year spot rate": {10, Zero}, "fwd 2Y": {2, Forward},
 		"DGS3MO": {0.25, Par}, "GS10": {10, Par}, "DGS10_CHG": {10, Other}, "BC_6MONTH": {0.5, Par}, "SR_1Y3M": {1.25, Zero},
-		"ZC1025YR": {10.25, Zero}, "SVENPY07": {7, Par}, "10Y term premium": {10, Other}, "DFF": {}, "SVENYXX": {},
+		"ZC1025YR": {10.25, Zero}, "SVENPY07": {7, Par}, "10Y term premium": {10, Other}, "DFF": {0, Other}, "SVENYXX": {},
 	} {
 		if got := Read(text); got.Maturity != want.maturity || got.Kind != want.kind {
 			t.Errorf("%q: got %+v, want %+v", text, got, want)

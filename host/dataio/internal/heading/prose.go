@@ -7,31 +7,44 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
 )
 
+var (
+	continuousWords = words("continuously compounded|continuous compounding|compounding continuous|连续复利|連続複利")
+	semiannualWords = words("semiannually compounded|semi annually compounded|semiannual compounding|semi annual compounding|compounding semiannual|" +
+		"bond equivalent|coupon equivalent|半年複利")
+	annualWords  = words("annually compounded|annual compounding|compounding annual|effective annual|annual effective")
+	percentWords = words("percent|per cent|pct|prozent|procent|pour cent|por ciento|porcentaje")
+	bpWords      = words("bp|bps|basis points|basispunkte*|points de base|puntos básicos")
+	decimalWords = words("in decimals|in decimal|as decimals|units decimal")
+)
+
 // Describe finds the conventions that titles or column descriptions state.
-func Describe(prose string) Convention {
-	prose = cell.Fold(prose)
+func Describe(text string) Convention {
+	text = cell.Fold(text)
+	if _, word := splitLength(text); text == "" || unitOf(word) != "" {
+		return Convention{}
+	}
 	for _, title := range titles {
-		if !slices.ContainsFunc(title.marks, func(mark string) bool { return !strings.Contains(prose, mark) }) {
+		if !slices.ContainsFunc(title.marks, func(mark string) bool { return !strings.Contains(text, mark) }) {
 			return title.Convention
 		}
 	}
-	words := cell.Words(prose, false)
-	joined := " " + strings.Join(words, " ") + " "
-	mentions := func(phrases ...string) bool {
-		return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(joined, " "+phrase+" ") })
+	p := proseOf(tokens(text))
+	c := Convention{Kind: kindOf(p), Curve: Curve{Real: realWords.in(p)}}
+	if swapWords.in(p) {
+		c.Sector = Swap
+	} else if governmentWords.in(p) {
+		c.Sector = Government
 	}
-	c := Convention{Kind: kindOf(words)}
+	c.Traded = c.Sector != "" || bondWords.in(p)
 	switch {
-	case mentions("continuously compounded", "continuous compounding", "compounding continuous"):
+	case continuousWords.in(p):
 		c.Compounding = "continuous"
-	case mentions("semiannually compounded", "semi annually compounded", "semiannual compounding", "semi annual compounding",
-		"compounding semiannual", "bond equivalent", "coupon equivalent"):
+	case semiannualWords.in(p):
 		c.Compounding = "semiannual"
-	case mentions("annually compounded", "annual compounding", "compounding annual"):
+	case annualWords.in(p):
 		c.Compounding = "annual"
 	}
-	percent := strings.Contains(prose, "%") || mentions("percent", "per cent", "pct", "prozent")
-	bp, decimal := mentions("bp", "bps", "basis points"), mentions("in decimals", "in decimal", "as decimals", "units decimal")
+	percent, bp, decimal := strings.Contains(text, "%") || percentWords.in(p), bpWords.in(p), decimalWords.in(p)
 	switch {
 	case percent && !bp && !decimal:
 		c.Units = "percent"
@@ -43,58 +56,26 @@ func Describe(prose string) Convention {
 	return c
 }
 
+var filledForward = strings.NewReplacer(" forward filled ", " ", " forward fill ", " ", " carried forward ", " ")
+
 // kindOf goes by the first mention, as in "zero yields from par yields".
-func kindOf(words []string) Kind {
-	for i, word := range words {
-		next := ""
-		if i+1 < len(words) {
-			next = words[i+1]
-		}
-		switch {
-		case word == "zero" || word == "spot":
-			return Zero
-		case word == "forward" && next != "filled" || word == "forwards" || word == "fwd" || word == "fwds":
-			return Forward
-		case word == "constant" && next == "maturity" && !slices.Contains(words, "zero"), word == "cmt":
-			return Par
-		// In French, par is also "by".
-		case word == "par" && (next == "" || next == "par" || next == "curve" || next == "rates" || isFiller(next) || cell.StartsWithDigit(next)):
-			return Par
+func kindOf(text prose) Kind {
+	if inflationWords.in(text) {
+		return Inflation
+	}
+	text = prose(filledForward.Replace(string(text)))
+	if zeroWords.in(text) {
+		text = prose(strings.ReplaceAll(string(text), " constant maturity ", " "))
+	}
+	kind, first := Unstated, len(text)
+	for k, v := range [...]vocabulary{Zero: zeroWords, Par: parWords, Bill: billWords, Discount: factorWords, Forward: forwardWords} {
+		if at := v.first(text); at >= 0 && at < first {
+			kind, first = Kind(k), at
 		}
 	}
-	return Unstated
-}
-
-// StatedUnit returns months or years if the text names just one of them as a unit. The singular
-// does not count, since it heads columns of dates.
-func StatedUnit(text string) string {
-	words := cell.Words(cell.Fold(text), false)
-	months, years := slices.Contains(words, "months"), slices.Contains(words, "years")
-	switch {
-	case months == years || slices.ContainsFunc(words, cell.StartsWithDigit):
-		return ""
-	case months:
-		return "months"
+	_, afterPar, saysPar := strings.Cut(string(text[:min(len(text), first+1)]), " par ")
+	if next, _, _ := strings.Cut(afterPar, " "); saysPar && (next == "" || isFiller(next) || cell.StartsWithDigit(next)) || kind == Unstated && quotedWords.in(text) {
+		return Par
 	}
-	return "years"
-}
-
-// GuessUnit returns months or years if only one is plausible for these maturities, or else "".
-func GuessUnit(numbers []float64) string {
-	multiple := func(v, of float64) bool { return v/of == float64(int(v/of)) }
-	longest := slices.Max(numbers)
-	quarters := !slices.ContainsFunc(numbers, func(v float64) bool { return v > 4 && !multiple(v, 3) })
-	fractions := slices.ContainsFunc(numbers, func(v float64) bool { return !multiple(v, 1) })
-	halves := !slices.ContainsFunc(numbers, func(v float64) bool { return !multiple(v, 0.5) })
-	switch {
-	case fractions && !halves && longest <= 100:
-		return "years"
-	case longest > 50 && multiple(longest, 6) && (quarters || longest > 60), quarters && slices.Contains(numbers, 12) && slices.Contains(numbers, 24):
-		return "months"
-	case longest > 50:
-		return ""
-	case fractions && !quarters, longest >= 10 && multiple(longest, 5) && slices.Contains(numbers, 10):
-		return "years"
-	}
-	return ""
+	return kind
 }

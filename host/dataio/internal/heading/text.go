@@ -1,0 +1,144 @@
+package heading
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+)
+
+// token is a number or a word without its accents.
+type token struct {
+	text string
+	gap  string // what parts it from the token before
+}
+
+func (t token) isNumber() bool { return cell.StartsWithDigit(t.text) }
+
+// isUnspaced knows the scripts that run words together: Thai, Chinese, Japanese and Korean.
+func isUnspaced(r rune) bool { return r >= 0x3040 && r <= 0xd7af || r >= 0x0e00 && r <= 0x0e7f }
+
+func startsUnspaced(word string) bool {
+	r, _ := utf8.DecodeRuneInString(word)
+	return isUnspaced(r)
+}
+
+// tokens splits folded text. A point or comma between digits is part of the number.
+func tokens(text string) (list []token) {
+	gap := 0
+	for i := 0; i < len(text); {
+		r, size := utf8.DecodeRuneInString(text[i:])
+		end := i + size
+		switch {
+		case cell.StartsWithDigit(text[i:]):
+			for cell.StartsWithDigit(text[end:]) || end < len(text) && (text[end] == '.' || text[end] == ',') && cell.StartsWithDigit(text[end+1:]) {
+				end++
+			}
+		case unicode.IsLetter(r):
+			end = len(text) - len(strings.TrimLeftFunc(text[i:], func(next rune) bool {
+				return unicode.IsMark(next) || unicode.IsLetter(next) && isUnspaced(next) == isUnspaced(r)
+			}))
+		default:
+			i = end
+			continue
+		}
+		list, i, gap = append(list, token{plain(text[i:end]), text[gap:i]}), end, end
+	}
+	return list
+}
+
+// plain takes the accents off a word, since files are as often typed without them.
+func plain(word string) string {
+	if !strings.ContainsFunc(word, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		return word
+	}
+	return norm.NFC.String(strings.Map(func(r rune) rune {
+		switch {
+		case r >= 0x300 && r <= 0x36f:
+			return -1
+		case r == 'ı':
+			return 'i'
+		case r == 'ł':
+			return 'l'
+		}
+		return r
+	}, norm.NFD.String(word)))
+}
+
+// withDigits rewrites Chinese numerals before a unit of time, as in 三十年期.
+func withDigits(text string) string {
+	numerals := []rune("十一二三四五六七八九")
+	isNumeral := func(r rune) bool { return slices.Contains(numerals, r) }
+	start := strings.IndexFunc(text, isNumeral)
+	if start < 0 {
+		return strings.Replace(text, "半年", "6个月", 1)
+	}
+	rest, number := strings.TrimLeftFunc(text[start:], isNumeral), 0
+	for _, r := range text[start : len(text)-len(rest)] {
+		if r == numerals[0] {
+			number = 10 * max(1, number)
+		} else {
+			number += slices.Index(numerals, r)
+		}
+	}
+	if leadingUnit(rest) == "" {
+		return text
+	}
+	return text[:start] + strconv.Itoa(number) + rest
+}
+
+// prose is text as plain words, each between spaces.
+type prose string
+
+func proseOf(list []token) prose {
+	var joined strings.Builder
+	for _, t := range list {
+		joined.WriteString(" " + t.text)
+	}
+	return prose(joined.String() + " ")
+}
+
+func readProse(text string) prose { return proseOf(tokens(cell.Fold(text))) }
+
+// vocabulary is the ways to say one thing, in many languages.
+type vocabulary []string
+
+// words makes a vocabulary of phrases between bars. A star stands for any ending.
+func words(list string) (v vocabulary) {
+	for phrase := range strings.SplitSeq(list, "|") {
+		phrase = plain(phrase)
+		if stem, open := strings.CutSuffix(phrase, "*"); open {
+			phrase = " " + stem
+		} else if !startsUnspaced(phrase) {
+			phrase = " " + phrase + " "
+		}
+		v = append(v, phrase)
+	}
+	return v
+}
+
+// first is where the text first says it, or -1.
+func (v vocabulary) first(text prose) int {
+	first := -1
+	for _, phrase := range v {
+		if i := strings.Index(string(text), phrase); i >= 0 && (first < 0 || i < first) {
+			first = i
+		}
+	}
+	return first
+}
+
+func (v vocabulary) in(text prose) bool {
+	return slices.ContainsFunc(v, func(phrase string) bool { return strings.Contains(string(text), phrase) })
+}
+
+// is reports whether the text says it and no more.
+func (v vocabulary) is(text prose) bool {
+	bare := strings.TrimSpace(string(text))
+	return slices.ContainsFunc(v, func(phrase string) bool { return strings.TrimSpace(phrase) == bare })
+}
