@@ -63,8 +63,10 @@ func (m acm) Describe() core.Description {
 	return d
 }
 
-// Starts proposes none, since regressions need none.
-func (acm) Starts(core.Summary) ([][]float64, error) { return nil, nil }
+// Starts proposes the defaults, since regressions need no start.
+func (m acm) Starts(core.Summary) ([][]float64, error) {
+	return [][]float64{m.Describe().Defaults()}, nil
+}
 
 func (m acm) Specify(params []float64) (core.Spec, error) {
 	r := autoregression.Reader(params)

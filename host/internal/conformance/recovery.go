@@ -13,6 +13,8 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/core/filter"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/simulate"
 )
 
 const recoveryAdvice = "the filter cannot follow the simulated states. Choose defaults at which every state moves some yield, " +
@@ -32,6 +34,9 @@ func rejectf(format string, args ...any) error { return rejectedTruth{fmt.Errorf
 func (s *subject) checkRecovery(ctx context.Context) (string, error) {
 	if s.desc.Observed() {
 		return s.checkCalibration(ctx)
+	}
+	if s.byRegressions() {
+		return s.checkRegressions(ctx)
 	}
 	const panels = 8
 	for tried := 1; ; tried++ {
@@ -55,13 +60,13 @@ func (s *subject) checkRecovery(ctx context.Context) (string, error) {
 // ratios decide, because standard errors mislead along the curved ridges of a weakly identified model.
 func (s *subject) recoverFromPanel(ctx context.Context) (string, error) {
 	truth := s.desc.Defaults()
-	atTruth, err := s.assess(ctx, truth)
-	if err != nil {
-		return "", fmt.Errorf("filtering its own simulated data: %w", err)
-	}
 	fit, err := s.climb(ctx, nil)
 	if err != nil {
 		return "", err
+	}
+	atTruth, err := estimate.Assess(ctx, s.model, truth, s.noise(), s.panel, estimate.Options{Components: fit.Components})
+	if err != nil {
+		return "", fmt.Errorf("filtering its own simulated data: %w", err)
 	}
 	farthest, distance := 0, 0.0
 	for i, e := range fit.Params {
@@ -130,7 +135,7 @@ func (s *subject) quasi() bool {
 // exact likelihood and is bounded by a robust score statistic for any other.
 func (s *subject) ratio(better, worse *estimate.Assessment) (float64, error) {
 	ratio := 2 * (better.LogLik - worse.LogLik)
-	if !s.quasi() || ratio <= 0 {
+	if !s.quasi() || ratio <= 0 || s.desc.Data.Forwards { // whose system is not one of the panel's yields
 		return ratio, nil
 	}
 	var byDate [2][]float64
@@ -183,4 +188,31 @@ func (s *subject) checkCalibration(ctx context.Context) (string, error) {
 		worst = max(worst, distance)
 	}
 	return fmt.Sprintf("over %d panels, each mean is within %.1f standard deviations of the truth", replications, worst), nil
+}
+
+func (s *subject) byRegressions() bool {
+	return s.desc.Portfolios != nil && s.desc.Portfolios.Returns != nil
+}
+
+// checkRegressions serves a model estimated by return regressions. Its parameters belong to each
+// sample's own components, so it is the yields that must come back, from a panel without errors.
+func (s *subject) checkRegressions(ctx context.Context) (string, error) {
+	const allowedBP = 1 // for the sample's covariance in the convexity terms
+	source, err := simulate.NewPanelSource(ctx, s.model, s.desc.Defaults(), make([]float64, len(s.maturities)), s.panel, pricing.Settings{})
+	if err != nil {
+		return "", err
+	}
+	panel, _, err := source.Draw(ctx, simulate.Stream(s.effort.Seed, 2), nil)
+	if err != nil {
+		return "", err
+	}
+	fit, err := estimate.Fit(ctx, s.model, panel, estimate.Options{})
+	if err != nil {
+		return "", fmt.Errorf("fitting its own simulated data: %w", err)
+	}
+	gap := bp * floats.Distance(fit.Assessment.Fitted.Flat(), panel.Yields.Flat(), math.Inf(1))
+	if !(gap <= allowedBP) {
+		return "", fmt.Errorf("a fit to its own exact yields misses them by %.3g bp; choose defaults at which each factor moves the curve in a way of its own", gap)
+	}
+	return fmt.Sprintf("a fit to its own exact yields is within %.1g bp of them", gap), nil
 }

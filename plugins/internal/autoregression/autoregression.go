@@ -33,9 +33,6 @@ func Transition(like core.Param, defaults core.Matrix, sizes []float64) (params 
 		for j, value := range row {
 			p := like
 			p.Name, p.Default, p.Scale = fmt.Sprintf("%s%d%d", like.Name, i+1, j+1), value, like.Scale*sizes[i]/sizes[j]
-			if i == j {
-				p.Scale = 1
-			}
 			params = append(params, p)
 		}
 	}
