@@ -29,7 +29,8 @@ func TestStartsAreEstimatedGivenTheFixedValues(t *testing.T) {
 	var cross, gaps, residuals float64
 	for i, level := range x[:200] {
 		change := x[i+1] - level
-		cross, gaps, residuals = cross+change*(4-level), gaps+(4-level)*(4-level), residuals+math.Pow(change-0.5*(4-level), 2)
+		residual := change - 0.5*(4-level)
+		cross, gaps, residuals = cross+change*(4-level), gaps+(4-level)*(4-level), residuals+residual*residual
 	}
 	testkit.Near(t, "phi given the mean", start(vasicek, map[string]float64{"mean1": 4})[2:4], []float64{cross / gaps, 4}, 1e-13)
 	given := map[string]float64{"phi1": 0.5, "mean1": 4, "vconst1": 4, "vslope1": 0}
