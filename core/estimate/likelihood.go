@@ -14,6 +14,9 @@ type Likelihood struct{ problem *problem }
 
 // NewLikelihood does the work that depends on the data alone.
 func NewLikelihood(model core.Model, panel *core.Panel, options Options) (*Likelihood, error) {
+	if d := model.Describe(); d.Portfolios != nil || d.Data.Forwards || d.NeedsCurve {
+		return nil, core.Invalidf("this model's likelihood is not the plain one of a panel's yields; take it from Assess")
+	}
 	p, err := newProblem(model, panel, options)
 	return &Likelihood{p}, err
 }

@@ -44,6 +44,14 @@ type Options struct {
 	MinNoise float64
 	// Components, in a model with [core.Portfolios], are those of an earlier fit. Assess needs them; Fit finds its own if they are nil.
 	Components *core.Components
+	// Errors says whether the yields' errors persist. Decay is their rate of decay, a year: a start for Fit, and for
+	// Assess and NewLikelihood the value, which makes the errors persistent if it is not zero.
+	Errors ErrorForm
+	Decay  float64
+	// MeanReversion says how Fit treats the mean reversion under P.
+	MeanReversion MeanReversion
+	// Surveys are noisy observations of an affine model's expectations under P.
+	Surveys []Survey
 
 	Noise      NoiseForm
 	Search     Search

@@ -37,6 +37,18 @@ type Result struct {
 	Calibration *Calibration
 	// Components are set for a model with [core.Portfolios].
 	Components *core.Components
+	// Decay is that of persistent errors, and nil for independent ones.
+	Decay *Estimate
+	// SurveyNoise holds the standard deviation of the error of each survey that falls in the sample.
+	SurveyNoise []Estimate
+	// RandomWalk is set by a fit with a unit root. Params then belong to [WithRandomWalk] of the model.
+	RandomWalk *RandomWalk
+	// LargestRoot is the largest modulus of the P transition's eigenvalues over a month.
+	LargestRoot float64
+	// Autocorrelation is the residuals' between consecutive dates, averaged over the maturities that are not exact.
+	// SETooSmall says that it is too high for the standard errors of a fit with independent errors.
+	Autocorrelation float64
+	SETooSmall      bool
 
 	Climbs, Evaluations int
 	// Assessment is nil only if the fit was cut short and the model no longer answers.

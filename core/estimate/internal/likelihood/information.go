@@ -70,7 +70,7 @@ func (p *Problem) shiftedSystems(ctx context.Context, pt *Point, i int, level op
 }
 
 // Information approximates Fisher's information by the scores' outer product on a panel that obeys
-// the model: the fitted yields plus fresh independent errors.
+// the model: the fitted yields plus fresh errors.
 //
 // The outer product on the data itself (BHHH) is no guide to curvature here. Published curves are
 // smooth, so real errors move together across maturities, and their scores are nearly collinear.
@@ -85,8 +85,18 @@ func (p *Problem) Information(ctx context.Context, pt *Point, level optimize.Acc
 	}
 	ideal := *p.Panel
 	ideal.Yields = fitted
+	errs := make([]float64, len(p.Panel.Maturities))
 	for t, row := range p.unitErrors() {
+		kept := 0.0 // of the last date's error
+		if decay := pt.System.Decay; decay != nil && t > 0 {
+			kept = math.Exp(-decay[0] * p.Panel.Steps[t-1])
+		}
+		fresh := math.Sqrt(1 - kept*kept)
 		for i, z := range row {
+			if !math.IsNaN(z) {
+				z = kept*errs[i] + fresh*z
+				errs[i] = z
+			}
 			ideal.Yields[t][i] += z * pt.X[p.Params+i]
 		}
 	}

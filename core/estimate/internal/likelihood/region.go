@@ -16,7 +16,7 @@ import (
 
 // regionOf is where a system's filtered states lie.
 func (p *Problem) regionOf(ctx context.Context, pt *Point, system *core.System) (region core.Matrix, err error) {
-	mean, _, err := statespace.Stationary(p.Desc.States, &pt.Base.Spec)
+	mean, _, err := statespace.First(p.Desc, &pt.Base.Spec)
 	if err == nil {
 		err = p.passes.run(ctx, system, core.Want{States: true}, func(out *core.Filtered) { region = lattice(append(out.States, within(mean, out.States))) })
 	}
@@ -93,7 +93,7 @@ func (w *watchedCurve) At(state, yields, jacobian []float64) error {
 // seedRegion is where the states may lie, judged without the data: some years' shocks around the
 // kinks, or else the mean.
 func (p *Problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error) {
-	mean, _, err := statespace.Stationary(p.Desc.States, spec)
+	mean, _, err := statespace.First(p.Desc, spec)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +104,7 @@ func (p *Problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error
 	n := len(mean)
 	centre := slices.Clone(mean)
 	for _, block := range spec.Rate.Blocks {
-		for k, kinks := range block.Kinks {
+		for k, kinks := range pricing.Kinks(block) {
 			if len(kinks) > 0 {
 				centre[block.States[k]] = kinks[0]
 			}

@@ -53,6 +53,9 @@ func newGeometry(panel *core.Panel, system *core.System, states, fitted core.Mat
 	for _, series := range levels {
 		floats.AddConst(-floats.Sum(series)/float64(dates), series)
 	}
+	if system.Decay != nil {
+		keepNews(slices.Concat(errs, levels), system.Decay[0], panel.Steps)
+	}
 	design, slope, yields := make([]float64, width*n), make([]float64, width*n), make([]float64, width)
 	for t := 0; t < dates; t += 1 + dates/20 {
 		if err := system.Yields(states[t], yields, slope); err != nil {
@@ -62,6 +65,16 @@ func newGeometry(panel *core.Panel, system *core.System, states, fitted core.Mat
 	}
 	return &geometry{states: n, design: core.MatrixOf(width, n, design),
 		errors: optimize.OuterProduct(errs), levels: optimize.OuterProduct(levels), changes: optimize.OuterProduct(changes)}, nil
+}
+
+// keepNews replaces series with persistent errors by their news, scaled back to the errors' own size.
+func keepNews(rows core.Matrix, decay float64, steps []float64) {
+	for t := len(steps); t > 0; t-- {
+		kept := math.Exp(-decay * steps[t-1])
+		for _, series := range rows {
+			series[t] = (series[t] - kept*series[t-1]) / math.Sqrt(1-kept*kept)
+		}
+	}
 }
 
 // errorSizes is each maturity's error if the set is exact. With free loadings it regresses each
