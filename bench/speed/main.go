@@ -2,7 +2,7 @@
 // docs/performance.md. Run it from the repository's root, on an idle machine:
 //
 //	make build
-//	TENOR_DATA=folder go run ./bench/speed [likelihood] [fits] [slow] [pde] [simulation]
+//	TENOR_DATA=folder go run ./bench/speed [likelihood] [fits] [shadow] [pde] [simulation]
 package main
 
 import (
@@ -20,12 +20,13 @@ import (
 var (
 	python = flag.String("python", "/usr/bin/python3", "a Python that has statsmodels and QuantLib")
 	peers  = flag.String("peers", filepath.Join("bench", "peers"), "the folder of the peers' scripts")
+	givenS = flag.Float64("S", 0, "statsmodels' time for its fit, in `seconds`, if it was just measured (default: measure it)")
 )
 
 func main() {
 	flag.Parse()
-	drive.Parts(flag.Args(), []string{"likelihood", "fits", "slow", "pde", "simulation"},
-		map[string]func(string){"likelihood": likelihood, "fits": fits, "slow": slowFits, "pde": solvers, "simulation": simulation})
+	drive.Parts(flag.Args(), []string{"likelihood", "fits", "shadow", "pde", "simulation"},
+		map[string]func(string){"likelihood": likelihood, "fits": fits, "shadow": shadow, "pde": solvers, "simulation": simulation})
 }
 
 // median runs something an odd number of times, and returns the run of median time.
@@ -46,15 +47,28 @@ var statsmodels = sync.OnceValue(func() drive.Result {
 	return r
 })
 
+func unitS() float64 {
+	if *givenS > 0 {
+		return *givenS
+	}
+	return statsmodels().Number("fit_s")
+}
+
+var unitQ = sync.OnceValue(func() float64 {
+	return drive.Run(*python, filepath.Join(*peers, "quantlib_adi.py")).Number("solve_s")
+})
+
+func wallSeconds(r drive.Result) float64 { return r.Wall.Seconds() }
+
 func commandHeader(caption string) {
-	statsmodels()
+	unitS()
 	drive.Header(caption, "command", "time", "in units of S", "target", "peak memory", "log-likelihood")
 }
 
 // command times a whole process.
 func command(name, target string, runs int, args ...any) {
-	r := median(runs, func(r drive.Result) float64 { return r.Wall.Seconds() }, func() drive.Result { return drive.Tenor(args...) })
-	share := r.Wall.Seconds() / statsmodels().Number("fit_s")
+	r := median(runs, wallSeconds, func() drive.Result { return drive.Tenor(args...) })
+	share := r.Wall.Seconds() / unitS()
 	ratio := fmt.Sprintf("%.2f S", share)
 	if share < 0.5 {
 		ratio = fmt.Sprintf("S/%.1f", 1/share)
@@ -78,25 +92,17 @@ func fits(dir string) {
 	}
 }
 
-func slowFits(string) {
-	commandHeader("Fits of models with no closed form:")
-	command("black:afns, US monthly", "6 S", 1, "fit", "black:afns", drive.USMonthly())
-	command("black:3, ECB", "18 S, 500 MB", 1, "fit", "black:3", drive.ECB("2013-08-02"))
-}
-
 func simulation(dir string) {
 	drive.Tenor("fit", "afns:0", drive.US("1/252"), "--out", dir)
 	commandHeader("Simulation:")
 	command("a million paths of 200 quarters, macro:dependent", "S/5, 100 MB", 3, "curve", "macro:dependent", "--method", "mc", "--paths", 1_000_000, "--maturities", "1Y,10Y,50Y")
 	scenarios := []string{"simulate", dir, "--horizon", "30Y", "--step", "1M"}
 	command("10,000 scenarios of 360 months and 8 maturities, to quantiles", "S/5", 3, scenarios)
-	for _, format := range []string{"csv", "parquet"} {
-		command("100,000 of them, to ."+format, "200 MB", 1, scenarios, "--paths", 100_000, "--out", filepath.Join(dir, "scenarios."+format))
-	}
+	command("100,000 of them, to .csv", "200 MB", 1, scenarios, "--paths", 100_000, "--out", filepath.Join(dir, "scenarios.csv"))
 }
 
 func solvers(string) {
-	q := drive.Run(*python, filepath.Join(*peers, "quantlib_adi.py")).Number("solve_s")
+	q := unitQ()
 	drive.Header(fmt.Sprintf("PDE solves, in-process; Q = %.0f ms:", 1e3*q), "problem", "solver", "grid", "time", "in units of Q", "error")
 	for _, r := range drive.Tenor("bench", "targets").List("results") {
 		drive.Row(r.Text("problem"), r.Text("solver"), r.Text("size"), fmt.Sprintf("%.1f ms", 1e3*r.Number("seconds")),
