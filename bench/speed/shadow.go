@@ -21,7 +21,7 @@ func shadow(dir string) {
 	curveThroughPlugin(dir)
 }
 
-// curveThroughPlugin takes start-up to be the time to describe the same model file.
+// curveThroughPlugin takes start-up to be the time of a curve in closed form.
 func curveThroughPlugin(dir string) {
 	model := drive.WriteModel(dir, "black:2", map[string]float64{"alpha": 0, "p": 0.5, "p_p": 0.5, "rho": -0.6,
 		"kappa1": 0.5, "mu1": 0, "sigma1": 0.015, "q1": 1, "kappa1_p": 0.5, "mu1_p": 0,
@@ -29,7 +29,7 @@ func curveThroughPlugin(dir string) {
 	wall := func(args ...any) float64 {
 		return median(31, wallSeconds, func() drive.Result { return drive.Tenor(args...) }).Wall.Seconds()
 	}
-	extra := wall("curve", model, "--state=-0.01,0.02", "--maturities", "1Y,2Y,5Y,10Y,20Y,30Y") - wall("describe", model)
+	extra := wall("curve", model, "--state=-0.01,0.02", "--maturities", "1Y,2Y,5Y,10Y,20Y,30Y") - wall("curve", "vasicek:1")
 	drive.Row("black:2 curve through the plugin, beyond start-up", fmt.Sprintf("%.1f ms", 1e3*extra),
 		fmt.Sprintf("%.3f Q, with Q = %.0f ms", extra/unitQ(), 1e3*unitQ()), "Q/10", "-", "-")
 }
