@@ -31,6 +31,11 @@ func TestBlocksAndAnAffineRestMatchRiccati(t *testing.T) {
 	plan := testkit.Must(pricing.Sketch(t.Context(), summed{}, e, maturities, states, pricing.Settings{}, 6))
 	testkit.Near(t, "on a sketch", testkit.Must(yieldmap.YieldsAt(testkit.Must(plan.Solve(t.Context(), e, nil)), 3, states))[0], want, 1e-5)
 
+	for _, tolerance := range []float64{0.1, 0.01, 0.001} {
+		rough := testkit.Must(pricing.Sketch(t.Context(), summed{}, e, maturities, states, pricing.Settings{ToleranceBP: tolerance, Rough: true}, 6))
+		testkit.Near(t, "on a rough sketch", testkit.Must(yieldmap.YieldsAt(testkit.Must(rough.Solve(t.Context(), e, nil)), 3, states))[0], want, tolerance*1e-4)
+	}
+
 	e.Spec.Rate.Blocks = []core.Block{{States: []int{0, 1}}}
 	if _, err := pricing.New(t.Context(), summed{}, e, maturities, states, pricing.Settings{}); !errors.Is(err, core.ErrFault) {
 		t.Errorf("a block that depends on another state: got %v", err)

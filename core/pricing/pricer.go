@@ -19,6 +19,8 @@ type Settings struct {
 	Nodes        []int
 	StepsPerYear float64
 	Domain       [][2]float64
+	// Rough tells [Sketch] that the tolerance is only a guide, as it is during a search.
+	Rough bool
 }
 
 // Curve is a model's yields at some maturities, as a function of the state.

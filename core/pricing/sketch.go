@@ -14,7 +14,8 @@ import (
 
 // Sketch chooses the cheapest plan that meets the settings, for the thousands of solves of a fit:
 // the coarsest level that agrees with the next. If none of the first levels does, the evaluation is
-// rejected.
+// rejected. A rough sketch takes a level on trust if the one before was nearly good enough, which
+// saves the costliest solve, and it gives up early where finer grids show no promise.
 func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturities []float64, states core.Matrix, settings Settings, levels int) (*Plan, error) {
 	if settings.explicit() || settings.Domain != nil {
 		surface, err := solveBlocks(ctx, model, e, maturities, states, settings)
@@ -25,20 +26,25 @@ func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturitie
 	}
 	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
 	_, err := plan.eachBlock(e, func(b int, part *solved) error {
-		return plan.sketchBlock(ctx, part, columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b), levels)
+		return plan.sketchBlock(ctx, part, columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b), levels, settings.Rough)
 	})
 	return plan, err
 }
 
-func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int) error {
+func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int, rough bool) error {
 	// A level cuts the error about fourfold, so the coarser one's is a third more than the change.
-	const errorPerChange = 1.4
+	const errorPerChange, usualGain, greatestGain, mostFailures = 1.4, 3, 8, 3
 	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
 	if len(part.states) == 1 {
 		levels += 2
 	}
 	var coarse *pde.Plan
 	var coarseYields []float64
+	failures := 0
+	choose := func(plan *pde.Plan, errorBP float64) error {
+		p.blocks, p.Grids = append(p.blocks, plan), append(p.Grids, describeGrid(plan.Grid(p.solver), part.states, errorBP))
+		return nil
+	}
 	for level := first; level < first+levels; level++ {
 		fine, err := pde.NewPlan(part.problem, p.maturities, states, level)
 		if err != nil {
@@ -52,10 +58,20 @@ func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix
 		if err != nil && !errors.Is(err, core.ErrInvalid) {
 			return err
 		}
-		if err == nil && coarseYields != nil {
-			if estimate := errorPerChange * 1e4 * floats.Distance(yields.Flat(), coarseYields, math.Inf(1)); estimate <= toleranceBP {
-				p.blocks, p.Grids = append(p.blocks, coarse), append(p.Grids, describeGrid(coarse.Grid(p.solver), part.states, estimate))
-				return nil
+		if err != nil {
+			if failures++; rough && failures == mostFailures {
+				break
+			}
+		} else if coarseYields != nil {
+			estimate := errorPerChange * 1e4 * floats.Distance(yields.Flat(), coarseYields, math.Inf(1))
+			if estimate <= toleranceBP {
+				return choose(coarse, estimate)
+			}
+			if rough && estimate <= usualGain*toleranceBP {
+				return choose(fine, estimate/usualGain)
+			}
+			if rough && estimate > usualGain*toleranceBP*math.Pow(greatestGain, float64(first+levels-1-level)) {
+				break
 			}
 		}
 		coarse, coarseYields = fine, yields.Flat()
