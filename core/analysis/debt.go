@@ -25,6 +25,9 @@ type DebtPlan struct {
 	Origins    []core.Point
 	Debt       float64
 	Strategies []Strategy
+	// Bonds are the part of Debt that is already issued, and the ladders make up the rest. Each accrues
+	// its coupon until the step nearest its maturity, and then joins the slices that are issued there.
+	Bonds []Bond
 	// StepsAYear divides the year. Every maturity must be a whole number of steps.
 	StepsAYear, Years int
 	Level             float64
@@ -52,6 +55,9 @@ func SimulateDebt(ctx context.Context, plan DebtPlan) ([]DebtCharges, error) {
 	lengths, err := plan.ladderLengths()
 	if err == nil {
 		err = checkHeld(plan.Run.Paths, len(plan.Strategies)*(plan.Years+1))
+	}
+	if issued := plan.issued(); err == nil && issued > plan.Debt*(1+1e-9) {
+		err = core.Invalidf("the bonds' faces sum to %.10g, which is more than the debt of %.10g; raise the debt, or leave it out", issued, plan.Debt)
 	}
 	if err != nil {
 		return nil, err
@@ -96,6 +102,26 @@ func (plan *DebtPlan) steps(maturity float64) int {
 	return int(math.Round(maturity * float64(plan.StepsAYear)))
 }
 
+func (plan *DebtPlan) issued() (face float64) {
+	for _, b := range plan.Bonds {
+		face += b.Face
+	}
+	return face
+}
+
+// runOff gives the face of the existing bonds that is refinanced at a step, and the coupons a year on
+// those that are left.
+func (plan *DebtPlan) runOff(step int) (matured, coupons float64) {
+	for _, b := range plan.Bonds {
+		if end := plan.steps(b.Maturity); end == step {
+			matured += b.Face
+		} else if end > step {
+			coupons += b.Face * b.Coupon
+		}
+	}
+	return matured, coupons
+}
+
 // ladderLengths lists the distinct maturities, in steps.
 func (plan *DebtPlan) ladderLengths() (lengths []int, err error) {
 	for _, s := range plan.Strategies {
@@ -113,16 +139,21 @@ func (plan *DebtPlan) ladderLengths() (lengths []int, err error) {
 
 // roll runs a chunk of paths, and fills their columns of charges.
 func (plan *DebtPlan) roll(p *Paths, lengths []int, maturities []float64, charges core.Matrix) error {
-	// By ladder: each path's coupons, and their mean.
-	coupons, rates := make([]core.Matrix, len(lengths)), core.NewMatrix(len(lengths), p.Count)
+	// By ladder, as if it took the whole of every issue: each slice's face, each path's coupons a year
+	// on the slices, and their sum.
+	faces, coupons, sums := make(core.Matrix, len(lengths)), make([]core.Matrix, len(lengths)), core.NewMatrix(len(lengths), p.Count)
 	for l, length := range lengths {
-		coupons[l] = core.NewMatrix(p.Count, length)
+		faces[l], coupons[l] = slices.Repeat([]float64{(plan.Debt - plan.issued()) / float64(length)}, length), core.NewMatrix(p.Count, length)
 	}
 	perYear := float64(plan.StepsAYear)
 	for step := range plan.Years * plan.StepsAYear {
 		snap, err := p.Next()
 		if err != nil {
 			return err
+		}
+		matured, existing := plan.runOff(step)
+		for _, ladder := range faces {
+			ladder[step%len(ladder)] += matured
 		}
 		for path, yields := range snap.Yields {
 			annuity, l := 0.0, 0
@@ -134,7 +165,7 @@ func (plan *DebtPlan) roll(p *Paths, lengths []int, maturities []float64, charge
 				par, ladder := (1-price)/annuity, coupons[l][path]
 				for slot := range ladder {
 					if step == 0 || slot == step%len(ladder) {
-						rates[l][path], ladder[slot] = rates[l][path]+(par-ladder[slot])/float64(len(ladder)), par
+						sums[l][path], ladder[slot] = sums[l][path]+par*faces[l][slot]-ladder[slot], par*faces[l][slot]
 					}
 				}
 				l++
@@ -143,8 +174,8 @@ func (plan *DebtPlan) roll(p *Paths, lengths []int, maturities []float64, charge
 		for s, strategy := range plan.Strategies {
 			year, average := charges[s*(plan.Years+1)+step/plan.StepsAYear][p.First:], charges[s*(plan.Years+1)+plan.Years][p.First:]
 			for k, m := range strategy.Maturities {
-				for path, rate := range rates[slices.Index(lengths, plan.steps(m))] {
-					charge := plan.Debt * strategy.Shares[k] * rate / perYear
+				for path, sum := range sums[slices.Index(lengths, plan.steps(m))] {
+					charge := strategy.Shares[k] * (sum + existing) / perYear
 					year[path], average[path] = year[path]+charge, average[path]+charge/float64(plan.Years)
 				}
 			}
