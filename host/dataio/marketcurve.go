@@ -1,0 +1,187 @@
+package dataio
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
+	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+)
+
+// Curve is one day's continuously compounded zero yields, in decimals.
+type Curve struct {
+	Maturities, Yields []float64
+	// Date is zero for a file of two columns.
+	Date            time.Time
+	Source          Source
+	Notes, Warnings []string
+}
+
+// ReadCurve reads two columns of maturity and yield, in which bare numbers are years, or else the
+// last date of any file that [Read] takes.
+func ReadCurve(path string, options Options) (*Curve, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	name, grids, err := openGrids(path, options.Sheet)
+	if err != nil {
+		return nil, err
+	}
+	tables := []*table{{source: Source{Name: name, Layout: "two columns of maturity and yield"}}}
+	at := slices.IndexFunc(grids, func(g *grid.Grid) bool { return firstPair(g) >= 0 })
+	if at >= 0 {
+		options.From, options.To = time.Time{}, time.Time{}
+		err = within(name, tables[0].readPairs(grids[at], options))
+	} else if tables, err = readTables(name, grids, options); err != nil {
+		err = fmt.Errorf("%w (a curve may also be two columns, of maturity and yield)", err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// Only one date is used, so the steps between dates do not matter.
+	options.Step = "1"
+	data, err := assemble(tables, options)
+	if err != nil {
+		return nil, err
+	}
+	p := data.Panel
+	c, last := &Curve{Source: data.Sources[0], Notes: data.Notes, Warnings: data.Warnings}, len(p.Dates)-1
+	for i, y := range p.Yields[last] {
+		if !math.IsNaN(y) {
+			c.Maturities, c.Yields = append(c.Maturities, p.Maturities[i]), append(c.Yields, y)
+		}
+	}
+	if at < 0 {
+		c.Date = p.Dates[last]
+		c.Notes = append(c.Notes, fmt.Sprintf("%s: the curve is that of %s, with %d of the file's %d maturities", name, day(c.Date), len(c.Yields), len(p.Maturities)))
+	}
+	return c, nil
+}
+
+// filled is a row without the empty cells at its end.
+func filled(g *grid.Grid, row int) []string {
+	cells := g.Row(row, nil)
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+// parseTime is [heading.Length] that also takes zero.
+func parseTime(text string) (length float64, hasUnit, ok bool) {
+	if n, isNumber := cell.ParseNumber(text); isNumber && n.Value == 0 {
+		return 0, false, true
+	}
+	length, hasUnit = heading.Length(text)
+	return length, hasUnit, length > 0
+}
+
+// firstPair finds the row that starts two columns of maturities and numbers, or returns -1.
+func firstPair(g *grid.Grid) int {
+	for row := range min(g.Len(), 30) {
+		cells := filled(g, row)
+		if len(cells) > 1 && cell.IsNumber(cells[len(cells)-1]) {
+			if _, _, ok := parseTime(cells[0]); ok && len(cells) == 2 {
+				return row
+			}
+			if len(cells) > 2 || cell.StartsWithDigit(cells[0]) {
+				break
+			}
+		}
+	}
+	return -1
+}
+
+// proseAbove joins the rows before one.
+func proseAbove(g *grid.Grid, row int) string {
+	var lines []string
+	for r := range row {
+		lines = append(lines, strings.Join(g.Row(r, nil), " "))
+	}
+	return strings.Join(lines, "\n")
+}
+
+// describePairs reads the conventions from what stands above the numbers, and returns how many of the
+// unit of a bare maturity make a year.
+func (t *table) describePairs(first int, o Options) (perYear float64, err error) {
+	prose := proseAbove(t.grid, first)
+	t.stated = heading.Describe(prose)
+	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(strings.Join(t.grid.Comments, "\n")).Compounding)
+	var left, right []string
+	if first > 0 {
+		if headings := filled(t.grid, first-1); len(headings) == 2 {
+			left, right = cell.Words(cell.Fold(headings[0]), false), cell.Words(cell.Fold(headings[1]), false)
+		}
+	}
+	switch {
+	case t.stated.Kind == heading.Forward && o.Quote == "":
+		return 0, core.Invalidf("its heading speaks of forward rates; give zero or par yields, or --quote zero if that is what they are")
+	case mentions(right, "discount", "df"):
+		t.stated.Kind = heading.Discount
+	case mentions(right, "swap") && t.stated.Kind != heading.Zero && o.Compounding == "" && o.Quote == "":
+		return 0, core.Invalidf("its heading speaks of swaps; say which rates it holds with --quote par and --compounding, or with --quote zero")
+	case mentions(right, "semi", "semiannual"):
+		t.stated.Compounding = cmp.Or(t.stated.Compounding, "semiannual")
+	case mentions(right, "annual", "annually"):
+		t.stated.Compounding = cmp.Or(t.stated.Compounding, "annual")
+	}
+	unit := o.BareMaturities
+	if mentions(left, "months", "month") {
+		unit = cmp.Or(unit, "months")
+	} else if mentions(left, "days", "day") {
+		unit = cmp.Or(unit, "days")
+	}
+	return cmp.Or(map[string]float64{"months": 12, "days": 365, "business-days": 252}[unit], 1), nil
+}
+
+// readPairs fills the table with a single date.
+func (t *table) readPairs(g *grid.Grid, o Options) error {
+	t.grid = g
+	first := firstPair(g)
+	perYear, err := t.describePairs(first, o)
+	if err != nil {
+		return err
+	}
+	var values []float64
+	for row := first; row < g.Len(); row++ {
+		cells := append(filled(g, row), "", "")
+		years, hasUnit, ok := parseTime(cells[0])
+		if !hasUnit && perYear > 1 && cell.IsNumber(cells[0]) {
+			n, _ := cell.ParseNumber(cells[0])
+			years, ok = n.Value/perYear, n.Value >= 0
+		}
+		n, isValue := cell.ParseNumber(cells[1])
+		switch years = heading.Snap(years); {
+		case !ok && !cell.IsNumber(cells[1]) && !cell.StartsWithDigit(cells[0]):
+			continue // a footnote
+		case !ok || !isValue || len(cells) > 4:
+			return core.Invalidf("%s: %q is not a maturity and a yield, such as 10Y and 0.035", g.Place(row), cell.Clip(strings.Join(filled(g, row), " ")))
+		case n.Missing() || years == 0:
+			t.notef("left out %s, which has no yield or a maturity of zero", g.Place(row))
+			continue
+		case core.FindMaturity(t.maturities, years) >= 0:
+			return core.Invalidf("%s: maturity %s is given twice; remove one", g.Place(row), core.MaturityLabel(years))
+		case len(values) == maxMaturities:
+			return core.Invalidf("it has more than the limit of %d maturities; thin it out", maxMaturities)
+		}
+		if err := t.style.Add(n, cells[1]); err != nil {
+			return core.Invalidf("%s: %w", g.Place(row), err)
+		}
+		i, _ := slices.BinarySearch(t.maturities, years)
+		t.maturities, values = slices.Insert(t.maturities, i, years), slices.Insert(values, i, n.Value)
+	}
+	t.series = make([]column, len(values))
+	t.rows = []row{{date: time.Unix(0, 0).UTC(), values: values}}
+	t.setQuote(o)
+	return t.toDecimals(o.Units)
+}
+
+func mentions(words []string, wanted ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(wanted, word) })
+}
