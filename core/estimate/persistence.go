@@ -1,5 +1,15 @@
 package estimate
 
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
 // ErrorForm says how the yields' errors move over time.
 type ErrorForm string
 
@@ -13,3 +23,70 @@ const (
 
 // DecayName names the decay of persistent errors, in [Options.Fix] and in a result.
 const DecayName = "noise_decay"
+
+// usualDecay, a year, is a correlation of 0.85 over a month and 0.99 over a day.
+const usualDecay = 2
+
+func (x *extension) addDecay(d core.Description, options Options, given bool) error {
+	form := options.Errors
+	if given && form == "" && options.Decay != 0 {
+		form = PersistentErrors
+	}
+	if err := choose("form of the errors", &form, IndependentErrors, PersistentErrors); err != nil || form == IndependentErrors {
+		return err
+	}
+	if !core.Positive.Contains(options.Decay) && (given || options.Decay != 0) {
+		return core.Invalidf("the errors' decay is %g: it must be above 0", options.Decay)
+	}
+	param := core.Param{Name: DecayName, Meaning: "rate at which the errors die out", Domain: core.Positive,
+		Default: cmp.Or(options.Decay, usualDecay), Scale: usualDecay, Physical: true}
+	for _, own := range d.Params {
+		param.Stage = max(param.Stage, own.Stage) // that of the yields
+	}
+	x.params, x.persistent = append(x.params, param), true
+	return cmp.Or(checkFiltered(d, core.DecayPart, given), checkFilters(options, core.DecayPart))
+}
+
+// judgeErrors says whether the residuals contradict the form of the errors.
+func (r *Result) judgeErrors(d core.Description, panel *core.Panel, options Options) {
+	r.Autocorrelation = math.NaN()
+	if a := r.Assessment; a == nil || len(a.Fitted) != len(panel.Dates) || len(a.Fitted[0]) != len(panel.Maturities) {
+		return
+	}
+	r.Autocorrelation = residualAutocorrelation(CompareYields(panel.Yields, r.Assessment.Fitted))
+	if r.Decay != nil {
+		if r.Decay.Status != Fixed && math.Exp(-r.Decay.Value*slices.Min(panel.Steps)) < 0.02 {
+			r.Warnings = append(slices.DeleteFunc(r.Warnings, func(w string) bool { return strings.HasPrefix(w, DecayName+" ") }),
+				"the errors do not persist from one date to the next, so their decay cannot be measured. The other estimates are sound, and the same as with --errors independent")
+		}
+		return
+	}
+	// Filtered residuals are white noise if the errors are, so this is 3.5 standard errors of any one maturity's.
+	// Under 0.2, the standard errors are short by less than a fifth.
+	threshold := max(0.2, 3.5/math.Sqrt(float64(len(panel.Dates))))
+	if r.SETooSmall = r.Autocorrelation > threshold && r.Cov != nil; !r.SETooSmall {
+		return
+	}
+	remedy := "Fit with --errors persistent, or keep these estimates and use --se bootstrap"
+	if checkFiltered(d, core.DecayPart, false) != nil || checkFilters(options, core.DecayPart) != nil {
+		remedy = "Use --se bootstrap"
+	}
+	r.Warnings = append(r.Warnings, fmt.Sprintf("the residuals have an autocorrelation of %.2f, while the likelihood takes the errors as independent. "+
+		"The standard errors are therefore too small, and differences in log-likelihood too large. %s", r.Autocorrelation, remedy))
+}
+
+// residualAutocorrelation averages over the maturities that are not fitted exactly. It is NaN if all are.
+func residualAutocorrelation(byMaturity []Errors) float64 {
+	var largest, sum, count float64
+	for _, e := range byMaturity {
+		if e.RMSE > largest {
+			largest = e.RMSE
+		}
+	}
+	for _, e := range byMaturity {
+		if e.RMSE > max(largest/20, 1e-6) && !math.IsNaN(e.Autocorrelation) {
+			sum, count = sum+e.Autocorrelation, count+1
+		}
+	}
+	return sum / count
+}

@@ -1,5 +1,16 @@
 package estimate
 
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/reversion"
+	"github.com/tenor-rates/tenor/core/internal/statespace"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
 // MeanReversion says how a fit treats the mean reversion under P, which short samples overstate.
 type MeanReversion string
 
@@ -9,6 +20,123 @@ const (
 	// BiasCorrected moves the parameters of P that leave prices alone, to where samples like this
 	// one would give the estimates on average.
 	BiasCorrected MeanReversion = "bias-corrected"
-	// UnitRoot makes the slowest factor a [RandomWalk].
+	// UnitRoot makes the slowest factor a [RandomWalk]. In a model with [core.Portfolios], the
+	// parameters of P themselves take the unit root.
 	UnitRoot MeanReversion = "unit-root"
 )
+
+// LargestRoot is the largest modulus of the eigenvalues of a Spec's transition under P over a month.
+// It is 1 for a unit root. Diffuse states, such as seasonal terms, are left out.
+func LargestRoot(d core.Description, spec *core.Spec) float64 {
+	return math.Exp(-core.Month * statespace.SlowestReversion(d.States, spec.P.Reversion, spec.Period))
+}
+
+func (r *Result) setLargestRoot(ctx context.Context, model core.Model) error {
+	r.LargestRoot = math.NaN()
+	d := model.Describe()
+	evals, err := core.Evaluate(ctx, model, d, core.Batch{Params: [][]float64{Values(r.Params)}})
+	if err == nil && evals[0].Rejected == nil {
+		r.LargestRoot = LargestRoot(d, &evals[0].Spec)
+	}
+	return err
+}
+
+// revertingFit is a fit with a choice of mean reversion. Its results still hold the extension's parameters.
+type revertingFit struct {
+	*extension
+	model   core.Model // not extended; it gains any random walk
+	options Options
+	fit     fitFunc
+	assess  assessFunc
+}
+
+func (f *revertingFit) run(ctx context.Context) (*Result, error) {
+	how := f.options.MeanReversion
+	if w, ok := f.model.(*reversion.Walk); ok {
+		if how == "" || how == UnitRoot {
+			return f.withWalk(ctx)
+		}
+		f.model = w.Inner
+	}
+	switch err := choose("mean reversion", &how, EstimatedReversion, BiasCorrected, UnitRoot); {
+	case err != nil:
+		return nil, err
+	case how == EstimatedReversion:
+		return f.plain(ctx)
+	case f.options.PricingOnly:
+		return nil, core.Invalidf("this fit estimates no dynamics under P, so it has no mean reversion to change; use another filter")
+	case how == BiasCorrected && f.surveys != nil:
+		return nil, core.Invalidf("surveys already pin down the mean reversion, so correcting its bias would count twice; choose one of the two")
+	case how == UnitRoot && f.model.Describe().Portfolios == nil:
+		return f.withUnitRoot(ctx)
+	}
+	return f.withLevers(ctx, how)
+}
+
+func (f *revertingFit) plain(ctx context.Context) (*Result, error) {
+	return f.fit(ctx, f.around(f.model), f.panel, f.options)
+}
+
+// own is the values of the model's own parameters.
+func (f *revertingFit) own(r *Result) []float64 {
+	return Values(r.Params[:len(r.Params)-len(f.params)])
+}
+
+// withLevers fits the model as it is, and then moves the parameters that belong to P alone.
+func (f *revertingFit) withLevers(ctx context.Context, how MeanReversion) (*Result, error) {
+	d := f.model.Describe()
+	// A refusal should not wait for the fit.
+	_, err := reversion.NewLevers(ctx, f.model, d.Defaults(), f.options.Fix)
+	if err != nil {
+		return nil, err
+	}
+	r, err := f.plain(ctx)
+	if err != nil {
+		return r, err
+	}
+	held := map[string]float64{}
+	for _, e := range r.Params {
+		// A parameter of one sign that the fit left at zero has no bias of this kind, and no room to move.
+		if _, fixed := f.options.Fix[e.Name]; fixed || e.Status == AtBound && e.Value == 0 {
+			held[e.Name] = e.Value
+		}
+	}
+	levers, err := reversion.NewLevers(ctx, f.model, f.own(r), held)
+	if err != nil {
+		return nil, err
+	}
+	var params []float64
+	var shrunk []reversion.Shrunk
+	if how == UnitRoot {
+		params, err = levers.ReduceRank(ctx, r.Assessment.Smoothed, f.panel.Steps)
+		r.Free--
+	} else {
+		params, shrunk, err = levers.CorrectBias(ctx, r.Assessment.Smoothed, f.panel.Steps)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, cut := range shrunk {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the whole bias correction for %s would %s, so only %.0f%% of it is made. The sample cannot tell this "+
+			"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root",
+			spell.List(cut.States), cut.Cause, math.Floor(100*cut.Share)))
+	}
+	return r, f.moveTo(ctx, r, params)
+}
+
+// moveTo gives a result other values of the model's own parameters, and the likelihood and states there.
+func (f *revertingFit) moveTo(ctx context.Context, r *Result, params []float64) error {
+	moved, options := Values(r.Params), f.options
+	copy(moved, params)
+	options.Components = r.Components
+	a, err := f.assess(ctx, f.around(f.model), moved, Values(r.Noise), f.panel, options)
+	if err != nil {
+		return err
+	}
+	for i, value := range params {
+		r.Params[i].Value = value
+	}
+	r.Assessment, r.LogLik = a, a.LogLik
+	r.AIC, r.AICc, r.BIC = Criteria(r.LogLik, r.Free, len(f.panel.Dates))
+	return nil
+}

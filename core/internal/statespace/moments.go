@@ -1,6 +1,7 @@
 package statespace
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -156,11 +157,20 @@ func Stationary(states []core.State, spec *core.Spec) (mean, cov []float64, err 
 			d.Drift[i], d.Reversion[i], d.Volatility[i] = 0, make([]float64, len(states)), make([]float64, d.Shocks())
 			d.Reversion[i][i] = 1 / max(1, spec.Period)
 		} else if !slices.ContainsFunc(d.Reversion[i], func(k float64) bool { return k != 0 }) {
-			return nil, nil, core.Invalidf("this needs the state's stationary law, and there is none: %s is a random walk under P, as a fit with a unit root "+
-				"makes it. Start from a given state or a finite horizon, or fit with --mean-reversion estimated", s.Name)
+			return nil, nil, noLaw(s.Name + " is a random walk")
 		}
 	}
-	return newGenerator(&d, spec.Period).stationary()
+	mean, cov, err = newGenerator(&d, spec.Period).stationary()
+	// Rounding can hide a unit root, which then shows as a failure or as a vast variance.
+	if (err != nil || slices.Max(cov) > 1e3) && math.Abs(SlowestReversion(states, d.Reversion, spec.Period)) < 1e-11 {
+		return nil, nil, noLaw("it has a unit root")
+	}
+	return mean, cov, err
+}
+
+func noLaw(cause string) error {
+	return core.Invalidf("this needs the state's stationary law under P, and there is none: %s. Start from a given state and a finite horizon, "+
+		"or fit with --mean-reversion estimated", cause)
 }
 
 var errNotStationary = core.Invalidf("the state is not stationary under P: it must revert to a mean in every direction; tenor check shows by how much it fails")
