@@ -62,6 +62,11 @@ func Active() Backend {
 	return Netlib
 }
 
+// Chosen is the back end that [Use] last selected.
+func Chosen() Backend {
+	return map[int64]Backend{netlibFrom: Auto, never: Go, 0: Netlib}[threshold.Load()]
+}
+
 func kernelsFor(order int) kernels {
 	if native != nil && int64(order) >= threshold.Load() {
 		return native

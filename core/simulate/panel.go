@@ -72,8 +72,9 @@ func (s *PanelSource) Draw(ctx context.Context, rng *rand.Rand, start []float64)
 	if panel.Yields, err = curve.Yields(states); err != nil {
 		return nil, nil, err
 	}
+	exact := core.MatrixOf(len(states), len(panel.Maturities), panel.Yields.Flat())
 	s.addErrors(rng, panel, states)
-	return panel, states, nil
+	return panel, states, s.confineErrors(panel.Yields, exact)
 }
 
 // addErrors adds the yields' errors and the model's other series, with the gaps of the given panel.

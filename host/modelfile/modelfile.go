@@ -26,6 +26,8 @@ type File struct {
 	State      *State             `toml:"state"`
 	Covariance *Covariance        `toml:"covariance"`
 	Fit        *Record            `toml:"fit"`
+	// Components are the portfolios of a model whose factors are portfolios of yields.
+	Components *core.Components `toml:"components"`
 }
 
 // State is the filtered state on the last date of the data.
@@ -48,13 +50,15 @@ type Record struct {
 	Free      int      `toml:"free_params" json:"-"`
 	Warnings  []string `toml:"warnings,omitempty" json:"-"`
 
-	Data  []string `toml:"data" json:"data"`
-	First string   `toml:"first" json:"first"`
-	Last  string   `toml:"last" json:"last"`
-	Dates int      `toml:"dates" json:"dates"`
+	Data []string `toml:"data" json:"data"`
+	// Taken says how the data were read, and which parts of that were assumed.
+	Taken string `toml:"taken,omitempty" json:"taken"`
+	First string `toml:"first" json:"first"`
+	Last  string `toml:"last" json:"last"`
+	Dates int    `toml:"dates" json:"dates"`
 	// Step is the --dt that was given, if any.
 	Step string `toml:"dt,omitempty" json:"dt"`
-	// Flags lists the command-line flags that were given.
+	// Flags lists the settings that were given, as command-line flags.
 	Flags []string `toml:"flags,omitempty" json:"flags"`
 
 	// Series lists the bindings of other series to the model's roles.

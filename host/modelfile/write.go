@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/BurntSushi/toml"
 
@@ -49,6 +50,12 @@ func (f *File) Encode(d core.Description) ([]byte, error) {
 		e.line("names", c.Names, "")
 		e.matrix("matrix", c.Matrix)
 	}
+	if c := f.Components; c != nil {
+		e.table("components", "the portfolios of yields that the factors are read from")
+		e.line("maturities", c.Maturities, "")
+		e.line("mean", c.Mean, "")
+		e.matrix("weights", c.Weights)
+	}
 	return e.Bytes(), e.err
 }
 
@@ -66,10 +73,13 @@ func (e *encoder) put(value any) {
 
 func (e *encoder) comment(width int, text string) {
 	if text != "" {
-		fmt.Fprintf(e, "%*s# %s", max(2, 36-width), "", strings.Join(strings.Fields(text), " "))
+		fmt.Fprintf(e, "%*s# %s", max(2, 36-width), "", strings.Join(strings.FieldsFunc(strings.ToValidUTF8(text, "?"), breaksComment), " "))
 	}
 	e.WriteByte('\n')
 }
+
+// breaksComment marks spaces, and the control characters that TOML allows in no comment.
+func breaksComment(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
 
 func (e *encoder) table(name, comment string) {
 	fmt.Fprintf(e, "\n[%s]", name)

@@ -11,6 +11,9 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pde"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/outdir"
+	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/solverbench"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 	"github.com/tenor-rates/tenor/internal/spell"
@@ -48,17 +51,21 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 	if err != nil {
 		return err
 	}
-	if err := prepareDir(flags.out); err != nil {
-		return err
+	if flags.out != "" {
+		if err := outdir.Make(flags.out); err != nil {
+			return err
+		}
 	}
 	if len(suites) == 0 {
 		if suites = benchSuites; flags.solvers != nil || flags.options.Problems != nil {
 			suites = suites[:1]
 		}
 	}
-	bar := startProgress("measuring")
-	defer bar.stop()
-	flags.options.Progress = func(r solverbench.Result) { bar.detail.Store(r.Problem + ", " + r.Solver) }
+	now := host.Progress{Task: "measuring"}
+	flags.options.Progress = func(r solverbench.Result) {
+		now.Detail = r.Problem + ", " + r.Solver
+		a.bar.update(now)
+	}
 	measure := map[string]func(context.Context) ([]solverbench.Result, error){"expm": solverbench.Exponentials, "targets": solverbench.Targets,
 		"solvers": func(ctx context.Context) ([]solverbench.Result, error) {
 			return solverbench.Run(ctx, contestants, flags.options)
@@ -66,21 +73,22 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 	bySuite := map[string][]solverbench.Result{}
 	var all []solverbench.Result
 	for i, suite := range suites {
-		bar.update(i, len(suites))
+		now.Done, now.Total = i, len(suites)
+		a.bar.update(now)
 		if bySuite[suite], err = measure[suite](ctx); err != nil {
 			return err
 		}
 		all = append(all, bySuite[suite]...)
 	}
-	bar.stop()
+	a.bar.stop()
 	if err := saveBench(flags.out, all, bySuite["solvers"]); err != nil {
 		return err
 	}
 	switch {
 	case a.json:
-		return writeJSON(a.out, map[string]any{"results": mapped(all, func(r solverbench.Result) map[string]any {
+		return present.JSON(a.out, map[string]any{"results": mapped(all, func(r solverbench.Result) map[string]any {
 			return map[string]any{"problem": r.Problem, "solver": r.Solver, "size": r.Size, "seconds": r.Time.Seconds(),
-				"bytes": r.Bytes, "error_bp": number(r.ErrorBP), "failure": r.Failure}
+				"bytes": r.Bytes, "error_bp": host.Number(r.ErrorBP), "failure": r.Failure}
 		})})
 	case a.csv:
 		return solverbench.WriteCSV(a.out, all)

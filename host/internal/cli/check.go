@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"context"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -15,23 +17,22 @@ func (a *app) checkCommand() *cobra.Command {
 		Long: `List each condition on a model's parameters with its slack: the left side less the right.
 The exit code is 2 if a required condition fails.`,
 		ValidArgsFunction: a.completeModel,
-		RunE: a.run(func(command *cobra.Command, args []string) error {
-			s, err := a.open(command.Context(), args[0], nil)
-			if err != nil {
-				return err
-			}
-			evals, err := core.Evaluate(command.Context(), s.Model, s.Describe(), core.Batch{Params: [][]float64{s.params}})
-			if err != nil {
-				return s.blame(err)
-			}
-			return a.reportConditions(s, analysis.Conditions(s.Describe(), &evals[0]))
-		}),
+		RunE:              a.run(func(command *cobra.Command, args []string) error { return a.check(command.Context(), args[0]) }),
 	}
 }
 
-func (a *app) reportConditions(s *subject, conditions []analysis.Condition) error {
+func (a *app) check(ctx context.Context, name string) error {
+	model, err := a.host.Open(name)
+	if err != nil {
+		return err
+	}
+	conditions, err := model.Conditions(ctx)
+	if err != nil {
+		return err
+	}
 	var failed []string
-	t := newTable("<condition", "slack", "<status", "<requirement")
+	records := []map[string]any{}
+	t := present.NewTable("<condition", "slack", "<status", "<requirement")
 	for _, c := range conditions {
 		status := "holds"
 		switch {
@@ -42,13 +43,11 @@ func (a *app) reportConditions(s *subject, conditions []analysis.Condition) erro
 		case c.Binds:
 			status = "binds"
 		}
-		t.add(c.Name, digits(c.Slack, 4), status, c.Formula)
+		t.Add(c.Name, present.Digits(c.Slack, 4), status, c.Formula)
+		records = append(records, map[string]any{"name": c.Name, "formula": c.Formula, "slack": host.Number(c.Slack), "holds": c.Holds, "binds": c.Binds, "required": c.Required})
 	}
-	result := map[string]any{"model": s.name, "admissible": failed == nil, "conditions": mapped(conditions, func(c analysis.Condition) map[string]any {
-		return map[string]any{"name": c.Name, "formula": c.Formula, "slack": number(c.Slack), "holds": c.Holds, "binds": c.Binds, "required": c.Required}
-	})}
-	if err := a.emit(result, func() { a.print(t) }); err != nil || failed == nil {
+	if err := a.emit(map[string]any{"model": model.Name(), "admissible": failed == nil, "conditions": records}, func() { a.print(t) }); err != nil || failed == nil {
 		return err
 	}
-	return core.Invalidf("%s breaks: %s", s.label, strings.Join(failed, "; "))
+	return core.Invalidf("%s breaks: %s", name, strings.Join(failed, "; "))
 }

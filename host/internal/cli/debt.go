@@ -1,20 +1,18 @@
 package cli
 
 import (
-	"context"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/analysis"
-	"github.com/tenor-rates/tenor/host/internal/holdings"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 type debtFlags struct {
-	origin  originFlags
+	start   startFlags
 	horizon string
 	level   float64
 }
@@ -37,72 +35,53 @@ today's rates. Cost at risk is the quantile at --level. A strategy file:
 		Example:           "  tenor debt run/model.toml strategies.toml --horizon 10Y",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
-			return a.debt(command.Context(), args[0], args[1], &flags)
+			return a.debt(command, args[0], args[1], &flags)
 		}),
 	}
-	flags.origin.add(command, 10_000)
-	flags.origin.addUncertainty(command)
+	flags.start.add(command, 10_000)
+	flags.start.addUncertainty(command)
 	command.Flags().StringVar(&flags.horizon, "horizon", "10Y", "`time` ahead, in whole years")
 	command.Flags().Float64Var(&flags.level, "level", 0.95, "`probability` of the cost at risk")
 	a.addCSVFlag(command)
 	return command
 }
 
-func (a *app) debt(ctx context.Context, model, path string, flags *debtFlags) error {
-	years, err := parseTime("horizon", flags.horizon)
-	if err == nil && (years != math.Round(years) || years > 100) {
-		err = core.Invalidf("--horizon %s must be whole years, up to 100", flags.horizon)
-	}
-	if err == nil {
-		err = a.checkTail(flags.level, flags.origin.run.Paths)
-	}
+func (a *app) debt(command *cobra.Command, name, strategies string, flags *debtFlags) error {
+	var p parser
+	options := host.DebtOptions{Start: p.start(command, &flags.start), Strategies: strategies, Horizon: p.time("horizon", flags.horizon), Level: flags.level}
+	model, err := a.open(&p, name)
 	if err != nil {
 		return err
 	}
-	file, err := holdings.ReadStrategies(path)
+	r, err := model.Debt(command.Context(), options)
 	if err != nil {
 		return err
 	}
-	o, err := a.openOrigin(ctx, model, &flags.origin)
-	if err != nil {
-		return err
-	}
-	plan := analysis.DebtPlan{Model: o.Model, Debt: file.Debt, Strategies: file.List, StepsAYear: file.StepsAYear, Years: int(years),
-		Level: flags.level, PDE: o.settings, Run: flags.origin.run}
-	if plan.Origins, err = a.origins(ctx, o, &flags.origin); err != nil {
-		return err
-	}
-	bar := startProgress("simulating")
-	plan.Run.Progress = bar.update
-	charges, err := analysis.SimulateDebt(ctx, plan)
-	if bar.stop(); err != nil {
-		return err
-	}
-	return a.reportDebt(o, plan, charges)
+	return a.printDebt(model, r)
 }
 
-func (a *app) reportDebt(o *origin, plan analysis.DebtPlan, charges []analysis.DebtCharges) error {
-	money := func(key, heading string) column { return column{key, heading, moneyFormat(plan.Debt)} }
+func (a *app) printDebt(model *host.Model, r *host.Debt) error {
+	money := func(key, heading string) column { return column{key, heading, moneyFormat(r.Debt)} }
 	measures := []column{money("mean", "mean"), money("sd", "sd"), money("cost_at_risk", "cost at risk"), money("relative_cost_at_risk", "less the mean"), money("tail_cost", "mean beyond")}
-	cells := func(c analysis.Charge) []any {
+	cells := func(c host.Charge) []any {
 		return []any{c.Mean, c.SD, c.CostAtRisk, c.CostAtRisk - c.Mean, c.TailCost}
 	}
 	averages := &sheet{columns: slices.Concat([]column{textColumn("strategy")}, measures, []column{numberColumn("cheaper_than_first", "P(cheaper than first)", 1, 3)})}
 	yearly := &sheet{columns: slices.Concat([]column{textColumn("strategy"), {"year", "year", func(y float64) string { return strconv.Itoa(int(y)) }}}, measures)}
-	for s, c := range charges {
+	for s, c := range r.Charges {
 		if s == 0 {
 			c.Cheaper = math.NaN()
 		}
-		averages.add(slices.Concat([]any{plan.Strategies[s].Name}, cells(c.Average), []any{c.Cheaper})...)
+		averages.add(slices.Concat([]any{r.Names[s]}, cells(c.Average), []any{c.Cheaper})...)
 		for year, charge := range c.ByYear {
-			yearly.add(append([]any{plan.Strategies[s].Name, float64(year + 1)}, cells(charge)...)...)
+			yearly.add(append([]any{r.Names[s], float64(year + 1)}, cells(charge)...)...)
 		}
 	}
-	result := o.record(map[string]any{"debt": plan.Debt, "level": plan.Level, "paths": plan.Run.Paths, "strategies": averages.records(), "by_year": yearly.records()})
+	result := record(r.Origin, map[string]any{"debt": r.Debt, "level": r.Level, "paths": r.Paths, "strategies": averages.records(), "by_year": yearly.records()})
 	return a.emitSheet(result, yearly, func() {
-		a.printf("%s\nCharges a year on a debt of %s, from %d scenarios; cost at risk is at %s%%\n\n", o.heading(), digits(plan.Debt, 12), plan.Run.Paths, digits(100*plan.Level, 6))
+		a.printf("%s\nCharges a year on a debt of %s, from %d scenarios; cost at risk is at %s%%\n\n", heading(model, r.Origin), present.Digits(r.Debt, 12), r.Paths, present.Digits(100*r.Level, 6))
 		a.print(yearly.table())
-		a.printf("\nAveraged over the %d years:\n", plan.Years)
+		a.printf("\nAveraged over the %d years:\n", r.Years)
 		a.print(averages.table())
 	})
 }

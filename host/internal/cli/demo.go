@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/host/dataio"
 )
 
@@ -14,7 +15,6 @@ var demoPanel []byte
 
 func (a *app) demoCommand() *cobra.Command {
 	var flags fitFlags
-	var out string
 	var asCSV bool
 	command := &cobra.Command{
 		Use: "demo [MODEL]", Short: "Fit a model to a built-in panel of simulated yields", Args: needs(0, 1),
@@ -31,19 +31,12 @@ from afns:0, and its first lines give the true parameters.`,
 			if err != nil {
 				return err
 			}
-			s, err := a.open(command.Context(), append(args, "afns:0")[0], flags.settings)
-			if err != nil {
-				return err
-			}
-			if data, err = a.join(command.Context(), s, data, new(dataFlags)); err != nil {
-				return err
-			}
 			a.note("these yields are not market data: tenor simulated them from afns:0 with lambda = 0.5")
-			return a.fitAndReport(command, s, data, &flags, out)
+			return a.fit(command, new(parser), append(args, "afns:0")[0], a.host.Read(host.Source{Parsed: data}), &flags)
 		}),
 	}
 	flags.add(command)
-	command.Flags().StringVar(&out, "out", "", "`folder` for the results")
+	command.Flags().StringVar(&flags.out, "out", "", "`folder` for the results")
 	command.Flags().BoolVar(&asCSV, "csv", false, "print the panel instead of fitting it")
 	return command
 }

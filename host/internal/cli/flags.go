@@ -1,17 +1,18 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/setting"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -54,74 +55,67 @@ func needs(least, most int) cobra.PositionalArgs {
 	}
 }
 
-// parseTimes reads a flag's list of maturities or horizons.
-func parseTimes(flag string, texts []string) ([]float64, error) {
-	var times []float64
-	for _, text := range texts {
-		years, err := dataio.ParseMaturity(text)
-		if err != nil {
-			return nil, core.Invalidf("--%s: %w", flag, err)
-		}
-		times = append(times, years)
-	}
-	return times, nil
-}
-
-// parseAscending is parseTimes for a list whose order does not matter.
-func parseAscending(flag string, texts []string) ([]float64, error) {
-	times, err := parseTimes(flag, texts)
-	slices.Sort(times)
-	return slices.Compact(times), err
-}
-
-func parseNumber(flag, text string) (float64, error) {
-	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || !core.Real.Contains(v) {
-		return 0, core.Invalidf("--%s: %q is not a number", flag, text)
-	}
-	return v, nil
-}
-
-func parseNumbers(flag string, texts []string) ([]float64, error) {
-	var numbers []float64
-	for _, text := range texts {
-		v, err := parseNumber(flag, text)
-		if err != nil {
-			return nil, err
-		}
-		numbers = append(numbers, v)
-	}
-	return numbers, nil
-}
-
-// parsePairs reads a flag's name=value entries.
-func parsePairs(flag string, entries []string) (map[string]string, error) {
-	pairs := map[string]string{}
-	for _, entry := range entries {
-		name, value, ok := strings.Cut(entry, "=")
-		if name = strings.TrimSpace(name); !ok || name == "" {
-			return nil, core.Invalidf("--%s %s: write name=value", flag, entry)
-		}
-		if _, repeated := pairs[name]; repeated {
-			return nil, core.Invalidf("--%s gives %s twice", flag, name)
-		}
-		pairs[name] = strings.TrimSpace(value)
-	}
-	return pairs, nil
-}
-
-// givenFlags lists the flags on a command line, for the record of a result.
-func givenFlags(command *cobra.Command, except ...string) (given []string) {
+// typed gives the texts of the flags on a command line by name, apart from those that only direct the output.
+func typed(command *cobra.Command) map[string][]string {
+	given := map[string][]string{}
 	command.Flags().Visit(func(f *pflag.Flag) {
-		values := []string{f.Value.String()}
+		given[f.Name] = []string{f.Value.String()}
 		if list, ok := f.Value.(pflag.SliceValue); ok {
-			values = list.GetSlice()
-		}
-		for _, value := range values {
-			if f.Name != "json" && !slices.Contains(except, f.Name) {
-				given = append(given, "--"+f.Name+"="+value)
-			}
+			given[f.Name] = list.GetSlice()
 		}
 	})
+	delete(given, "json")
+	delete(given, "out")
 	return given
+}
+
+// refuseZeros catches a zero that the library would take for its default.
+func refuseZeros(command *cobra.Command) error {
+	given := typed(command)
+	const count, probability = "be at least 1", "be a probability between 0 and 1"
+	for _, rule := range [][2]string{{"paths", "give the number of paths, at least 1"}, {"level", probability}, {"interval", probability},
+		{"replications", count}, {"max-iterations", count}, {"refit-every", count}} {
+		if slices.Contains(given[rule[0]], "0") {
+			return core.Invalidf("--%s must %s", rule[0], rule[1])
+		}
+	}
+	return nil
+}
+
+// parser reads flags' texts and keeps the first error, so that a command checks once.
+type parser struct{ err error }
+
+func keep[T any](p *parser, value T, err error) T {
+	p.err = cmp.Or(p.err, err)
+	return value
+}
+
+func (p *parser) time(flag, text string) float64 {
+	years, err := setting.Time(flag, text)
+	return keep(p, years, err)
+}
+
+func (p *parser) times(flag string, texts []string) []float64 {
+	times, err := setting.Times(flag, texts)
+	return keep(p, times, err)
+}
+
+func (p *parser) numbers(flag string, texts []string) []float64 {
+	values, err := setting.Numbers(flag, texts)
+	return keep(p, values, err)
+}
+
+func (p *parser) date(flag, text string) time.Time {
+	first, _, err := setting.Period(flag, text)
+	return keep(p, first, err)
+}
+
+// options reads --set.
+func (p *parser) options(settings []string) core.Options {
+	pairs, err := setting.Pairs("set", settings)
+	options := core.Options{}
+	for name, value := range pairs {
+		options[name] = value
+	}
+	return keep(p, options, err)
 }

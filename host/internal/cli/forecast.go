@@ -1,18 +1,17 @@
 package cli
 
 import (
-	"context"
 	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/analysis"
-	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 type forecastFlags struct {
-	origin               originFlags
+	start                startFlags
 	horizons, maturities []string
 	level, below         float64
 	noise                bool
@@ -28,10 +27,10 @@ To start from newer data without refitting, first run tenor filter --out.`,
 		Example:           "  tenor forecast run/model.toml --horizons 3M,1Y,5Y --below 0.01",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
-			return a.forecast(command.Context(), args[0], &flags)
+			return a.forecast(command, args[0], &flags)
 		}),
 	}
-	flags.origin.add(command, 20_000)
+	flags.start.add(command, 20_000)
 	addMaturitiesFlag(command, &flags.maturities)
 	command.Flags().StringSliceVar(&flags.horizons, "horizons", []string{"3M", "1Y", "5Y"}, "times ahead, as a `list`")
 	command.Flags().Float64Var(&flags.level, "level", 0.9, "`probability` of the interval")
@@ -41,52 +40,35 @@ To start from newer data without refitting, first run tenor filter --out.`,
 	return command
 }
 
-func (o *origin) forecast(ctx context.Context, maturities, noise, horizons []float64, run simulate.Run) (_ [][]analysis.Distribution, exact bool, err error) {
-	forecaster, err := analysis.NewForecaster(ctx, o.Model, o.params, maturities, noise, o.settings)
-	if err != nil {
-		return nil, false, o.blame(err)
+func (a *app) forecast(command *cobra.Command, name string, flags *forecastFlags) error {
+	if !(flags.level > 0 && flags.level < 1) {
+		return core.Invalidf("--level %g must lie between 0 and 1, as in 0.95", flags.level)
 	}
-	laws, err := forecaster.Forecast(ctx, o.state, o.cov, horizons, run)
-	return laws, forecaster.Exact(), o.blame(err)
-}
-
-func (a *app) forecast(ctx context.Context, model string, flags *forecastFlags) error {
-	horizons, err := parseAscending("horizons", flags.horizons)
-	if err == nil {
-		err = checkLevel("level", flags.level)
+	if !(math.Abs(flags.below) < 0.5) {
+		return core.Invalidf("--below %g must be a decimal, such as 0.01 for 1%%", flags.below)
 	}
-	if err == nil && !(math.Abs(flags.below) < 0.5) {
-		err = core.Invalidf("--below %g must be a decimal, such as 0.01 for 1%%", flags.below)
-	}
+	var p parser
+	options := host.ForecastOptions{Start: p.start(command, &flags.start), Horizons: p.times("horizons", flags.horizons),
+		Maturities: p.times("maturities", flags.maturities), Observed: flags.noise}
+	model, err := a.open(&p, name)
 	if err != nil {
 		return err
 	}
-	o, err := a.openOrigin(ctx, model, &flags.origin)
-	if err != nil {
-		return err
-	}
-	maturities, err := o.maturitiesOr(flags.maturities)
-	var noise []float64
-	if err == nil && flags.noise {
-		noise, err = o.noiseAt(maturities)
-	}
-	if err != nil {
-		return err
-	}
-	laws, exact, err := o.forecast(ctx, maturities, noise, horizons, flags.origin.run)
+	a.noteDays(model, "horizons", flags.horizons...)
+	f, err := model.Forecast(command.Context(), options)
 	if err != nil {
 		return err
 	}
 	s := &sheet{columns: []column{timeColumn("horizon"), timeColumn("maturity"), rateColumn("mean", "mean"), rateColumn("sd", "sd"),
 		rateColumn("lower", "lower"), rateColumn("median", "median"), rateColumn("upper", "upper"),
-		numberColumn("probability_below", "P(below "+digits(100*flags.below, 6)+"%)", 1, 4)}}
-	for h, row := range laws {
+		numberColumn("probability_below", "P(below "+present.Digits(100*flags.below, 6)+"%)", 1, 4)}}
+	for h, row := range f.Yields {
 		for i, law := range row {
-			s.add(horizons[h], maturities[i], law.Mean, law.SD, law.Quantile((1-flags.level)/2), law.Quantile(0.5), law.Quantile((1+flags.level)/2), law.Below(flags.below))
+			s.add(f.Horizons[h], f.Maturities[i], law.Mean, law.SD, law.Quantile((1-flags.level)/2), law.Quantile(0.5), law.Quantile((1+flags.level)/2), law.Below(flags.below))
 		}
 	}
-	return a.emitSheet(o.record(map[string]any{"level": flags.level, "below": flags.below, "exact": exact, "forecasts": s.records()}), s, func() {
-		a.printf("%s\nYields in percent, with %s%% intervals%s\n\n", o.heading(), digits(100*flags.level, 6), when(!exact, ", by simulation"))
+	return a.emitSheet(record(f.Origin, map[string]any{"level": flags.level, "below": flags.below, "exact": f.Exact, "forecasts": s.records()}), s, func() {
+		a.printf("%s\nYields in percent, with %s%% intervals%s\n\n", heading(model, f.Origin), present.Digits(100*flags.level, 6), present.When(!f.Exact, ", by simulation"))
 		a.print(s.table())
 	})
 }

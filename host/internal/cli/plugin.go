@@ -2,13 +2,10 @@ package cli
 
 import (
 	"errors"
-	"fmt"
-	"maps"
-	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/host/internal/loader"
+	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/scaffold"
 )
 
@@ -57,35 +54,30 @@ type pluginEntry struct {
 func (a *app) pluginListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "list", Short: "List the installed plugins, with their versions and checksums", Args: needs(0, 0),
-		RunE: a.run(func(command *cobra.Command, _ []string) error {
+		RunE: a.run(func(_ *cobra.Command, _ []string) error {
 			var entries []pluginEntry
-			err := a.eachPlugin(command, func(p *loader.Plugin) error {
-				sum, err := p.Sum()
-				entries = append(entries, pluginEntry{p.Name, p.Family.Version, p.Path, sum, a.loader.Pins()[p.Name] != ""})
-				return err
-			})
+			families, err := a.host.Families()
+			for _, f := range families {
+				sum, failure := f.SHA256()
+				entries, err = append(entries, pluginEntry{f.Name, f.Version, f.Path, sum, f.Pinned}), errors.Join(err, failure)
+			}
 			if entries == nil {
 				return err
 			}
-			err = errors.Join(a.emit(map[string]any{"plugins": entries, "folders": a.loader.Dirs()}, func() { a.printPlugins(entries) }), err)
-			for _, name := range slices.Sorted(maps.Keys(a.loader.Pins())) {
-				if !slices.Contains(a.loader.Names(), name) {
-					a.warn(fmt.Sprintf("the configuration pins %s, which is not installed, so that pin protects nothing; check its spelling", name))
-				}
-			}
-			return err
+			catalog, _ := a.host.Catalog() // the families came from it
+			return errors.Join(a.emit(map[string]any{"plugins": entries, "folders": catalog.Folders}, func() { a.printPlugins(entries) }), err)
 		}),
 	}
 }
 
 func (a *app) printPlugins(entries []pluginEntry) {
-	t := newTable("<plugin", "<version", "<pinned", "<sha256", "<path")
+	t := present.NewTable("<plugin", "<version", "<pinned", "<sha256", "<path")
 	for _, e := range entries {
 		pinned := "no"
 		if e.Pinned {
 			pinned = "yes"
 		}
-		t.add(e.Name, e.Version, pinned, e.SHA256, e.Path)
+		t.Add(e.Name, e.Version, pinned, e.SHA256, e.Path)
 	}
 	a.print(t)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/host/internal/conformance"
 )
 
@@ -28,11 +29,11 @@ option. The exit code is 1 if any check fails, and each failure says what to fix
 		Example:           "  tenor plugin check mine\n  tenor plugin check black:afns --verbose",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
-			cases, err := a.conformanceCases(command.Context(), args[0])
+			cases, err := a.conformanceCases(args[0])
 			if err != nil {
 				return err
 			}
-			models, failed, err := runCases(command.Context(), args[0], cases, effort)
+			models, failed, err := a.runCases(command.Context(), args[0], cases, effort)
 			if err != nil {
 				return err
 			}
@@ -48,19 +49,15 @@ option. The exit code is 1 if any check fails, and each failure says what to fix
 	return command
 }
 
-func (a *app) conformanceCases(ctx context.Context, name string) (cases []conformance.Case, err error) {
-	plugins, err := a.plugins()
-	if err != nil {
-		return nil, err
-	}
+func (a *app) conformanceCases(name string) (cases []conformance.Case, err error) {
 	family, variant, one := strings.Cut(name, ":")
-	p, err := plugins.Open(ctx, family)
+	p, err := a.host.Family(family)
 	if err != nil {
 		return nil, err
 	}
-	variants := p.Family.Variants
+	variants := p.Variants
 	if one {
-		v, err := p.Family.Variant(variant)
+		v, err := p.Variant(variant)
 		if err != nil {
 			return nil, err
 		}
@@ -72,12 +69,9 @@ func (a *app) conformanceCases(ctx context.Context, name string) (cases []confor
 	return cases, nil
 }
 
-func runCases(ctx context.Context, name string, cases []conformance.Case, effort conformance.Effort) (models []checkedModel, failed int, err error) {
-	bar := startProgress("checking " + name)
-	defer bar.stop()
+func (a *app) runCases(ctx context.Context, name string, cases []conformance.Case, effort conformance.Effort) (models []checkedModel, failed int, err error) {
 	for i, c := range cases {
-		bar.detail.Store(c.Name)
-		bar.update(i, len(cases))
+		a.bar.update(host.Progress{Task: "checking " + name, Detail: c.Name, Done: i, Total: len(cases)})
 		outcomes, err := c.Run(ctx, effort)
 		if err != nil {
 			return nil, 0, err

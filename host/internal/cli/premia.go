@@ -1,27 +1,18 @@
 package cli
 
 import (
-	"context"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/analysis"
-	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/host"
 )
 
 type premiaFlags struct {
 	data      dataFlags
-	filter    filterFlags
 	state, at []string
 	convexity string
-}
-
-var conventions = map[string]string{
-	"premium":      "The expected part is the mean short rate under P up to maturity; the premium is the rest, and includes convexity.",
-	"expectations": "The expected part is the yield if Q were P, and includes convexity; the premium is the rest.",
 }
 
 func (a *app) premiaCommand() *cobra.Command {
@@ -33,99 +24,52 @@ the filtered states, or with no data at the model's last state. --csv and --json
 		Example:           "  tenor premia run/model.toml yields.csv --at 2Y,10Y --csv > premia.csv",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
-			return a.premia(command.Context(), args[0], args[1:], &flags)
+			return a.premia(command, args[0], args[1:], &flags)
 		}),
 	}
 	command.Flags().StringSliceVar(&flags.at, "at", nil, "maturities to split, as a `list` (default: those fitted)")
 	choiceFlag(command, command.Flags(), &flags.convexity, "convexity", "the part that holds the convexity", "premium", "expectations")
 	addStateFlag(command, &flags.state)
 	flags.data.add(command)
-	flags.filter.add(command)
+	addFilterFlags(command)
 	a.addCSVFlag(command)
 	return command
 }
 
-// decompose gives the model's yields and their expected part, a row for each state.
-func (s *subject) decompose(ctx context.Context, e *core.Evaluation, maturities []float64, states core.Matrix, settings pricing.Settings, convexity string) (yields, expected core.Matrix, err error) {
-	curve, err := s.curveAt(ctx, maturities, states, settings)
-	if err == nil {
-		yields, err = curve.Yields(states)
+func (a *app) premia(command *cobra.Command, name string, files []string, flags *premiaFlags) error {
+	if len(files) == 0 && flags.at == nil {
+		flags.at = flags.data.maturities
 	}
-	if err != nil {
-		return nil, nil, err
-	}
-	if convexity == "expectations" {
-		expected, err = analysis.RiskNeutralYields(ctx, s.Model, e, maturities, states, settings)
-	} else {
-		expected, err = analysis.ExpectedRates(ctx, s.Model, e, maturities, states)
-	}
-	return yields, expected, err
-}
-
-// history is the states to split the yields at: the filtered ones, or the last alone.
-func (a *app) history(ctx context.Context, model string, files []string, flags *premiaFlags) (o *origin, dates []string, states core.Matrix, err error) {
-	if len(files) == 0 {
-		if o, err = a.openOrigin(ctx, model, &originFlags{state: flags.state, pde: flags.filter.pde}); err != nil {
-			return nil, nil, nil, err
-		}
-		if flags.at == nil {
-			flags.at = flags.data.maturities
-		}
-		return o, []string{o.date}, core.Matrix{o.state}, nil
-	}
-	if flags.state != nil {
-		return nil, nil, nil, core.Invalidf("give either data or --state")
-	}
-	f, err := a.openAndFilter(ctx, model, &flags.data, &flags.filter, files)
-	if err != nil {
-		return nil, nil, nil, err
-	}
-	for t := range f.panel.Dates {
-		dates = append(dates, f.panel.Date(t))
-	}
-	return f.origin(), dates, f.assessment.States, nil
-}
-
-// origin is the model on the last date that was filtered.
-func (f *filtered) origin() *origin {
-	last := lastState(f.panel, f.assessment)
-	return &origin{f.subject, f.eval, last.Values, last.Covariance, last.Date, f.choice.options.PDE}
-}
-
-func (a *app) premia(ctx context.Context, model string, files []string, flags *premiaFlags) error {
-	o, dates, states, err := a.history(ctx, model, files, flags)
+	var p parser
+	options := host.PremiaOptions{Data: a.data(&p, &flags.data, files), FilterOptions: p.filterOptions(command), State: p.numbers("state", flags.state),
+		Maturities: p.times("at", flags.at), Convexity: flags.convexity}
+	model, err := a.open(&p, name)
 	if err != nil {
 		return err
 	}
-	maturities, err := o.maturitiesOr(flags.at)
-	if err != nil {
-		return err
-	}
-	yields, expected, err := o.decompose(ctx, &o.eval, maturities, states, o.settings, flags.convexity)
+	r, err := model.Premia(command.Context(), options)
 	if err != nil {
 		return err
 	}
 	all := &sheet{columns: []column{textColumn("date"), timeColumn("maturity"), rateColumn("yield", "yield"), rateColumn("expected", "expected"), rateColumn("premium", "premium")}}
-	premia := core.NewMatrix(len(dates), len(maturities))
-	for t, date := range dates {
-		for i, m := range maturities {
-			premia[t][i] = yields[t][i] - expected[t][i]
-			all.add(date, m, yields[t][i], expected[t][i], premia[t][i])
+	for t, date := range r.Dates {
+		for i, m := range r.Maturities {
+			all.add(date, m, r.Yields[t][i], r.Expected[t][i], r.Premia[t][i])
 		}
 	}
-	result := o.record(map[string]any{"convexity": flags.convexity, "convention": conventions[flags.convexity], "dates": dates,
-		"maturities": maturities, "yields": yields, "expected": expected, "premia": premia})
+	result := record(r.Origin, map[string]any{"convexity": r.Convexity, "convention": r.Convention, "dates": r.Dates,
+		"maturities": r.Maturities, "yields": r.Yields, "expected": r.Expected, "premia": r.Premia, "constant": r.Constant})
 	return a.emitSheet(result, all, func() {
-		a.printf("%s\nIn percent. %s\n\n", o.heading(), conventions[flags.convexity])
+		a.printf("%s\nIn percent. %s\n\n", heading(model, r.Origin), r.Convention)
 		last := sheet{columns: slices.Clone(all.columns[1:])}
-		for i, row := range all.rows[len(all.rows)-len(maturities):] {
-			series := mapped(premia, func(row []float64) float64 { return row[i] })
-			if last.add(row[1:]...); len(dates) > 1 {
+		for i, row := range all.rows[len(all.rows)-len(r.Maturities):] {
+			series := mapped(r.Premia, func(row []float64) float64 { return row[i] })
+			if last.add(row[1:]...); len(r.Dates) > 1 {
 				last.rows[i] = append(last.rows[i], stat.Mean(series, nil), slices.Min(series), slices.Max(series))
 			}
 		}
-		if len(dates) > 1 {
-			last.columns = append(last.columns, rateColumn("", "mean premium since "+dates[0]), rateColumn("", "lowest"), rateColumn("", "highest"))
+		if len(r.Dates) > 1 {
+			last.columns = append(last.columns, rateColumn("", "mean premium since "+r.Dates[0]), rateColumn("", "lowest"), rateColumn("", "highest"))
 		}
 		a.print(last.table())
 	})

@@ -9,58 +9,60 @@ import (
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
+
+	"github.com/tenor-rates/tenor/host"
 )
 
-// progress is a bar on a terminal's standard error. Quick work never shows it.
+// progress is a bar on a terminal's standard error. Quick work never shows it, and whatever is
+// printed takes it away until the work next advances.
 type progress struct {
-	mu          sync.Mutex
-	done, total int
-	detail      atomic.Value
-	timer       *time.Timer
-	container   *mpb.Progress
-	bar         *mpb.Bar
-	stopped     bool
+	mu        sync.Mutex
+	latest    atomic.Pointer[host.Progress]
+	timer     *time.Timer // nil while stopped
+	container *mpb.Progress
+	bar       *mpb.Bar
 }
 
-func startProgress(title string) *progress {
-	p := new(progress)
-	p.detail.Store("")
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
-		return p
+var onTerminal = sync.OnceValue(func() bool { return term.IsTerminal(int(os.Stderr.Fd())) })
+
+func (p *progress) update(now host.Progress) {
+	if !onTerminal() {
+		return
 	}
-	p.timer = time.AfterFunc(700*time.Millisecond, func() {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		if p.stopped {
-			return
-		}
-		p.container = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
-		p.bar = p.container.AddBar(0, mpb.PrependDecorators(decor.Name(title+" ")), mpb.AppendDecorators(decor.CountersNoUnit("%d/%d  "),
-			decor.Elapsed(decor.ET_STYLE_GO), decor.Any(func(decor.Statistics) string { return "  " + p.detail.Load().(string) })))
-		p.show()
-	})
-	return p
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.latest.Store(&now); p.timer == nil {
+		p.timer = time.AfterFunc(700*time.Millisecond, p.appear)
+	}
+	p.show()
+}
+
+func (p *progress) appear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.timer == nil || p.bar != nil {
+		return
+	}
+	p.container = mpb.New(mpb.WithOutput(os.Stderr), mpb.WithWidth(30))
+	p.bar = p.container.AddBar(0, mpb.PrependDecorators(decor.Any(func(decor.Statistics) string { return p.latest.Load().Task + " " })),
+		mpb.AppendDecorators(decor.CountersNoUnit("%d/%d  "), decor.Elapsed(decor.ET_STYLE_GO),
+			decor.Any(func(decor.Statistics) string { return "  " + p.latest.Load().Detail })))
+	p.show()
 }
 
 func (p *progress) show() {
-	if p.bar != nil {
-		p.bar.SetTotal(int64(p.total), false)
-		p.bar.SetCurrent(int64(p.done))
+	if now := p.latest.Load(); p.bar != nil {
+		p.bar.SetTotal(int64(now.Total), false)
+		p.bar.SetCurrent(int64(now.Done))
 	}
-}
-
-func (p *progress) update(done, total int) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.done, p.total = done, total
-	p.show()
 }
 
 func (p *progress) stop() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.stopped = true; p.timer != nil {
+	if p.timer != nil {
 		p.timer.Stop()
+		p.timer = nil
 	}
 	if p.bar != nil {
 		p.bar.Abort(true)

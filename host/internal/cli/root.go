@@ -15,7 +15,8 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/linalg"
-	"github.com/tenor-rates/tenor/host/internal/loader"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 // Exit codes.
@@ -33,7 +34,8 @@ type app struct {
 	out       *bufio.Writer
 	json, csv bool
 	backend   string
-	loader    *loader.Loader
+	host      *host.Host
+	bar       progress
 	running   bool // the command line has been parsed
 }
 
@@ -46,12 +48,12 @@ func Main(args []string) int {
 	context.AfterFunc(ctx, stop)
 
 	a := &app{out: bufio.NewWriter(os.Stdout)}
+	a.host = host.New(ctx, host.Config{Notify: a.tell, Progress: a.bar.update})
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
-	if a.loader != nil {
-		a.loader.Close()
-	}
+	a.bar.stop()
+	a.host.Close()
 	if flushErr := a.out.Flush(); err == nil {
 		err = flushErr
 	}
@@ -68,7 +70,7 @@ func (a *app) exitCode(command *cobra.Command, err error) int {
 		fmt.Fprintln(os.Stderr, "tenor: interrupted")
 		return exitNotConverged
 	}
-	fmt.Fprintln(os.Stderr, "tenor:", err)
+	fmt.Fprintln(os.Stderr, "tenor:", present.Plain(err.Error()))
 	if !a.running {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
@@ -122,22 +124,12 @@ func (a *app) run(work func(command *cobra.Command, args []string) error) func(*
 		if csv, _ := command.Flags().GetBool("csv"); csv && a.json {
 			return core.Invalidf("give --csv or --json, not both")
 		}
+		if err := refuseZeros(command); err != nil {
+			return err
+		}
 		if err := linalg.Use(linalg.Backend(a.backend)); err != nil {
 			return core.Invalidf("--backend: %w", err)
 		}
 		return work(command, args)
 	}
-}
-
-// plugins returns the loader, which is made on first use.
-func (a *app) plugins() (*loader.Loader, error) {
-	if a.loader == nil {
-		config, err := loader.DefaultConfig()
-		if err != nil {
-			return nil, err
-		}
-		a.loader = loader.New(config)
-		a.loader.Notify = func(message string) { a.warn(message) }
-	}
-	return a.loader, nil
 }

@@ -8,8 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 // sheet is one set of rows in three forms: a table for people, and CSV and JSON in decimals and years.
@@ -26,30 +27,25 @@ type column struct {
 func textColumn(key string) column { return column{key, "<" + key, nil} }
 
 func timeColumn(key string) column {
-	return column{key, key, func(years float64) string {
-		if years == 0 {
-			return "now"
-		}
-		return core.MaturityLabel(years)
-	}}
+	return column{key, key, present.Time}
 }
 
 func numberColumn(key, heading string, scale float64, decimals int) column {
-	return column{key, heading, func(v float64) string { return fixed(scale*v, decimals) }}
+	return column{key, heading, func(v float64) string { return present.Fixed(scale*v, decimals) }}
 }
 
 func rateColumn(key, heading string) column { return numberColumn(key, heading, 100, 3) }
 
 func quantileColumns(levels []float64) []column {
-	return mapped(levels, func(p float64) column { return rateColumn("q"+digits(100*p, 6), digits(100*p, 6)+"%") })
+	return mapped(levels, func(p float64) column { return rateColumn("q"+present.Digits(100*p, 6), present.Digits(100*p, 6)+"%") })
 }
 
 func boxed(values []float64) []any { return mapped(values, func(v float64) any { return v }) }
 
 func (s *sheet) add(cells ...any) { s.rows = append(s.rows, cells) }
 
-func (s *sheet) table() *table {
-	t := newTable(mapped(s.columns, func(c column) string { return c.heading })...)
+func (s *sheet) table() *present.Table {
+	t := present.NewTable(mapped(s.columns, func(c column) string { return c.heading })...)
 	for _, row := range s.rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
@@ -59,7 +55,7 @@ func (s *sheet) table() *table {
 				cells[i] = cell.(string)
 			}
 		}
-		t.add(cells...)
+		t.Add(cells...)
 	}
 	return t
 }
@@ -69,7 +65,7 @@ func (s *sheet) records() []map[string]any {
 		record := map[string]any{}
 		for i, cell := range row {
 			if v, ok := cell.(float64); ok {
-				cell = number(v)
+				cell = host.Number(v)
 			}
 			record[s.columns[i].key] = cell
 		}
@@ -82,7 +78,7 @@ func (s *sheet) writeCSV(w io.Writer) error {
 	for _, row := range s.rows {
 		lines = append(lines, strings.Join(mapped(row, func(cell any) string {
 			if v, ok := cell.(float64); ok {
-				return when(!math.IsNaN(v), strconv.FormatFloat(v, 'g', 12, 64))
+				return present.When(!math.IsNaN(v), strconv.FormatFloat(v, 'g', 12, 64))
 			}
 			return dataio.TextCell(cell.(string))
 		}), ","))
@@ -99,6 +95,7 @@ func (a *app) addCSVFlag(command *cobra.Command) {
 // emitSheet is emit for a result that has a CSV form.
 func (a *app) emitSheet(result any, s *sheet, text func()) error {
 	if a.csv {
+		a.bar.stop()
 		return s.writeCSV(a.out)
 	}
 	return a.emit(result, text)

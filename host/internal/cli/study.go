@@ -1,26 +1,24 @@
 package cli
 
 import (
-	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/study"
 )
 
 type studyFlags struct {
-	data            dataFlags
-	fit             fitFlags
-	batch           batchFlags
-	like            []string
-	replications    int
-	seed            uint64
-	volatility, out string
+	data       dataFlags
+	fit        fitFlags
+	batch      batchFlags
+	like       []string
+	volatility string
+	options    host.StudyOptions
 }
 
 func (a *app) studyCommand() *cobra.Command {
@@ -37,119 +35,52 @@ command resumes a study that was stopped, and more --replications extend one.`,
 	}
 	set := command.Flags()
 	set.StringArrayVar(&flags.like, "like", nil, "yield `file` whose dates, maturities and gaps the panels have; may be repeated")
-	set.IntVar(&flags.replications, "replications", 100, "`count` of panels")
-	set.Uint64Var(&flags.seed, "seed", 1, "seed of the random numbers")
+	set.IntVar(&flags.options.Replications, "replications", 100, "`count` of panels")
+	set.Uint64Var(&flags.options.Seed, "seed", 1, "seed of the random numbers")
 	set.StringVar(&flags.volatility, "volatility", "", "also correlate predicted with realised volatility over this `time`, such as 1M")
-	set.StringVar(&flags.out, "out", "", "`folder` for the results")
+	set.StringVar(&flags.fit.out, "out", "", "`folder` for the results")
 	flags.data.add(command)
 	flags.fit.add(command)
 	flags.batch.add(command)
-	flags.fit.search, set.Lookup("search").DefValue = string(estimate.NoSearch), string(estimate.NoSearch)
+	a.addCSVFlag(command)
+	set.Lookup("search").DefValue = "none"
 	return command
 }
 
-func (f *studyFlags) check(model string) error {
-	switch {
-	case !isModelFile(model):
-		return core.Invalidf("a study needs the true parameters, so give a model file: from tenor fit, or from tenor describe %s --toml", model)
-	case f.like == nil:
+func (a *app) study(command *cobra.Command, name string, flags *studyFlags) error {
+	if flags.like == nil {
 		return core.Invalidf("give --like FILE, a yield file whose dates and maturities the simulated panels are to have")
-	case f.out == "":
+	}
+	if flags.fit.out == "" {
 		return core.Invalidf("give --out DIR, the folder that keeps the replications")
-	case f.replications < 1 || f.replications > study.MostJobs:
-		return core.Invalidf("--replications must be from 1 to %d", study.MostJobs)
 	}
-	return nil
+	var p parser
+	like, options := a.data(&p, &flags.data, flags.like), flags.options
+	options.Fit, options.Volatility, options.Placement = p.fitOptions(command, &flags.fit), p.time("volatility", flags.volatility), p.placement(command, &flags.batch)
+	model, err := a.open(&p, name, flags.fit.settings...)
+	if err != nil {
+		return err
+	}
+	return a.printBatch(model.Study(command.Context(), like, options))
 }
 
-func (a *app) study(command *cobra.Command, model string, flags *studyFlags) error {
-	ctx := command.Context()
-	if err := flags.check(model); err != nil {
-		return err
-	}
-	if err := flags.batch.resolve(command, a.json); err != nil {
-		return err
-	}
-	s, err := a.open(ctx, model, flags.fit.settings)
-	if err != nil {
-		return err
-	}
-	like, err := a.readShape(ctx, s, flags)
-	if err != nil {
-		return err
-	}
-	noise, err := s.noiseAt(like.Maturities)
-	if err != nil {
-		return err
-	}
-	settings, err := a.settingsOf(command, s, like, &flags.fit, flags.seed)
-	if err != nil {
-		return err
-	}
-	truth := s.toFile(s.params, like.Maturities, noise)
-	settings.Params, settings.Noise, settings.Study = truth.Params, truth.Noise, new(study.Design)
-	if settings.Study.Truth, err = study.Identified(s.Model, s.params, noise, like.Maturities); err != nil {
-		return err
-	}
-	if flags.volatility != "" {
-		horizon, err := parseTimes("volatility", []string{flags.volatility})
-		if err != nil {
-			return err
-		}
-		settings.Study.VolatilityHorizon, settings.Study.VolatilityDays = horizon[0], int(math.Ceil(horizon[0]*365.25-1e-9))
-		if _, err := a.realized(like, settings.Study.VolatilityDays); err != nil {
-			return fmt.Errorf("--volatility: %w", err)
-		}
-	}
-	return a.launch(ctx, settings, like, flags.replications, flags.out, &flags.batch)
-}
-
-// readShape reads --like. A model's other series are simulated too, so --macro only adds their gaps.
-func (a *app) readShape(ctx context.Context, s *subject, flags *studyFlags) (*core.Panel, error) {
-	e, err := core.Admit(ctx, s.Model, s.params, nil)
-	if err != nil {
-		return nil, s.blame(err)
-	}
-	data, err := a.read(&flags.data, flags.like)
-	if err == nil && flags.data.macro.file != "" {
-		data, err = a.join(ctx, s, data, &flags.data)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if d := s.Describe(); d.Series != nil || d.OwnNoise {
-		if t := slices.IndexFunc(data.Panel.Steps, func(step float64) bool { return math.Abs(step/e.Spec.Period-1) > 0.2 }); t >= 0 {
-			return nil, core.Invalidf("%s needs a date every %s, but --like goes from %s to %s; use --every, or a file with no gaps",
-				s.name, core.MaturityLabel(e.Spec.Period), data.Panel.Date(t), data.Panel.Date(t+1))
-		}
-	}
-	return study.Shape(data.Panel), nil
-}
-
-func (a *app) mergeStudy(folder *study.Folder) (*merged, error) {
-	tally, err := folder.Tally()
-	if err != nil {
-		return nil, err
-	}
-	m := &merged{result: tally, text: func() { a.printStudy(tally, folder.Panel) }, detail: tally.Detail, health: tally.Health,
-		ifUnconverged: "so the statistics leave them out and may look better than the estimator is; " + study.DetailFile + " has their estimates",
-		ifFailed:      "so the statistics leave them out",
-		rows:          [][]string{{"name", "true", "mean", "median", "bias", "sd", "rmse", "mean_se", "coverage", "no_se", "at_bound", "converged", "replications"}}}
+func studyRecords(tally *host.Tally) [][]string {
+	rows := [][]string{{"name", "true", "mean", "median", "bias", "sd", "rmse", "mean_se", "coverage", "no_se", "at_bound", "converged", "replications"}}
 	for _, name := range tally.Names {
 		p := tally.Params[name]
-		m.rows = append(m.rows, append([]string{name}, study.Cells(p.True, p.Mean, p.Median, p.Bias, p.SD, p.RMSE, p.MeanSE, p.Coverage,
+		rows = append(rows, append([]string{name}, study.Cells(p.True, p.Mean, p.Median, p.Bias, p.SD, p.RMSE, p.MeanSE, p.Coverage,
 			study.Number(p.NoSE), study.Number(p.AtBound), study.Number(tally.Converged), study.Number(tally.Replications))...))
 	}
-	return m, nil
+	return rows
 }
 
-func (a *app) printStudy(tally *study.Tally, panel *core.Panel) {
-	a.printf("%s on panels like %s\n%d replications from seed %d: %s\n\n", tally.Model, sampleLine(panel), tally.Replications, tally.Seed, healthLine(tally.Health))
-	t := newTable("<parameter", "true", "mean", "median", "bias", "sd", "RMSE", "mean s.e.", "95% coverage", "no s.e.")
+func (a *app) printStudy(tally *host.Tally, panel *core.Panel) {
+	a.printf("%s on panels like %s\n%d replications from seed %d: %s\n\n", tally.Model, present.Sample(panel), tally.Replications, tally.Seed, healthLine(tally.Health))
+	t := present.NewTable("<parameter", "true", "mean", "median", "bias", "sd", "RMSE", "mean s.e.", "95% coverage", "no s.e.")
 	for _, name := range tally.Names {
 		p := tally.Params[name]
-		t.add(name, digits(p.True, 4), digits(p.Mean, 4), digits(p.Median, 4), digits(p.Bias, 2), digits(p.SD, 3), digits(p.RMSE, 3),
-			digits(p.MeanSE, 3), fixed(p.Coverage, 3), fmt.Sprint(p.NoSE))
+		t.Add(name, present.Digits(p.True, 4), present.Digits(p.Mean, 4), present.Digits(p.Median, 4), present.Digits(p.Bias, 2), present.Digits(p.SD, 3), present.Digits(p.RMSE, 3),
+			present.Digits(p.MeanSE, 3), present.Fixed(p.Coverage, 3), fmt.Sprint(p.NoSE))
 	}
 	a.print(t)
 	v := tally.Volatility
@@ -157,10 +88,10 @@ func (a *app) printStudy(tally *study.Tally, panel *core.Panel) {
 		return
 	}
 	a.printf("\nCorrelation of predicted with realised volatility over %s; a constant volatility has none:\n", core.MaturityLabel(v.Horizon))
-	t = newTable(slices.Concat([]string{"maturity"}, mapped(v.Probabilities, func(p float64) string { return fixed(100*p, 0) + "%" }), []string{"replications"})...)
+	t = present.NewTable(slices.Concat([]string{"maturity"}, mapped(v.Probabilities, func(p float64) string { return present.Fixed(100*p, 0) + "%" }), []string{"replications"})...)
 	for i, m := range v.Maturities {
-		quantiles := mapped(v.Quantiles[i], func(q study.Number) string { return fixed(q, 3) })
-		t.add(slices.Concat([]string{core.MaturityLabel(m)}, quantiles, []string{fmt.Sprint(v.Defined[i])})...)
+		quantiles := mapped(v.Quantiles[i], func(q study.Number) string { return present.Fixed(q, 3) })
+		t.Add(slices.Concat([]string{core.MaturityLabel(m)}, quantiles, []string{fmt.Sprint(v.Defined[i])})...)
 	}
 	a.print(t)
 }

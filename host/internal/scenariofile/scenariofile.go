@@ -103,4 +103,3 @@ func appendDecimal(text []byte, v float64) []byte {
 	}
 	return text
 }
-

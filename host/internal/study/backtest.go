@@ -155,6 +155,7 @@ func (b *backtester) refit(ctx context.Context, job int, options estimate.Option
 		return out, err
 	}
 	filtered := fit.Assessment
+	options.Components = fit.Components
 	for t := origin; t <= last; t++ {
 		if t-first >= len(filtered.States) {
 			through := last

@@ -1,11 +1,15 @@
 package study
 
 import (
+	"bufio"
 	"encoding/json"
+	"io"
+	"iter"
 	"math"
 	"strconv"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/dataio"
 )
 
 // Number is a float that survives JSON exactly, with null for what is undefined.
@@ -47,4 +51,22 @@ func Cells(values ...Number) []string {
 		}
 	}
 	return cells
+}
+
+// WriteCSV writes records. Names come from a plugin, so whatever is not a number stays text in a spreadsheet.
+func WriteCSV(w io.Writer, records iter.Seq[[]string]) error {
+	out := bufio.NewWriter(w) // which keeps its first error for the flush
+	for record := range records {
+		for i, cell := range record {
+			if v, err := strconv.ParseFloat(cell, 64); err != nil || !core.Real.Contains(v) {
+				cell = dataio.TextCell(cell)
+			}
+			if i > 0 {
+				_ = out.WriteByte(',')
+			}
+			_, _ = out.WriteString(cell)
+		}
+		_ = out.WriteByte('\n')
+	}
+	return out.Flush()
 }

@@ -19,6 +19,8 @@ type Settings struct {
 	// Params and Noise are a study's truth, or a backtest's first start if it has one.
 	Params map[string]float64 `json:"params,omitempty"`
 	Noise  map[string]float64 `json:"noise,omitempty"`
+	// Components are a study's too, for a model whose factors are portfolios.
+	Components *core.Components `json:"components,omitempty"`
 	// Flags holds the flags of tenor fit that differ from its defaults.
 	Flags map[string][]string `json:"flags,omitempty"`
 	Seed  uint64              `json:"seed"`

@@ -1,0 +1,66 @@
+package host
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/analysis"
+)
+
+// ForecastOptions say what to forecast.
+type ForecastOptions struct {
+	Start
+	Horizons   []float64 // by default 3M, 1Y and 5Y
+	Maturities []float64 // by default those fitted
+	// Observed forecasts observed yields, by adding the fit's errors.
+	Observed bool
+}
+
+// Forecast holds the distributions of future yields under P.
+type Forecast struct {
+	Origin
+	// Horizons ascend, and are those that the model reached: a discrete one rounds them.
+	Horizons, Maturities []float64
+	// Yields has a row for each horizon and a column for each maturity.
+	Yields [][]analysis.Distribution
+	// Exact is true for closed forms, and false for a simulation.
+	Exact bool
+}
+
+// Forecast forecasts yields, allowing for the uncertainty of a filtered state.
+func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecast, error) {
+	o, err := m.origin(ctx, options.Start)
+	if err != nil {
+		return nil, err
+	}
+	m.usingP()
+	horizons := options.Horizons
+	if len(horizons) == 0 {
+		horizons = []float64{0.25, 1, 5}
+	}
+	if !core.NonNegative.Contains(slices.Min(horizons)) {
+		return nil, core.Invalidf("horizons must be 0 or above")
+	}
+	maturities, err := o.shown(options.Maturities)
+	var noise []float64
+	if err == nil && options.Observed {
+		noise, err = m.noiseAt(maturities)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return o.forecast(ctx, m.roundTimes(&o.eval.Spec, "horizon", horizons), maturities, noise)
+}
+
+func (o *origin) forecast(ctx context.Context, horizons, maturities, noise []float64) (*Forecast, error) {
+	forecaster, err := analysis.NewForecaster(ctx, o.impl, o.params, maturities, noise, o.settings)
+	if err != nil {
+		return nil, o.blame(err)
+	}
+	f := &Forecast{Origin: o.describe(), Horizons: horizons, Maturities: maturities, Exact: forecaster.Exact()}
+	if f.Yields, err = forecaster.Forecast(ctx, o.state, o.cov, horizons, o.paths(20_000)); err != nil {
+		return nil, o.blame(err)
+	}
+	return f, nil
+}

@@ -1,0 +1,66 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/internal/atomicfile"
+)
+
+// PanelOptions say how to simulate a panel.
+type PanelOptions struct {
+	Start
+	// Out, if set, is a CSV file that gets the panel.
+	Out string
+}
+
+// SimulatedPanel is a panel of noisy yields that a model made up.
+type SimulatedPanel struct {
+	Origin
+	Panel *core.Panel
+	seed  uint64
+}
+
+// WriteCSV writes the panel under a line that says where it came from.
+func (p *SimulatedPanel) WriteCSV(w io.Writer) error {
+	return dataio.WritePanel(w, p.Panel, fmt.Sprintf("Not market data: simulated by tenor from %s, seed %d.", p.Model, p.seed))
+}
+
+// SimulatePanel draws one noisy panel under P that has the dates, maturities and gaps of some data.
+func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOptions) (*SimulatedPanel, error) {
+	if options.UncertainParams {
+		return nil, core.Invalidf("--like draws one panel at the model's parameters; leave out --parameter-uncertainty")
+	}
+	if err := m.checkOut(options.Out, like.paths()...); err != nil {
+		return nil, err
+	}
+	o, err := m.origin(ctx, options.Start)
+	if err != nil {
+		return nil, err
+	}
+	m.usingP()
+	s, err := m.sample(ctx, like, toImitate)
+	if err != nil {
+		return nil, err
+	}
+	noise, err := m.noiseAt(s.panel.Maturities)
+	if err != nil {
+		return nil, err
+	}
+	source, err := simulate.NewPanelSource(ctx, m.impl, m.params, noise, s.panel, o.settings)
+	if err != nil {
+		return nil, m.blame(err)
+	}
+	p := &SimulatedPanel{Origin: o.describe(), seed: options.Seed}
+	if p.Panel, _, err = source.Draw(ctx, simulate.Stream(options.Seed, 0), o.state); err != nil {
+		return nil, m.blame(err)
+	}
+	if options.Out != "" {
+		err = atomicfile.Write(options.Out, p.WriteCSV)
+	}
+	return p, err
+}

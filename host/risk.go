@@ -1,0 +1,70 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/host/internal/holdings"
+)
+
+// RiskOptions say what risk to measure.
+type RiskOptions struct {
+	Start
+	// Portfolio is a portfolio file. Its holdings are added to Bonds.
+	Portfolio string
+	Bonds     []analysis.Bond
+	Horizon   float64 // by default a month, or the model's period if that is longer
+	Level     float64 // by default 0.99
+}
+
+// Risk is a portfolio's value and risk.
+type Risk struct {
+	Origin
+	analysis.Risk
+	Names []string // of the holdings
+	// Horizon is the one that the model reached: a discrete one rounds it.
+	Horizon, Level float64
+	Paths          int
+}
+
+// Risk values a portfolio, and revalues it on scenarios under P.
+func (m *Model) Risk(ctx context.Context, options RiskOptions) (*Risk, error) {
+	o, err := m.origin(ctx, options.Start)
+	if err != nil {
+		return nil, err
+	}
+	m.usingP()
+	plan := analysis.RiskPlan{Model: m.impl, Origin: o.point(), Bonds: list(options.Bonds), Level: cmp.Or(options.Level, 0.99), PDE: o.settings, Run: o.paths(100_000)}
+	if err := m.host.checkTail(plan.Level, plan.Run.Paths); err != nil {
+		return nil, err
+	}
+	if options.Portfolio != "" || len(plan.Bonds) == 0 {
+		bonds, err := holdings.ReadPortfolio(options.Portfolio)
+		if err != nil {
+			return nil, err
+		}
+		plan.Bonds = append(plan.Bonds, bonds...)
+	}
+	// A horizon under half a period is refused, not stretched to a whole one.
+	if plan.Horizon = cmp.Or(options.Horizon, max(1.0/12, o.eval.Spec.Period)); o.eval.Spec.Term(plan.Horizon) > 0 {
+		plan.Horizon = m.roundTimes(&o.eval.Spec, "horizon", []float64{plan.Horizon})[0]
+	}
+	r, err := analysis.MeasureRisk(ctx, plan)
+	if err != nil {
+		return nil, err
+	}
+	return &Risk{o.describe(), *r, mapped(plan.Bonds, func(b analysis.Bond) string { return b.Name }), plan.Horizon, plan.Level, plan.Run.Paths}, nil
+}
+
+// checkTail warns if few scenarios lie beyond a quantile.
+func (h *Host) checkTail(level float64, paths int) error {
+	if err := checkLevel("level", level); err != nil {
+		return err
+	}
+	if beyond := (1 - level) * float64(paths); beyond < 50 {
+		h.warn(fmt.Sprintf("only %.0f of the scenarios lie beyond --level, so the tail figures are rough; raise --paths", beyond))
+	}
+	return nil
+}
