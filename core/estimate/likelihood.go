@@ -10,15 +10,25 @@ import (
 
 // Likelihood is a model's log-likelihood on a panel, for those who bring an optimiser or a sampler of
 // their own. It is safe for concurrent use.
-type Likelihood struct{ problem *problem }
+type Likelihood struct {
+	problem   *problem
+	extension *extension
+}
 
 // NewLikelihood does the work that depends on the data alone.
 func NewLikelihood(model core.Model, panel *core.Panel, options Options) (*Likelihood, error) {
 	if d := model.Describe(); d.Portfolios != nil || d.Data.Forwards || d.NeedsCurve {
 		return nil, core.Invalidf("this model's likelihood is not the plain one of a panel's yields; take it from Assess")
 	}
-	p, err := newProblem(model, panel, options)
-	return &Likelihood{p}, err
+	if err := panel.Validate(); err != nil {
+		return nil, err
+	}
+	x, err := newExtension(context.Background(), model, panel, options, true)
+	if err != nil {
+		return nil, err
+	}
+	p, err := newProblem(x.around(model), x.panel, options)
+	return &Likelihood{p, x}, err
 }
 
 // At is the log-likelihood at given parameters and errors' standard deviations.
@@ -45,6 +55,7 @@ func (l *Likelihood) Gradient(ctx context.Context, params, noise []float64) (map
 
 func (l *Likelihood) point(ctx context.Context, params, noise []float64, level optimize.Accuracy) (*likelihood.Point, error) {
 	p := l.problem
+	params = l.extension.fill(params)
 	if err := p.Desc.CheckDomains(params); err != nil {
 		return nil, err
 	}
