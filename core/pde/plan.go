@@ -30,6 +30,16 @@ type Plan struct {
 // domain holds the box around the states with a margin. Level 0 is the coarsest; each further
 // level costs about three times as much in two states, and cuts the error about fourfold.
 func NewPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
+	return newPlan(problem, maturities, states, level, 1)
+}
+
+// NewRoughPlan is [NewPlan] with time steps twice as long. Down to about 0.1 bp they add little to
+// the error of the nodes.
+func NewRoughPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
+	return newPlan(problem, maturities, states, level, 2)
+}
+
+func newPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int, stride float64) (*Plan, error) {
 	if level < 0 || level > maxLevel {
 		return nil, core.Invalidf("the level of resolution is %d, but must be from 0 to %d", level, maxLevel)
 	}
@@ -37,7 +47,7 @@ func NewPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, 
 	if err != nil {
 		return nil, err
 	}
-	return l.plan(l.spans(level), l.steps(level), true)
+	return l.plan(l.spans(level), growingSchedule(l.maturities, stride*firstStep*l.fineness(level)), true)
 }
 
 func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, error) {

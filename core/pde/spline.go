@@ -1,7 +1,5 @@
 package pde
 
-import "slices"
-
 // splineAxis is the basis of cubic B-splines with a knot at each node: two more than the nodes.
 type splineAxis struct {
 	nodes []float64
@@ -85,19 +83,27 @@ type basis struct {
 	value, slope, curvature [4]float64
 }
 
-// at continues the splines linearly beyond the ends.
-func (a *splineAxis) at(x float64) (b basis) {
-	inside := min(max(x, a.nodes[0]), a.nodes[len(a.nodes)-1])
-	after, _ := slices.BinarySearch(a.nodes, inside)
-	b.cell = max(after-1, 0)
-	t := inside - a.nodes[b.cell]
+// at fills in a basis whose curvature is zero. It continues the splines linearly beyond the ends.
+func (a *splineAxis) at(b *basis, x float64) {
+	inside, cell := x, 0
+	if first, last := a.nodes[0], a.nodes[len(a.nodes)-1]; x < first {
+		inside = first
+	} else if x > last {
+		inside = last
+	}
+	for cells := len(a.pieces); cells > 1; cells -= cells / 2 {
+		if a.nodes[cell+cells/2] < inside {
+			cell += cells / 2
+		}
+	}
+	b.cell = cell
+	t := inside - a.nodes[cell]
 	for s := range 4 {
-		p := &a.pieces[b.cell][s]
+		p := &a.pieces[cell][s]
 		b.slope[s] = p[1] + t*(2*p[2]+3*t*p[3])
 		b.value[s] = p[0] + t*(p[1]+t*(p[2]+t*p[3])) + (x-inside)*b.slope[s]
 		if x == inside {
 			b.curvature[s] = 2*p[2] + 6*t*p[3]
 		}
 	}
-	return b
 }

@@ -153,7 +153,9 @@ func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) erro
 	if err != nil {
 		return nil, err
 	}
+	outside := len(e.Spec.Q.Drift)
 	for b := range parts {
+		outside -= len(parts[b].states)
 		if parts[b].least == nil {
 			parts[b].least = parts[b].leastRate()
 		}
@@ -162,7 +164,7 @@ func (p *Plan) assemble(e *core.Evaluation, solve func(b int, part *solved) erro
 	if err != nil {
 		return nil, err
 	}
-	return &Surface{Plan: p, affine: affine, parts: parts}, nil
+	return &Surface{Plan: p, affine: affine, flat: outside == 0, parts: parts}, nil
 }
 
 // affineRest prices the constant and the states that are in no block.

@@ -37,16 +37,22 @@ func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix
 	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
 	if len(part.states) == 1 {
 		levels += 2
+		if rough {
+			first, levels = 1, levels+1
+		}
 	}
 	var coarse *pde.Plan
 	var coarseYields []float64
-	failures := 0
+	failures, newPlan := 0, pde.NewPlan
+	if rough {
+		newPlan = pde.NewRoughPlan
+	}
 	choose := func(plan *pde.Plan, errorBP float64) error {
 		p.blocks, p.Grids = append(p.blocks, plan), append(p.Grids, describeGrid(plan.Grid(p.solver), part.states, errorBP))
 		return nil
 	}
 	for level := first; level < first+levels; level++ {
-		fine, err := pde.NewPlan(part.problem, p.maturities, states, level)
+		fine, err := newPlan(part.problem, p.maturities, states, level)
 		if err != nil {
 			return err
 		}

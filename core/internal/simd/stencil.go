@@ -71,3 +71,16 @@ func Mix3(dst []float64, weights [][3]float64, rows []float64, offsets []int) {
 		dst[j], dst[n+j], dst[2*n+j] = a, b, c
 	}
 }
+
+// Unmix3 is the transpose of [Mix3]: it adds the combinations of src's three rows to rows.
+func Unmix3(src []float64, weights [][3]float64, rows []float64, offsets []int) {
+	n := len(src) / 3
+	_, _ = rows[offsets[0]], rows[offsets[len(weights)-1]+n-1]
+	for j := unmix3Vector(src, weights, rows, offsets); j < n; j++ {
+		a, b, c := src[j], src[n+j], src[2*n+j]
+		for l := range weights {
+			w := &weights[l]
+			rows[offsets[l]+j] += w[0]*a + w[1]*b + w[2]*c
+		}
+	}
+}

@@ -50,3 +50,14 @@ func mix3Vector(dst []float64, weights [][3]float64, rows []float64, offsets []i
 	mix3AVX(&dst[0], &weights[0], &rows[0], &offsets[0], len(dst)/3, len(weights))
 	return true
 }
+
+//go:noescape
+func unmix3AVX(src *float64, weights *[3]float64, rows *float64, offsets *int, n, row, count int)
+
+func unmix3Vector(src []float64, weights [][3]float64, rows []float64, offsets []int) int {
+	n := vectorPart(len(src) / 3)
+	if n > 0 {
+		unmix3AVX(&src[0], &weights[0], &rows[0], &offsets[0], n, len(src)/3, len(weights))
+	}
+	return n
+}

@@ -186,3 +186,39 @@ sum:
 	JL           pair
 	VZEROUPPER
 	RET
+
+// func unmix3AVX(src *float64, weights *[3]float64, rows *float64, offsets *int, n, row, count int)
+TEXT ·unmix3AVX(SB), NOSPLIT, $0-56
+	MOVQ src+0(FP), SI
+	MOVQ weights+8(FP), R8
+	MOVQ rows+16(FP), DI
+	MOVQ offsets+24(FP), R9
+	MOVQ n+32(FP), CX
+	MOVQ row+40(FP), R11
+	MOVQ count+48(FP), R10
+	LEAQ (SI)(R11*8), R12
+	LEAQ (R12)(R11*8), R13
+
+row:
+	MOVQ         (R9), DX
+	LEAQ         (DI)(DX*8), DX
+	VBROADCASTSD (R8), Y1
+	VBROADCASTSD 8(R8), Y2
+	VBROADCASTSD 16(R8), Y3
+	XORQ         AX, AX
+
+next:
+	VMOVUPD     (DX)(AX*8), Y0
+	VFMADD231PD (SI)(AX*8), Y1, Y0
+	VFMADD231PD (R12)(AX*8), Y2, Y0
+	VFMADD231PD (R13)(AX*8), Y3, Y0
+	VMOVUPD     Y0, (DX)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JL          next
+	ADDQ        $24, R8
+	ADDQ        $8, R9
+	DECQ        R10
+	JG          row
+	VZEROUPPER
+	RET

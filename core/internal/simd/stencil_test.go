@@ -58,5 +58,9 @@ func TestStencilKernelsMatchPlainLoops(t *testing.T) {
 			want[i] = mix[0][i/n]*weights[1+i%n] + mix[1][i/n]*weights[n+2+i%n]
 		}
 		check("Mix3", got, want)
+
+		left, back := noise(3*n), make([]float64, 9*n)
+		Unmix3(left, mix, back, offsets)
+		check("Unmix3", []float64{floats.Dot(back, weights)}, []float64{floats.Dot(left, got)})
 	}
 }
