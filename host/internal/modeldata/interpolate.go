@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// leastKnots is one more than the three Nelson-Siegel terms, which would otherwise be the whole curve.
-	leastKnots = 4
+	// LeastKnots is one more than the three Nelson-Siegel terms, which would otherwise be the whole curve.
+	LeastKnots = 4
 	// A curve is carried down from at most farthestShort, with a warning beyond safeShort, and up by
 	// at most overhang, which is all that a last forward rate needs.
 	safeShort, farthestShort = 0.25, 1.0
@@ -58,15 +58,15 @@ func (p *Prepared) Interpolate(wanted []float64) error {
 	}
 	if usable == nil {
 		return core.Invalidf("no date has %d yields that run from %s or less up to %s; choose other data or maturities",
-			leastKnots, core.MaturityLabel(max(farthestShort, wanted[0])), core.MaturityLabel(wanted[len(wanted)-1]))
+			LeastKnots, core.MaturityLabel(max(farthestShort, wanted[0])), core.MaturityLabel(wanted[len(wanted)-1]))
 	}
 	p.Panel = &out
 	if left := len(from.Dates) - len(usable); left > 0 {
 		p.keep(usable)
-		p.notef("left out %d dates whose yields do not span the model's maturities; the rest run from %s to %s", left, p.Panel.Date(0), p.Panel.Date(len(usable)-1))
+		p.notef("left out %d dates whose yields do not span the maturities needed; the rest run from %s to %s", left, p.Panel.Date(0), p.Panel.Date(len(usable)-1))
 	}
 	if len(lacking) > 0 {
-		p.notef("interpolated %d of the model's %d maturities from %s: a Nelson-Siegel curve plus a natural cubic spline through its residuals",
+		p.notef("interpolated %d of the %d maturities needed from %s: a Nelson-Siegel curve plus a natural cubic spline through its residuals",
 			len(lacking), len(wanted), listed(from.Maturities))
 	}
 	if shortest > max(safeShort, wanted[0])+1e-6 {
@@ -85,16 +85,16 @@ func listed(maturities []float64) string {
 }
 
 func checkSpan(have, wanted []float64) error {
-	if len(have) < leastKnots {
-		return core.Invalidf("too few maturities: %d, where interpolating those of the model needs at least %d; add maturities, or give a file of Svensson parameters",
-			len(have), leastKnots)
+	if len(have) < LeastKnots {
+		return core.Invalidf("too few maturities: %d, where interpolating the others needs at least %d; add maturities, or give a file of Svensson parameters",
+			len(have), LeastKnots)
 	}
 	if longest, needed := have[len(have)-1], wanted[len(wanted)-1]; longest+overhang < needed {
 		return core.Invalidf("the yields stop at %s, and the model needs them up to %s; add longer maturities, or fit a shorter model, as with --set longest=%d",
 			core.MaturityLabel(longest), core.MaturityLabel(needed), max(1, int(longest+1e-6)))
 	}
 	if have[0] > max(farthestShort, wanted[0])+1e-6 {
-		return core.Invalidf("the yields start at %s, too far from the model's %s to extrapolate; add a yield of a year or less",
+		return core.Invalidf("the yields start at %s, too far to extrapolate down to %s; add a yield of a year or less",
 			core.MaturityLabel(have[0]), core.MaturityLabel(wanted[0]))
 	}
 	return nil

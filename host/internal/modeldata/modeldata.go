@@ -65,7 +65,7 @@ func (p *Prepared) MonthEnds(whole bool) {
 		if whole && len(last) > 1 && end.AddDate(0, 0, 7).Month() == end.Month() {
 			last = last[:len(last)-1]
 		}
-		p.notef("the model is monthly, so it takes the last date of each month, up to %s", p.Panel.Date(last[len(last)-1]))
+		p.notef("took the last date of each month, up to %s", p.Panel.Date(last[len(last)-1]))
 	}
 	p.keep(last)
 	for t := range p.Panel.Steps {
