@@ -117,7 +117,7 @@ func (c *canonical) search(ctx context.Context, space optimize.Space, starts [][
 		Terms: func(ctx context.Context, params []float64) ([]float64, error) {
 			_, _, gaps, err := c.price(ctx, params)
 			return floats.ScaleTo(gaps, scale, gaps), err
-		}}, starts, optimize.Settings{Gain: 0.002, Polished: 1})
+		}}, starts, optimize.Settings{Gain: 1e-5, Polished: 1})
 	if err != nil {
 		return nil, err
 	}
