@@ -11,14 +11,14 @@ import (
 // If ctx ends or the model fails part-way, Fit returns the error together with a result for the
 // best point so far, when there is one. That result is not converged and has no standard errors.
 func Fit(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
-	return fitAsDeclared(ctx, model, panel, options)
+	return fitExtended(ctx, model, panel, options, fitAsDeclared, assessAsDeclared)
 }
 
 // Assess filters a panel. noise holds each maturity's error standard deviation, in which zero
-// means exact; a model with errors of its own ignores it. Of the options, only Filter, Exact, PDE
-// and Components matter.
+// means exact; a model with errors of its own ignores it. Of the options, only Filter, Exact, PDE,
+// Components, Decay and Surveys matter.
 func Assess(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
-	return assessAsDeclared(ctx, model, params, noise, panel, options)
+	return assessExtended(ctx, model, params, noise, panel, options, assessAsDeclared)
 }
 
 // fitAsDeclared chooses the estimator that the model's description calls for.

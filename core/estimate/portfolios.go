@@ -62,8 +62,8 @@ func fitPortfolios(ctx context.Context, model core.Model, panel *core.Panel, opt
 	if e, err = core.Admit(ctx, model, Values(r.Params), nil); err != nil {
 		return r, err
 	}
-	if root := portfolio.LargestRoot(&e.Spec.P, e.Spec.Period); root >= 1 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the estimated dynamics under P are explosive: their largest root is %.5f. Expected rates run off, so long "+
+	if root := LargestRoot(d, &e.Spec); root >= 1 && options.MeanReversion != UnitRoot {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the estimated dynamics under P are explosive: their largest root is %.5f a month. Expected rates run off, so long "+
 			"forecasts and term premia mean nothing; use a longer sample or fewer factors, or fit with --mean-reversion unit-root", root))
 	}
 	return r, nil

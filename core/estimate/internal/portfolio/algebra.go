@@ -2,7 +2,6 @@ package portfolio
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -73,16 +72,4 @@ func dynamics(period float64, intercept []float64, transition, shocks mat.Matrix
 	reversion.Scale(1/period, &reversion)
 	volatility.Scale(1/math.Sqrt(period), shocks)
 	return core.Dynamics{Drift: floats.ScaleTo(make([]float64, len(intercept)), 1/period, intercept), Reversion: rows(&reversion), Volatility: cholesky(&volatility)}
-}
-
-// LargestRoot is the largest modulus of the eigenvalues of a period's transition.
-func LargestRoot(d *core.Dynamics, period float64) (largest float64) {
-	var eigen mat.Eigen
-	if !eigen.Factorize(dense(d.Reversion), mat.EigenNone) {
-		return math.NaN()
-	}
-	for _, speed := range eigen.Values(nil) {
-		largest = max(largest, cmplx.Abs(1-speed*complex(period, 0)))
-	}
-	return largest
 }

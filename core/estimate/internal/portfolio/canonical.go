@@ -2,8 +2,10 @@ package portfolio
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -22,11 +24,14 @@ type canonical struct {
 	// The autoregression of the observations: a row of intercepts above the transposed transition, and a
 	// factor of the innovations' covariance.
 	coefficients, shocks *mat.Dense
+	pairs                int // of dates that it rests on
 	// The mean of the complete curves, and a factor of their covariance. They hold all that the sum of
 	// squared errors depends on.
 	mean   []float64
 	spread *mat.Dense
 	dates  int
+
+	known sync.Map // Specs by their parameters, since most steps of a climb move only the shocks
 }
 
 // Approach returns parameters, and an error size, close to the highest maximum of the likelihood that
@@ -60,17 +65,23 @@ func (m Model) Approach(ctx context.Context, components *core.Components, panel 
 			return nil, 0, err
 		}
 	}
-	spec, toState, gaps, err := c.price(ctx, params)
+	params, shocks, err := c.refine(ctx, space, params)
 	if err != nil {
 		return nil, 0, err
 	}
-	spec.P = c.physical(spec.Period, toState)
+	spec, toState, gaps, err := c.price(ctx, params, shocks)
+	if err != nil {
+		return nil, 0, err
+	}
+	spec.P = c.physical(spec.Period, toState, shocks)
 	params, _, err = m.match(ctx, params, rest, physicalNumbers, spec)
-	return params, floats.Norm(gaps, 2) / math.Sqrt(c.directions()), err
+	return params, c.errorSize(gaps), err
 }
 
-// directions counts those of a curve in which it has errors.
-func (c *canonical) directions() float64 { return float64(len(c.mean) - len(c.weights)) }
+// errorSize is the errors' standard deviation that some gaps imply, kept off zero.
+func (c *canonical) errorSize(gaps []float64) float64 {
+	return max(floats.Norm(gaps, 2)/math.Sqrt(float64(len(c.mean)-len(c.weights))), 1e-7)
+}
 
 func (c *canonical) summarize(period float64) error {
 	var now, next, curves core.Matrix
@@ -87,7 +98,7 @@ func (c *canonical) summarize(period float64) error {
 		return err
 	}
 	innovations.Scale(1/math.Sqrt(float64(len(now))), innovations)
-	c.coefficients, c.shocks = coefficients, dense(cholesky(innovations.T()))
+	c.coefficients, c.shocks, c.pairs = coefficients, dense(cholesky(innovations.T())), len(now)
 
 	deviations := dense(curves)
 	for i := range c.panel.Maturities {
@@ -112,39 +123,107 @@ func (c *canonical) search(ctx context.Context, space optimize.Space, starts [][
 	var unexplained mat.Dense
 	weights := dense(c.weights)
 	unexplained.Sub(c.spread, product(weights.T(), weights, c.spread))
-	scale := math.Sqrt(float64(c.dates)*c.directions()) / max(mat.Norm(&unexplained, 2), 1e-6)
+	scale := math.Sqrt(float64(c.dates)) / c.errorSize(unexplained.RawMatrix().Data)
 	optima, err := optimize.Maximize(ctx, optimize.Function{Space: space, Form: optimize.Residuals,
 		Terms: func(ctx context.Context, params []float64) ([]float64, error) {
-			_, _, gaps, err := c.price(ctx, params)
+			_, _, gaps, err := c.price(ctx, params, c.shocks)
 			return floats.ScaleTo(gaps, scale, gaps), err
-		}}, starts, optimize.Settings{Gain: 1e-5, Polished: 1})
+		}}, starts, optimize.Settings{Gain: 0.01, Polished: 1})
 	if err != nil {
 		return nil, err
 	}
 	return optima[0].At.X, nil
 }
 
-// price takes the shocks of the autoregression in place of those of params. The squares of the gaps
-// add up to a date's mean sum of squared errors.
-func (c *canonical) price(ctx context.Context, params []float64) (spec *core.Spec, toState *rotation, gaps []float64, err error) {
+// refine frees the portfolios' shocks too, which move the yields through convexity, and climbs to the
+// top of the whole likelihood. The size of the errors is held in each round.
+func (c *canonical) refine(ctx context.Context, space optimize.Space, params []float64) (_ []float64, shocks *mat.Dense, err error) {
+	own, k := len(params), len(c.weights)
+	x, space := append(slices.Clone(params), make([]float64, k*(k+1)/2)...), slices.Clone(space)
+	for i := own; i < len(x); i++ {
+		space = append(space, optimize.Axis{Name: "the shocks", Entries: []int{i}, Scale: 0.1})
+	}
+	var size float64
+	f := optimize.Function{Space: space, Form: optimize.Residuals, Terms: func(ctx context.Context, x []float64) ([]float64, error) {
+		shocks, costs := c.adjusted(x[own:])
+		_, _, gaps, err := c.price(ctx, x[:own], shocks)
+		return append(floats.ScaleTo(gaps, math.Sqrt(float64(c.dates))/size, gaps), costs...), err
+	}}
+	for range 8 {
+		shocks, _ = c.adjusted(x[own:])
+		_, _, gaps, err := c.price(ctx, x[:own], shocks)
+		if err != nil {
+			return nil, nil, err
+		}
+		if before := size; math.Abs(c.errorSize(gaps)-before) < 1e-5*before {
+			break
+		}
+		size = c.errorSize(gaps)
+		top, err := f.Climb(ctx, x, optimize.Goal{Level: optimize.Central, Gain: 1e-7, Iterations: 40})
+		if err != nil {
+			return nil, nil, err
+		}
+		x = top.At.X
+	}
+	shocks, _ = c.adjusted(x[own:])
+	return x[:own], shocks, nil
+}
+
+// adjusted divides the least-squares shocks by a lower triangular matrix in the portfolios' block, given
+// by rows with the logarithms of its diagonal. Half the costs' squares add up to the log-likelihood that
+// the autoregression loses by it.
+func (c *canonical) adjusted(entries []float64) (shocks *mat.Dense, costs []float64) {
+	n, _ := c.shocks.Dims()
+	divisor := mat.NewTriDense(n, mat.Lower, nil)
+	divisor.Copy(identity(n))
+	for i := range c.weights {
+		for j := range i + 1 {
+			entry, cost := entries[len(costs)], entries[len(costs)]
+			if i == j {
+				entry, cost = math.Exp(entry), math.Copysign(math.Sqrt(max(0, math.Expm1(2*entry)-2*entry)), entry)
+			}
+			divisor.SetTri(i, j, entry)
+			costs = append(costs, math.Sqrt(float64(c.pairs))*cost)
+		}
+	}
+	var inverse mat.TriDense
+	_ = inverse.InverseTri(divisor) // its diagonal is positive
+	return product(c.shocks, &inverse), costs
+}
+
+func (c *canonical) spec(ctx context.Context, params []float64) (core.Spec, error) {
+	key := fmt.Sprintf("%x", params)
+	if spec, ok := c.known.Load(key); ok {
+		return spec.(core.Spec), nil
+	}
 	specs, err := c.specs(ctx, params)
+	if err != nil {
+		return core.Spec{}, err
+	}
+	c.known.Store(key, specs[0])
+	return specs[0], nil
+}
+
+// price takes the given shocks of the observations in place of those of params. The squares of the gaps
+// add up to a date's mean sum of squared errors.
+func (c *canonical) price(ctx context.Context, params []float64, shocks *mat.Dense) (_ *core.Spec, toState *rotation, gaps []float64, err error) {
+	spec, err := c.spec(ctx, params)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	spec = &specs[0]
 	var loadings *core.Loadings
 	// The slopes do not depend on the shocks, and give the rotation that the intercepts need.
 	for pass := range 2 {
-		if loadings, err = pricing.Loadings(spec, c.panel.Maturities); err == nil {
+		if loadings, err = pricing.Loadings(&spec, c.panel.Maturities); err == nil {
 			toState, err = c.exactRotation(loadings.Intercept, loadings.Slope)
 		}
 		if err != nil {
 			return nil, nil, nil, err
 		}
 		if pass == 0 {
-			shocks := product(dense(toState.matrix), c.shocks)
-			shocks.Scale(1/math.Sqrt(spec.Period), shocks)
-			spec.Q.Volatility, spec.Q.VarianceBase = rows(shocks), nil
+			volatility := product(dense(toState.matrix), shocks)
+			volatility.Scale(1/math.Sqrt(spec.Period), volatility)
+			spec.Q.Volatility, spec.Q.VarianceBase = rows(volatility), nil
 		}
 	}
 	k, slope := len(c.weights), dense(loadings.Slope)
@@ -152,11 +231,11 @@ func (c *canonical) price(ctx context.Context, params []float64) (spec *core.Spe
 	var errors mat.Dense
 	errors.Augment(mat.NewVecDense(len(c.mean), floats.SubTo(make([]float64, len(c.mean)), c.mean, loadings.Intercept)), c.spread)
 	errors.Sub(&errors, product(fitted, &errors))
-	return spec, toState, errors.RawMatrix().Data, nil
+	return &spec, toState, errors.RawMatrix().Data, nil
 }
 
 // physical is the autoregression of the observations, as dynamics of the state.
-func (c *canonical) physical(period float64, toState *rotation) core.Dynamics {
+func (c *canonical) physical(period float64, toState *rotation, shocks *mat.Dense) core.Dynamics {
 	n, u := len(toState.matrix), dense(toState.matrix)
 	var inverse mat.Dense
 	_ = inverse.Inverse(u) // u is itself an inverse
@@ -164,5 +243,5 @@ func (c *canonical) physical(period float64, toState *rotation) core.Dynamics {
 	intercept := make([]float64, n)
 	toState.apply(intercept, c.coefficients.RawRowView(0))
 	floats.Sub(intercept, rows(transition).Apply(toState.offset))
-	return dynamics(period, intercept, transition, product(u, c.shocks))
+	return dynamics(period, intercept, transition, product(u, shocks))
 }
