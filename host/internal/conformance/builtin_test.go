@@ -11,6 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/black"
 	"github.com/tenor-rates/tenor/plugins/cir"
+	"github.com/tenor-rates/tenor/plugins/gaussian"
 	"github.com/tenor-rates/tenor/plugins/macro"
 	"github.com/tenor-rates/tenor/plugins/quadratic"
 	"github.com/tenor-rates/tenor/plugins/vasicek"
@@ -20,7 +21,7 @@ import (
 var light = conformance.Effort{Paths: 2048, Dates: 240, Iterations: 8, Seed: 1}
 
 func TestBuiltInModelsConform(t *testing.T) {
-	for _, family := range []core.Family{vasicek.Family(), cir.Family(), afns.Family(), quadratic.Family(), black.Family(), macro.Family()} {
+	for _, family := range []core.Family{vasicek.Family(), cir.Family(), afns.Family(), quadratic.Family(), black.Family(), macro.Family(), gaussian.Family()} {
 		for _, variant := range family.Variants {
 			for _, c := range conformance.Cases(family.Name, variant) {
 				t.Run(c.Name, func(t *testing.T) {
