@@ -1,5 +1,6 @@
 // Package black is the family of models whose short rate has a floor: the extended Black model of
-// Realdon (2015), "Gaussian Models for Euro High Grade Government Yields", and a shadow-rate AFNS.
+// Realdon (2015), "Gaussian Models for Euro High Grade Government Yields", a shadow-rate AFNS,
+// and the model of Wu and Xia (2016).
 package black
 
 import (
@@ -17,6 +18,6 @@ func Family() core.Family {
 			Summary: "r = alpha + the sum of max(x, 0)^q over Gaussian shadow factors",
 			New:     func(core.Options) (core.Model, error) { return extended{n}, nil }})
 	}
-	family.Variants = append(family.Variants, shadowVariant())
+	family.Variants = append(family.Variants, shadowVariant(), wuXiaVariant())
 	return family
 }
