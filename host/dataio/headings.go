@@ -48,8 +48,9 @@ func (l *layout) align(cells []string, filledWidth int) []string {
 		return l.moveOffDates(cells)
 	}
 	texts := trimEmpty(cells)
-	if (len(texts) == filledWidth-1 || len(cells) == l.dataWidth-1 && l.grid.Delimited()) && l.dateColumn == 0 && heading.Read(cells[0]).Maturity > 0 {
-		return slices.Insert(texts, 0, "") // R leaves out the heading of its row names
+	if (len(texts) == filledWidth-1 || len(cells) == l.dataWidth-1 && l.grid.Delimited()) && heading.Read(at(cells, l.dateColumn)).Maturity > 0 &&
+		len(trimEmpty(cells[:l.dateColumn])) == 0 {
+		return slices.Insert(texts, l.dateColumn, "") // R leaves out the heading of its row names
 	}
 	if len(texts) > l.dataWidth && l.grid.Delimited() {
 		// A doubled delimiter. The dates may have had no heading.

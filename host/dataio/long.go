@@ -113,7 +113,7 @@ func (l *layout) longAdvice() string {
 	if 3*len(dates) > 2*len(first) || l.looksLikeYearAndMonth() {
 		return ""
 	}
-	key, fewest := -1, len(l.sample())
+	key, fewest := -1, len(l.sample())+1
 	for c := range min(l.width, searchColumns) {
 		texts := map[string]bool{}
 		for _, cells := range l.sample() {

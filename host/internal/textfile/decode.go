@@ -2,17 +2,21 @@ package textfile
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 	"golang.org/x/text/encoding/unicode"
 )
 
-// Decode converts UTF-8, UTF-16, Shift-JIS or Windows-1252 to UTF-8, with \n line ends and no
-// byte-order mark.
+// Decode converts UTF-8, UTF-16 or a legacy encoding to UTF-8, with \n line ends and no byte-order
+// mark. Text that shows no sign of another is taken for Windows-1252.
 func Decode(raw []byte) string {
 	if legacy := guessEncoding(raw); legacy != nil {
 		// These decoders replace what they cannot read, and never fail.
@@ -36,7 +40,26 @@ func guessEncoding(raw []byte) encoding.Encoding {
 	case isShiftJIS(raw):
 		return japanese.ShiftJIS
 	}
+	head := raw[:min(len(raw), 1<<14)]
+	for _, legacy := range byWords {
+		if text, _ := legacy.NewDecoder().Bytes(head); regexp.MustCompile(legacy.words).Match(text) {
+			return legacy.Encoding
+		}
+	}
 	return charmap.Windows1252
+}
+
+// byWords are encodings that bytes alone do not tell apart, with words that a table of yields has in each.
+var byWords = []struct {
+	encoding.Encoding
+	words string
+}{
+	{simplifiedchinese.GB18030, `\d年|\d个月|日期|期限|收益率|国债`},
+	{traditionalchinese.Big5, `\d年|\d個月|日期|殖利率|公債`},
+	{korean.EUCKR, `\d년|\d개월|일자|날짜|국고채|수익률`},
+	{charmap.Windows1251, `(?i)дата|срок|\d ?(лет|год|мес)|доходность|облигац`},
+	{charmap.Windows1254, `\d ?[Yy]ıl`},
+	{charmap.Windows1250, `miesią|miesię|měsíc|[Rr]entowność`},
 }
 
 // isShiftJIS needs more than valid byte pairs, since é or ’ before a letter makes one too. It asks

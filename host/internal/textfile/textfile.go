@@ -13,7 +13,8 @@ import (
 // maxSize is far above any model, portfolio or configuration file.
 const maxSize = 16 << 20
 
-// Read returns a file's text as UTF-8, with \n line ends.
+// Read returns a file's text as UTF-8, with \n line ends. It refuses a file that it could only
+// garble, unless the doubtful text is all in # comments.
 func Read(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -27,7 +28,11 @@ func Read(path string) (string, error) {
 	if len(raw) > maxSize {
 		return "", core.Invalidf("%s is over %d MB, the limit for this kind of file", path, maxSize>>20)
 	}
-	return Decode(raw), nil
+	text := Decode(raw)
+	if line := garbledLine(raw, text); line > 0 {
+		return "", core.Invalidf("%s: line %d is not valid text in an encoding that tenor can recognise, so names would be garbled; save the file as UTF-8", path, line)
+	}
+	return text, nil
 }
 
 // OpenError words a failure to read a file that the user named.

@@ -28,16 +28,24 @@ func Read(path string, newest int, target any) error {
 // Decode is [Read] for text.
 func Decode(text string, newest int, target any) error {
 	var head struct {
-		Format int `toml:"format"`
+		Format int64 `toml:"format"`
 	}
-	if _, err := toml.Decode(text, &head); err != nil {
+	var tree map[string]any
+	if _, err := toml.Decode(text, &tree); err != nil {
 		return err
 	}
+	if err := checkType(tree, reflect.TypeOf(head), "", ""); err != nil {
+		return err
+	}
+	head.Format, _ = tree["format"].(int64) // 0 if it is missing
 	if head.Format < 1 {
 		return core.Invalidf("it has no format version; make its first line format = %d", newest)
 	}
-	if head.Format > newest {
+	if head.Format > int64(newest) {
 		return core.Invalidf("it has format %d, and this tenor reads up to format %d; upgrade tenor", head.Format, newest)
+	}
+	if err := checkType(tree, reflect.TypeOf(target), "", ""); err != nil {
+		return err
 	}
 	meta, err := toml.Decode(text, target)
 	if err != nil {

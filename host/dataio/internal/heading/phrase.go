@@ -36,7 +36,9 @@ func readPhrase(list []token) Meaning {
 	}
 	s := spans[0]
 	if s.isInCode(list) {
-		m.Guess = s.years
+		if s.start == 0 || !list[s.start-1].isNumber() {
+			m.Guess = s.years
+		}
 		return m
 	}
 	m.Rank, m.Maturity, m.Unit, m.Family = Label, Snap(s.years), list[s.start+1].text, string(text)
