@@ -69,12 +69,12 @@ func (l *layout) findKey() int {
 // valueColumns returns the columns that could hold the yields: one, if the table shows which.
 func (l *layout) valueColumns(key int) (numeric []int) {
 	for c := range min(l.width, searchColumns) {
-		if c != key && !l.isDateColumn(c) && l.sampleValues(c) != nil {
+		if c != key && !l.isDateColumn(c) && l.sampleValues(c) != nil && !heading.IsMaturity(l.name(c)) {
 			numeric = append(numeric, c)
 		}
 	}
 	for _, isOut := range []func(int) bool{
-		func(c int) bool { return heading.IsMaturity(l.name(c)) || l.above(c) == nil },
+		func(c int) bool { return l.above(c) == nil },
 		func(c int) bool { return l.followsKey(c, key) },
 		func(c int) bool { return !heading.IsValue(l.name(c)) && !heading.IsClose(l.name(c)) },
 	} {

@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,6 +13,7 @@ import (
 
 // settleMaturities gives bare numbers their unit, sorts the columns, and refuses what no curve has.
 func (t *table) settleMaturities(yields []column, stated, given string) error {
+	ungroup(yields)
 	unit, err := t.bareUnit(keep(yields, func(c column) bool { return c.Unitless }), stated, given)
 	if err != nil {
 		return err
@@ -35,6 +37,18 @@ func (t *table) settleMaturities(yields []column, stated, given string) error {
 		}
 	}
 	return checkPlausible(yields)
+}
+
+// ungroup reads 1,825 as a thousand and more where it follows a large whole number.
+func ungroup(yields []column) {
+	afterLarge := false
+	for i := range yields {
+		c := &yields[i]
+		if mark := strings.IndexAny(c.name, ".,"); afterLarge && c.Unitless && !c.named && mark > 0 && mark == len(c.name)-4 {
+			c.Maturity = math.Round(1000 * c.Maturity)
+		}
+		afterLarge = c.Unitless && c.Maturity >= 60 && isWhole(c.Maturity)
+	}
 }
 
 func (t *table) bareUnit(bare []column, stated, given string) (string, error) {

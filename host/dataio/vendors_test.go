@@ -86,20 +86,21 @@ func TestVendorsLayoutsGiveTheSamePanel(t *testing.T) {
 		"tickers over dates": s.paired(1).under("USGG3M Index|||USGG12M Index|||USGG5YR Index|||USGG10YR Index", strings.Repeat("Date|PX_LAST||", 4)).join(","),
 		"own dates in xlsx": workbook(false, s.paired(1).under("Security|GTDEM3M Govt||Security|GTDEM1Y Govt||Security|GDBR5 Index||Security|GDBR10 Index",
 			strings.Repeat("Start Date|2019-01-01||", 4), strings.Repeat("Date|PX_LAST||", 4))),
-		"own dates, no date headings": s.paired(0).under("|3M||1Y||5Y||10Y").join(";"),
-		"a second date":               s.edit(func(c int, text string) string { return text + map[int]string{0: ",2030-01-01"}[c] }).headed("date|value date|3M|1Y|5Y|10Y").join(","),
-		"date in parts":               parts.headed("Jahr|Monat|Tag|3M|1Y|5Y|10Y").join(","),
-		"MATLAB":                      s.dates(func(d time.Time) string { return strconv.Itoa(738946 + days(date("2023-03-01"), d)) }).join(","),
-		"Spanish months":              strings.ReplaceAll(s.dates(func(d time.Time) string { return d.Format("2 de Jan de 2006") }).join(";"), "Jan", "enero"),
-		"ChinaBond":                   workbook(false, chinaBond(s)),
-		"GBK":                         encoded(simplifiedchinese.GBK, chinaBond(s).join(",")),
-		"EUC-KR":                      encoded(korean.EUCKR, s.headed("일자|통안증권(3개월)|국고채(1년)|국고채(5년)|국고채(10년)").join(",")),
-		"Windows-1251":                encoded(charmap.Windows1251, s.under("|Срок до погашения, лет", "Дата|0,25|1|5|10").join(";")),
-		"business days":               s.under("Prazo (dias úteis)|63|252|1260|2520").join(";"),
-		"doubled tab":                 s.headed("Date||0.25|1|5|10").join("\t"),
-		"headings one short in xlsx":  workbook(false, s.headed("3M|1Y|5Y|10Y")),
-		"zip":                         zipped("README.txt", "Made up, 2020\n", "yields.csv", s.join(",")),
-		"zip of xlsx":                 zipped("a/b.xlsx", workbook(false, s)),
+		"own dates, no date headings":   s.paired(0).under("|3M||1Y||5Y||10Y").join(";"),
+		"a second date":                 s.edit(func(c int, text string) string { return text + map[int]string{0: ",2030-01-01"}[c] }).headed("date|value date|3M|1Y|5Y|10Y").join(","),
+		"date in parts":                 parts.headed("Jahr|Monat|Tag|3M|1Y|5Y|10Y").join(","),
+		"MATLAB":                        s.dates(func(d time.Time) string { return strconv.Itoa(738946 + days(date("2023-03-01"), d)) }).join(","),
+		"Spanish months":                strings.ReplaceAll(s.dates(func(d time.Time) string { return d.Format("2 de Jan de 2006") }).join(";"), "Jan", "enero"),
+		"ChinaBond":                     workbook(false, chinaBond(s)),
+		"GBK":                           encoded(simplifiedchinese.GBK, chinaBond(s).join(",")),
+		"EUC-KR":                        encoded(korean.EUCKR, s.headed("일자|통안증권(3개월)|국고채(1년)|국고채(5년)|국고채(10년)").join(",")),
+		"Windows-1251":                  encoded(charmap.Windows1251, s.under("|Срок до погашения, лет", "Дата|0,25|1|5|10").join(";")),
+		"business days":                 s.under("Prazo (dias úteis)|63|252|1260|2520").join(";"),
+		"tabs, with spaces in headings": s.headed("Date|Cetes 3 meses|Cetes 1 año|Bonos 5 años|Bonos 10 años").join("\t"),
+		"doubled tab":                   s.headed("Date||0.25|1|5|10").join("\t"),
+		"headings one short in xlsx":    workbook(false, s.headed("3M|1Y|5Y|10Y")),
+		"zip":                           zipped("README.txt", "Made up, 2020\n", "yields.csv", s.join(",")),
+		"zip of xlsx":                   zipped("a/b.xlsx", workbook(false, s)),
 		"zip, a file a maturity": zipped("US 3-Month.csv", s.series(1).headed("Date|Close").join(","), "DGS1.csv", s.series(2)[1:].join(","),
 			"5Y.csv", s.series(3).headed("Date|x").join(","), "c.csv", "Rendement à 10 ans\n"+s.series(4).headed("Date|Dernier").join(",")),
 		"pandas with an index": s.edit(func(c int, text string) string {
@@ -216,6 +217,7 @@ func TestMaturitiesInDays(t *testing.T) {
 		head string
 		o    Options
 	}{{",Days to maturity\nDate,30,91,3650", Options{}}, {"Date,30,91,3650", Options{BareMaturities: "days"}}, {"Date,30J,91J,10A", Options{}},
+		{`Days,30,91,"3,650"`, Options{}}, {"Days,30,91,3 650", Options{}}, {"Date,30 Tage,91 Tage,3.650 Tage", Options{}},
 		{"Date,30D,91 días,10Y", Options{Maturities: []float64{30 / 365.25, 91 / 365.25, 10}}}} {
 		wantClose(t, mustParse(t, c.head+row, c.o).Panel.Maturities, []float64{30.0 / 365, 91.0 / 365, 10}, 1e-15)
 	}

@@ -96,6 +96,9 @@ func (g *Grid) chooseDelimiter() {
 				}
 			}
 		}
+		if d.char == ' ' {
+			score = 2 * score / 3 // spaces also part the digits from headings such as 3 Mo
+		}
 		if score > best || score == 0 && best == 0 && d.char == ',' {
 			best, g.delimiter, g.Format = score, d.char, d.format
 		}

@@ -135,7 +135,7 @@ func Read(text string) Meaning {
 	if text == "" || len(text) > longest {
 		return Meaning{}
 	}
-	text = withDigits(cell.Fold(text))
+	text = withoutGrouping(withDigits(cell.Fold(text)))
 	switch number, word := splitLength(text); {
 	case number == 0:
 	case word == "" && (number <= MaxYears || number <= mostDays && number == math.Trunc(number)):

@@ -1,9 +1,11 @@
 package heading
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
@@ -90,6 +92,19 @@ func withDigits(text string) string {
 		return text
 	}
 	return text[:start] + strconv.Itoa(number) + rest
+}
+
+var groupedDays = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\b([1-9]\d?)([ ,.'])(\d{3})(?:$| ?(\pL+))`) })
+
+// withoutGrouping rewrites 1,825 days and 1 825. A bare 1,825 could be years, and is left to the set.
+func withoutGrouping(text string) string {
+	if len(text) < len("1 825") || !strings.ContainsAny(text, " ,.'") {
+		return text
+	}
+	if g := groupedDays().FindStringSubmatch(text); g != nil && (PerYear(unitOf(plain(g[4]))) > 52 || g[0] == text && g[4] == "" && strings.ContainsAny(g[2], " '")) {
+		return strings.Replace(text, g[1]+g[2]+g[3], g[1]+g[3], 1)
+	}
+	return text
 }
 
 // prose is text as plain words, each between spaces.

@@ -60,7 +60,7 @@ func IsOtherDate(text string) bool { return lifeWords.in(readProse(text)) }
 // IsMaturity reports whether the text heads a column of maturities.
 func IsMaturity(text string) bool {
 	p := readProse(text)
-	return (maturityWords.in(p) || StatedUnit(text) != "") && !quoteWords.in(p) && !quotedWords.in(p) && Read(text).Rank == None
+	return (maturityWords.in(p) || StatedUnit(text) != "") && !IsValue(text) && Read(text).Rank == None
 }
 
 // IsValue reports whether the text heads a column of yields, whatever their maturity.
