@@ -44,8 +44,15 @@ func columnsFlag(entries []string) string {
 func likelyMaturity(c column) string {
 	const longestUsual = 50
 	years := cmp.Or(c.Maturity, c.Guess)
-	if c.Unitless || years == 0 || years > longestUsual || c.Maturity == 0 && math.Abs(12*years-math.Round(12*years)) > 1e-9 {
+	if c.Unitless || years == 0 || years > longestUsual || c.Maturity == 0 && !isWhole(12*years) {
 		return "?"
+	}
+	switch {
+	case isWhole(24 * years):
+	case isWhole(52 * years):
+		return fmt.Sprintf("%.0fW", 52*years)
+	case isWhole(365 * years):
+		return fmt.Sprintf("%.0fD", 365*years)
 	}
 	return core.MaturityLabel(years)
 }
@@ -85,6 +92,9 @@ func headingFlag(columns []column) string {
 // advice suggests --columns for a table with a row for each date.
 func (l *layout) advice(columns []column) string {
 	wanted := worthNaming(slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return len(l.sampleValues(c.index)) == 0 }))
+	if closes := keep(columns, func(c column) bool { return heading.IsClose(c.name) }); len(closes) == 1 && !slices.ContainsFunc(wanted, func(c column) bool { return c.Maturity > 0 }) {
+		wanted = closes
+	}
 	isShared := func(c column) bool {
 		return slices.ContainsFunc(columns, func(other column) bool { return other.index != c.index && other.name == c.name })
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
 )
 
-func isWhole(v float64) bool { return math.Abs(v-math.Round(v)) < 1e-9 }
+func isWhole(v float64) bool { return math.Abs(v-math.Round(v)) < 1e-6 }
 
 // doubtLeftOut warns of columns that were left out though their numbers look like the yields.
 func (t *table) doubtLeftOut(s *selection, o Options) error {

@@ -70,6 +70,10 @@ func TestDoubtfulHeadingsWarn(t *testing.T) {
 			t.Errorf("%s: got %q", headings, warnings)
 		}
 	}
+	wantRemark(t, mustParse(t, "date,country,tenor,yield\n2020-01-02,US,2Y,1.5\n2020-01-02,Germany,5Y,0.5\n", Options{}).Warnings, "(US and DE)")
+	const listed = "id,label,description\nDGS1,1 year,a\nDGS2,2 year,b\n\ndate,DGS1,DGS2,QZ\n2020-01-02,1.5,1.6,1.7\n"
+	wantRemark(t, mustParse(t, listed, Options{}).Warnings, "(QZ)")
+	wantClose(t, mustParse(t, s.under("|Zero rates||Forward rates", "date|1Y|2Y|5Y|10Y").join(","), Options{}).Panel.Maturities, []float64{1, 2}, 0)
 	wantRemark(t, must(Read(saved(t, "date,DGS2\n2020-01-02,1.5\n", "date,DFII5\n2020-01-02,0.5\n"), Options{})).Warnings, "(nominal and real)")
 	wantRemark(t, mustParse(t, s.headed("date|fwd 1Y|b|c|d").join(","), Options{Columns: "fwd 1Y=1Y"}).Warnings, "calls them forward rates")
 	wantRemark(t, mustParse(t, "# zero yields, annually compounded\n"+s.join(","), Options{}).Warnings, "give --compounding")

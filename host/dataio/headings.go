@@ -24,7 +24,13 @@ func (l *layout) readHeadings(top [][]string, filledWidth int) {
 			l.first = row
 			break
 		}
-		cells = l.align(cells, filledWidth)
+		if row < l.first-1 && len(l.ownDates) < 2 && heading.Read(label).Rank > heading.Bare {
+			l.title += strings.Join(cells, " ") + "\n" // a title, or a row of a list of the series
+			continue
+		}
+		if cells = l.align(cells, filledWidth); row < l.first-1 {
+			cells = l.spreadBanners(cells, filledWidth)
+		}
 		filled := l.count(cells, func(text string) bool { return text != "" })
 		maturities := l.count(cells, func(text string) bool { return heading.Read(text).Maturity > 0 })
 		// A title may have a remark beside it, such as the units.
@@ -61,6 +67,22 @@ func (l *layout) align(cells []string, filledWidth int) []string {
 		if len(packed) == filledWidth && l.dateColumn == 0 && heading.Read(packed[0]).Maturity == 0 {
 			l.repacked = true
 			return packed
+		}
+	}
+	return cells
+}
+
+// spreadBanners repeats texts such as "Spot" and "Forward" over the merged cells that they head.
+func (l *layout) spreadBanners(cells []string, width int) []string {
+	banners := l.count(cells, func(text string) bool { return text != "" })
+	if banners < 2 || len(l.ownDates) > 1 || l.grid.Spaced() || l.count(cells, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) > 0 ||
+		l.count(cells, func(text string) bool { return heading.Describe(text).Kind != heading.Unstated }) == 0 {
+		return cells
+	}
+	cells = append(slices.Clone(cells), make([]string, max(0, width-len(cells)))...)
+	for c := 1; c < width; c++ {
+		if cells[c] == "" && !l.isDateColumn(c) && !l.isDateColumn(c-1) {
+			cells[c] = cells[c-1]
 		}
 	}
 	return cells

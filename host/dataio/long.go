@@ -201,6 +201,13 @@ func (l *layout) readKeys(form longForm, observations []row) (columns []column, 
 			}
 			c := column{index: index, name: text, Meaning: heading.Read(text)}
 			c.describe(heading.Describe(text))
+			for other, beside := range cells[:min(len(cells), searchColumns)] {
+				if other != form.key && c.Rank != heading.Code && !isValueOrMark(beside) { // such as a country
+					curve := heading.Describe(beside).Curve
+					curve.Market = heading.Market(beside)
+					c.describe(heading.Convention{Curve: curve})
+				}
+			}
 			indexes[cell.Fold(text)], columns = index, append(columns, c)
 		}
 		keys = append(keys, index)

@@ -7,6 +7,9 @@ func (t *table) assume(part string) { t.source.Assumed = addOnce(t.source.Assume
 
 // Taken says in a line how the data were taken, and which parts of that were assumed.
 func (d *Data) Taken() string {
+	if d.clock == "" {
+		return "continuously compounded zero yields, as given in memory"
+	}
 	var ways []string
 	for _, s := range d.Sources {
 		ways = addOnce(ways, s.Taken())

@@ -173,6 +173,8 @@ func TestRefusalsShowTheFlag(t *testing.T) {
 		"date,PX_LAST,PX_LAST\n" + rows:               "date,?,?",
 		"date,1Y\n" + rows:                            "date,?,?",
 		"date,6M,1Y,2Y\n" + rows:                      "date,?,?",
+		"date,Open,Close\n" + rows:                    "Close=?",
+		"date,f1y,BEI 5Y\n" + rows:                    "f1y=1Y,BEI 5Y=5Y",
 		"date,T5YIE,T10YIE\n" + rows:                  "T5YIE=?,T10YIE=?",
 		"2020,1,1.5\n2020,2,1.6\n":                    "year,month,?",
 		"d,k,v\n2020-01-02,A,1.5\n2020-01-02,B,2.5\n": "A=?,B=?",

@@ -3,40 +3,16 @@ package cli
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
-
-type dataResult struct {
-	Files      []dataio.Source `json:"files"`
-	Dates      int             `json:"dates"`
-	First      string          `json:"first"`
-	Last       string          `json:"last"`
-	Frequency  string          `json:"frequency"`
-	Gaps       []dataGap       `json:"gaps"`
-	Maturities []float64       `json:"maturities"`
-	Count      []int           `json:"count"`
-	Mean       []number        `json:"mean"`
-	SD         []number        `json:"sd"`
-	Min        []number        `json:"min"`
-	Max        []number        `json:"max"`
-	Volatility []number        `json:"volatility"`
-	Notes      []string        `json:"notes"`
-	Warnings   []string        `json:"warnings"`
-}
-
-type dataGap struct {
-	From string `json:"from"`
-	To   string `json:"to"`
-}
 
 func (a *app) dataCommand() *cobra.Command {
 	var flags dataFlags
@@ -50,14 +26,22 @@ Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard inp
 			if asCSV && a.json {
 				return core.Invalidf("--csv and --json both choose the output; give one")
 			}
-			data, err := a.read(&flags, args)
+			var p parser
+			source := a.data(&p, &flags, args)
+			if p.err != nil {
+				return p.err
+			}
+			data, err := source.Yields()
 			if err != nil {
 				return err
 			}
 			if asCSV {
 				return dataio.WritePanel(a.out, data.Panel, "continuously compounded zero yields")
 			}
-			result := describeData(data)
+			result, err := source.Summary()
+			if err != nil {
+				return err
+			}
 			return a.emit(result, func() { a.printData(data, result) })
 		}),
 	}
@@ -66,46 +50,20 @@ Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard inp
 	return command
 }
 
-func describeData(data *dataio.Data) dataResult {
-	panel := data.Panel
-	s := panel.Summary()
-	highest := slices.Clone(s.Min)
-	for _, yields := range panel.Yields {
-		for i, y := range yields {
-			if y > highest[i] {
-				highest[i] = y
-			}
-		}
-	}
-	files := mapped(data.Sources, func(s dataio.Source) dataio.Source {
-		s.Ignored, s.Assumed = list(s.Ignored), list(s.Assumed)
-		return s
-	})
-	gaps := mapped(data.Gaps, func(g dataio.Gap) dataGap { return dataGap{g.From.Format(time.DateOnly), g.To.Format(time.DateOnly)} })
-	return dataResult{Files: files, Gaps: gaps, Max: scaled(highest, 1), Dates: len(panel.Dates), First: panel.Date(0), Last: panel.Date(len(panel.Dates) - 1),
-		Frequency: data.Frequency, Maturities: panel.Maturities, Mean: scaled(s.Mean, 1), SD: scaled(s.SD, 1), Min: scaled(s.Min, 1),
-		Count:      mapped(estimate.CompareYields(panel.Yields, panel.Yields), func(e estimate.Errors) int { return e.Count }),
-		Volatility: scaled(s.Volatility, 1), Notes: list(data.Notes), Warnings: list(data.Warnings)}
-}
-
-func sampleLine(panel *core.Panel) string {
-	return fmt.Sprintf("%d dates from %s to %s, %d maturities", len(panel.Dates), panel.Date(0), panel.Date(len(panel.Dates)-1), len(panel.Maturities))
-}
-
-func (a *app) printData(data *dataio.Data, r dataResult) {
+func (a *app) printData(data *dataio.Data, r *host.DataSummary) {
 	for _, s := range r.Files {
 		a.printf("%s\n  layout:  %s\n  dates:   %s\n  values:  %s\n", s.Name, s.Layout, s.Dates, s.Taken())
 		if len(s.Ignored) > 0 {
 			a.printf("  ignored: %s\n", firstFew(s.Ignored))
 		}
 	}
-	gaps := mapped(r.Gaps, func(g dataGap) string { return g.From + " to " + g.To })
-	a.printf("\n%s; %s\nTime step: %s\nLong gaps: %s\n\n", sampleLine(data.Panel), r.Frequency, data.Step, cmp.Or(firstFew(gaps), "none"))
+	gaps := mapped(r.Gaps, func(g host.DataGap) string { return g.From + " to " + g.To })
+	a.printf("\n%s; %s\nTime step: %s\nLong gaps: %s\n\n", present.Sample(data.Panel), r.Frequency, data.Step, cmp.Or(firstFew(gaps), "none"))
 	a.printf("Continuously compounded zero yields:\n")
-	t := newTable("maturity", "values", "missing", "mean %", "sd %", "min %", "max %", "volatility bp/yr")
+	t := present.NewTable("maturity", "values", "missing", "mean %", "sd %", "min %", "max %", "volatility bp/yr")
 	for i, m := range r.Maturities {
-		t.add(core.MaturityLabel(m), strconv.Itoa(r.Count[i]), strconv.Itoa(r.Dates-r.Count[i]),
-			fixed(100*r.Mean[i], 3), fixed(100*r.SD[i], 3), fixed(100*r.Min[i], 3), fixed(100*r.Max[i], 3), fixed(bp*r.Volatility[i], 1))
+		t.Add(core.MaturityLabel(m), strconv.Itoa(r.Count[i]), strconv.Itoa(r.Dates-r.Count[i]),
+			present.Fixed(100*r.Mean[i], 3), present.Fixed(100*r.SD[i], 3), present.Fixed(100*r.Min[i], 3), present.Fixed(100*r.Max[i], 3), present.Fixed(bp*r.Volatility[i], 1))
 	}
 	a.print(t)
 }

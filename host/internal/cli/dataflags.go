@@ -1,12 +1,10 @@
 package cli
 
 import (
-	"time"
-
 	"github.com/spf13/cobra"
 
-	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/setting"
 )
 
 // dataFlags are those of every command that reads yields.
@@ -34,39 +32,14 @@ func (f *dataFlags) add(command *cobra.Command) {
 	flags.StringVar(&f.options.Step, "dt", "", "`years` between dates, such as 1/252, or calendar (default: the data's frequency, with gaps counted)")
 }
 
-// parseDate reads a flag's day, month or year. An empty flag gives zero times.
-func parseDate(flag, text string) (first, last time.Time, err error) {
-	if text == "" {
-		return first, last, nil
-	}
-	if first, last, err = dataio.ParsePeriod(text); err != nil {
-		err = core.Invalidf("--%s: %w", flag, err)
-	}
-	return first, last, err
-}
-
 func (f *dataFlags) resolve() (o dataio.Options, err error) {
 	o = f.options
-	if o.From, _, err = parseDate("from", f.from); err != nil {
+	if o.From, _, err = setting.Period("from", f.from); err != nil {
 		return o, err
 	}
-	if _, o.To, err = parseDate("to", f.to); err != nil {
+	if _, o.To, err = setting.Period("to", f.to); err != nil {
 		return o, err
 	}
-	o.Maturities, err = parseTimes("maturities", f.maturities)
+	o.Maturities, err = setting.Times("maturities", f.maturities)
 	return o, err
-}
-
-func (a *app) read(f *dataFlags, paths []string) (*dataio.Data, error) {
-	options, err := f.resolve()
-	if err != nil {
-		return nil, err
-	}
-	data, err := dataio.Read(paths, options)
-	if err != nil {
-		return nil, err
-	}
-	a.note(data.Notes...)
-	a.warn(data.Warnings...)
-	return data, f.macro.blank(data.Panel)
 }

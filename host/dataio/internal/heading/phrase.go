@@ -22,7 +22,10 @@ func readPhrase(list []token) Meaning {
 	text := proseOf(rest)
 	m := Meaning{Convention: Convention{Kind: kindOf(proseOf(list))}}
 	switch {
-	case m.Kind == Inflation:
+	case m.Kind == Inflation || strings.HasPrefix(string(text), " bei "):
+		m.Kind = Inflation
+	case m.Kind == Unstated && text == " f ":
+		m.Kind = Forward
 	case m.Kind == Unstated && strings.Contains(string(text), " df "):
 		m.Kind = Discount
 	case isOtherQuantity(text, m.Kind), len(spans) == 2 && spans[0].end == spans[1].start: // 10Y-2Y, 5y5y

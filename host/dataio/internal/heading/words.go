@@ -19,7 +19,7 @@ var (
 	billWords      = words("discount basis|bank discount")
 	factorWords    = words("discount factor*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|factores de descuento|贴现因子|折现因子|割引係数|할인계수")
 	forwardWords   = words("forward|forwards|fwd|fwds|terminzins*|terminsatz|terminsätze|taux à terme|форвард*|远期|遠期|フォワード|선도")
-	inflationWords = words("breakeven*|break even*|implied inflation|inflation compensation|inflation swap*|inflação implícita|inflación implícita|" +
+	inflationWords = words("breakeven*|break even*|zcis|implied inflation|inflation compensation|inflation swap*|inflação implícita|inflación implícita|" +
 		"compensación inflacionaria|point mort|盈亏平衡|ブレークイーブン|ブレイクイーブン|기대인플레")
 	otherWords = words("spread*|minus|slope|premium|premia|tp|cpi|ppi|hicp|gdp|unemployment|vol|volatility|volume|change|chg|return|returns|error|resid|residuals|" +
 		"se|sd|flag|flags|status|futures|cds|dff|effr|fedfunds|利差|スプレッド")
@@ -119,6 +119,9 @@ func marketOf(list []token) string {
 	}
 	return ""
 }
+
+// Market returns the code of the country or currency that a text names, or "".
+func Market(text string) string { return marketOf(tokens(cell.Fold(text))) }
 
 func (m market) code() string { return cell.Fold(m.names[0]) }
 
