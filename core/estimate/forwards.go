@@ -66,7 +66,8 @@ func byYield[T any](f *forwards, byRate []T) []T {
 	return out
 }
 
-// toYields makes an assessment of the rates one of the yields.
+// toYields makes an assessment of the rates one of the yields, its system included. Only the
+// likelihood is still that of the rates.
 func (f *forwards) toYields(ctx context.Context, model core.Model, params []float64, a *Assessment) error {
 	e, err := core.Admit(ctx, model, params, f.yields.Maturities)
 	if err != nil {
@@ -76,10 +77,22 @@ func (f *forwards) toYields(ctx context.Context, model core.Model, params []floa
 	if err != nil {
 		return err
 	}
-	a.yields = curve.Curve
-	a.Fitted, err = curve.Yields(a.States)
-	a.Warnings = append(a.Warnings, f.floorWarning(e.Spec.Rate.Floor)...)
-	return err
+	system := *a.System
+	system.Curve, system.NoiseVar = curve.Curve, byYield(f, system.NoiseVar)
+	system.Intercept, system.Design, system.Coefficients = nil, nil, nil
+	a.System, a.Warnings = &system, append(a.Warnings, f.floorWarning(e.Spec.Rate.Floor)...)
+	if a.Fitted, err = curve.Yields(a.States); err != nil || a.Errors == nil {
+		return err
+	}
+	a.Errors = core.NewMatrix(len(a.Fitted), len(f.yields.Maturities))
+	for t, row := range f.yields.Yields {
+		for i, y := range row {
+			if !math.IsNaN(y) {
+				a.Errors[t][i] = y - a.Fitted[t][i]
+			}
+		}
+	}
+	return nil
 }
 
 // floorWarning reports rates that lie further below the floor than errors explain. The published
