@@ -44,8 +44,10 @@ func (p *persistent) findDifferenced() {
 	p.kernels = kernel.LaggedFor(p.n)
 	groups := map[[2]int]*differenced{}
 	for t := 1; t < p.dates; t++ {
-		observed := p.observed[p.pattern[t]]
-		if p.pattern[t] != p.pattern[t-1] || p.beliefs[t].carried != nil || observed == nil || slices.Max(observed) >= p.lasting {
+		// A signal on the date before does no harm, since its error does not last.
+		observed, before := p.observed[p.pattern[t]], p.observed[p.pattern[t-1]]
+		lasting, _ := slices.BinarySearch(before, p.lasting)
+		if observed == nil || !slices.Equal(observed, before[:lasting]) || p.beliefs[t].carried != nil {
 			continue
 		}
 		key := [2]int{p.pattern[t], p.step[t-1]}

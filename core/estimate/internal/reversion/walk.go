@@ -123,6 +123,11 @@ func (w *Walk) holdIdle(ctx context.Context) error {
 			suspects = append(suspects, i)
 		}
 	}
+	// Of several that can stand in for each other, the one that most belongs to the walk is held.
+	share := func(i int) float64 {
+		return floats.Distance(w.row(&moved[i].Spec), w.row(&base.Spec), 2) / floats.Distance(numbers(moved[i].Spec), numbers(base.Spec), 2)
+	}
+	slices.SortStableFunc(suspects, func(i, j int) int { return cmp.Compare(share(i), share(j)) })
 	for _, i := range suspects {
 		if !span.add(slopeOf(altered(moved[i].Spec), altered(base.Spec), steps[i])) {
 			w.Description.Params[i].Held, w.idle = true, append(w.idle, i)
@@ -153,7 +158,7 @@ func (w *Walk) Tidy(ctx context.Context, params []float64) ([]float64, error) {
 		slope := slopeOf(w.row(&moved[0].Spec)[:n], row, steps[0])
 		row[w.State] -= 1e-7
 		tidied := slices.Clone(params)
-		tidied[i] = math.Round(1e9*(params[i]-leastSquares(core.Matrix{slope}, row)[0])) / 1e9
+		tidied[i] = math.Round(1e9*(params[i]-leastSquares(core.Matrix{slope}, row)[0]))/1e9 + 0 // never −0
 		got, err := core.Admit(ctx, w, tidied, nil)
 		if err == nil && floats.Norm(slope, 2) > 0 && slices.Equal(numbers(got.Spec), numbers(want.Spec)) {
 			params = tidied
