@@ -9,6 +9,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/modeldata"
+	"github.com/tenor-rates/tenor/host/internal/present"
 )
 
 // fits reports whether a sample is for estimation.
@@ -21,8 +22,8 @@ func (s *sample) conform(_ context.Context, use purpose) error {
 		// Portfolios are read off any date, so a monthly fit gives daily figures.
 		if d.Data.Monthly && (use != toFilter || d.Portfolios == nil) {
 			p.MonthEnds(use.fits())
-			if steps := p.Panel.Steps; d.Portfolios != nil && use.fits() && len(steps) > 0 && slices.Min(steps) > 1.5*core.Month {
-				return core.Invalidf("it is fitted to monthly changes, and no two dates are in consecutive months; give monthly or daily data")
+			if d.Portfolios != nil && use.fits() && usualStep(p.Panel) > 1.5*core.Month {
+				return core.Invalidf("it is fitted to monthly changes, and the dates are further apart; give monthly or daily data")
 			}
 		}
 		if wanted := s.wantedMaturities(use); wanted != nil {
@@ -59,6 +60,28 @@ func (s *sample) prepare(steps func(*modeldata.Prepared) error) error {
 	s.host.warn(mapped(p.Warnings, named)...)
 	s.panel = p.Panel
 	return nil
+}
+
+func usualStep(panel *core.Panel) float64 {
+	if len(panel.Steps) == 0 {
+		return 0
+	}
+	return slices.Sorted(slices.Values(panel.Steps))[len(panel.Steps)/2]
+}
+
+// preparation goes on from the account of how the yields were read, with what was done to them for the model.
+func (s *sample) preparation() (text string) {
+	read := s.yields.Panel
+	if step := usualStep(s.panel); step > 1.5*usualStep(read) {
+		text += "; then the last date of each " + present.Time(step)
+	}
+	if slices.ContainsFunc(s.panel.Maturities, func(m float64) bool { return core.FindMaturity(read.Maturities, m) < 0 }) {
+		text += fmt.Sprintf("; interpolated from %d maturities", len(read.Maturities))
+	}
+	if splice := s.Describe().Data.Splice; splice != nil && s.panel.Dates[0].Year() < splice.Before {
+		text += fmt.Sprintf("; the shortest yield before %d inferred from %s", splice.Before, splice.Series.Name)
+	}
+	return text
 }
 
 // wantedMaturities are those that the model declares, or else those of its fit's portfolios. Nil means any.

@@ -107,7 +107,7 @@ func (f *forwards) floorWarning(floor *float64) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("%d forward rates lie more than %.0f bp below the model's floor of %.3g%%, at %.2f%% on average. No state can fit them, so the "+
-		"shadow rate is driven far down; fit with the floor fixed near their lowest, %.4f, or estimate it",
+		"shadow rate is driven far down; --fix the floor near their lowest, %.4f, or set the model to estimate it",
 		len(below), 1e4*usualError, 100**floor, 100*stat.Mean(below, nil), math.Floor(1e4*slices.Min(below))/1e4)}
 }
 

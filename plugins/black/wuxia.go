@@ -19,14 +19,14 @@ type wuXia struct {
 func wuXiaVariant() core.Variant {
 	return core.Variant{Name: "wu-xia", Summary: "Wu and Xia's monthly shadow-rate model, fitted to forward rates",
 		Options: []core.Option{
-			{Name: "longest", Meaning: "start of the last forward rate, in years: 3, 5, 7 or 10", Default: 10.0},
+			{Name: "longest", Meaning: "start of the last forward rate, in years", Default: 10.0},
 			{Name: "free_bound", Meaning: "estimate the lower bound, which is otherwise held", Default: false}},
 		New: func(o core.Options) (core.Model, error) {
 			longest := o.Number("longest")
-			if !slices.Contains([]float64{3, 5, 7, 10}, longest) {
-				return nil, core.Invalidf("option longest = %g must be 3, 5, 7 or 10", longest)
+			if longest < 2 || longest > 50 || longest != math.Floor(longest) {
+				return nil, core.Invalidf("option longest = %g must be a whole number from 2 to 50", longest)
 			}
-			shorter := slices.DeleteFunc([]float64{0.25, 0.5, 1, 2, 5, 7}, func(m float64) bool { return m >= longest })
+			shorter := slices.DeleteFunc([]float64{0.25, 0.5, 1, 2, 5, 7, 10}, func(m float64) bool { return m >= longest })
 			return wuXia{append(shorter, longest), o.Bool("free_bound")}, nil
 		}}
 }
