@@ -84,6 +84,7 @@ func fits(dir string) {
 	commandHeader("Fits, with search and standard errors:")
 	command("afns:0, US, with `--out` and its report", "S/20, 150 MB", 11, "fit", "afns:0", drive.US("1/252"), "--out", dir)
 	command("afns:0, US", "", 11, "fit", "afns:0", drive.US("1/252"))
+	command("afns:0, US, persistent errors", "S/5", 5, "fit", "afns:0", drive.US("1/252"), "--errors", "persistent")
 	command("afns:3, US", "S/2, 200 MB", 3, "fit", "afns:3", drive.US("1/252"))
 	command("quadratic:Q3.1.1, ECB", "2 S, 250 MB", 1, "fit", "quadratic:Q3.1.1", drive.ECB("2013-08-02"))
 	for _, model := range []string{"constant", "proportional", "dependent", "independent",
