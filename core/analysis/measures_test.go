@@ -45,12 +45,13 @@ func TestPremiaComeFromPAlone(t *testing.T) {
 
 func TestExpectedQuadraticRateIsTheMeanOfItsMoments(t *testing.T) {
 	m := oneFactor()
+	const keep = 1 - speed/4
 	m.Period, m.Rate = 0.25, core.ShortRate{Constant: -0.004, Linear: []float64{0.3}, Quadratic: core.Diagonal(2)}
 	m.Q.Drift = []float64{1}
 	want, mean, variance := 0.0, 0.1, 0.0
 	for range 20 {
 		want += (-0.004 + 0.3*mean + 2*(mean*mean+variance)) / 20
-		mean, variance = mean+speed*(level-mean)/4, math.Pow(1-speed/4, 2)*variance+size*size/4
+		mean, variance = mean+speed*(level-mean)/4, keep*keep*variance+size*size/4
 	}
 	testkit.Near(t, "expected rate", testkit.Must(analysis.ExpectedRates(t.Context(), m, admit(t, m, nil), []float64{5}, core.Matrix{{0.1}}))[0], []float64{want}, 1e-10)
 }
@@ -148,8 +149,9 @@ func TestStationaryRateIsThatOfP(t *testing.T) {
 	testkit.Near(t, "exact", append(got.Quantiles, got.Mean, got.SD, got.Negative), []float64{law.Quantile(0.1), law.Quantile(0.9), law.Mu, law.Sigma, law.CDF(0)}, 1e-12)
 
 	// The rate x² − 0.02² is negative while the normal x is within 0.02 of zero.
+	const keep = 1 - speed/4
 	m.Period, m.Rate = 0.25, core.ShortRate{Constant: -0.02 * 0.02, Quadratic: core.Diagonal(1)}
-	x := distuv.Normal{Mu: level, Sigma: size * math.Sqrt(0.25/(1-math.Pow(1-speed/4, 2)))}
+	x := distuv.Normal{Mu: level, Sigma: size * math.Sqrt(0.25/(1-keep*keep))}
 	got = testkit.Must(analysis.StationaryRate(t.Context(), m, admit(t, m, nil), nil, simulate.Run{Paths: 40_000, Seed: 1}))
 	testkit.Near(t, "simulated mean", []float64{got.Mean}, []float64{x.Mu*x.Mu + x.Sigma*x.Sigma - 0.02*0.02}, 2e-5)
 	testkit.Near(t, "chance of a negative rate", []float64{got.Negative}, []float64{x.CDF(0.02) - x.CDF(-0.02)}, 0.008)

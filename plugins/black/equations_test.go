@@ -62,7 +62,8 @@ func TestShadowYieldsAreTheMeanOfKrippnersForwards(t *testing.T) {
 	}
 	variance := func(weights []float64) (sum float64) {
 		for shock := range 3 {
-			sum += math.Pow(weights[0]*sigma[0][shock]+weights[1]*sigma[1][shock]+weights[2]*sigma[2][shock], 2)
+			response := weights[0]*sigma[0][shock] + weights[1]*sigma[1][shock] + weights[2]*sigma[2][shock]
+			sum += response * response
 		}
 		return sum
 	}
