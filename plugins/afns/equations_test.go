@@ -1,10 +1,15 @@
 package afns_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/internal/testkit"
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/internal/spectest"
 )
@@ -51,4 +56,18 @@ func TestEquations(t *testing.T) {
 		}
 		c.Equal("Feller conditions", c.Sides(), feller...)
 	}
+}
+
+func TestDynamicNelsonSiegelEquations(t *testing.T) {
+	c := spectest.New(t, afns.Family(), "dns", nil)
+	mean, gap := []float64{c.Get("theta1"), c.Get("theta2"), c.Get("theta3")}, []float64{0.3, -0.2, 0.7}
+	x, next := floats.AddTo(make([]float64, 3), mean, gap), c.Autoregression("none", "phi", gap)
+	c.Equal("step", c.Step(c.Spec.P, x), floats.AddTo(next, next, mean)...)
+	c.Equal("covariance", spectest.Covariance(c.Spec.P, x), c.Triangular(3)...)
+}
+
+func TestDynamicNelsonSiegelQGivesItsLoadings(t *testing.T) {
+	c := spectest.New(t, afns.Family(), "dns", nil)
+	l, x := testkit.Must(pricing.Loadings(&c.Spec, []float64{4})), 4*c.Get("lambda")
+	c.Equal("the recursion's four-year yield", append(l.Slope[0], l.Intercept[0]), 1, (1-math.Exp(-x))/x, (1-math.Exp(-x))/x-math.Exp(-x), 0)
 }

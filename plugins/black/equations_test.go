@@ -93,3 +93,15 @@ func TestShadowYieldsAreTheMeanOfKrippnersForwards(t *testing.T) {
 		}
 	}
 }
+
+func TestWuXiaEquations(t *testing.T) {
+	c, x := spectest.New(t, black.Family(), "wu-xia", nil), []float64{0.9, 0.2, 0.7}
+	c.Equal("P step", c.Step(c.Spec.P, x), c.Autoregression("mu", "rho", x)...)
+	c.Equal("Q step", c.Step(c.Spec.Q, x), c.Get("rhoq1")*0.9, c.Get("rhoq2")*0.2+0.7, c.Get("rhoq2")*0.7)
+	c.Equal("P covariance", spectest.Covariance(c.Spec.P, x), c.Triangular(3)...)
+	c.Equal("Q covariance", spectest.Covariance(c.Spec.Q, x), c.Triangular(3)...)
+	c.Equal("short rate and period", append(c.Rate(x), c.Spec.Period), c.Get("delta0")+1.1, 1.0/12)
+	c.Equal("short rate at the bound", c.Rate([]float64{-2, 0, 0}), c.Get("bound"))
+	first := c.Spec.First.Cov.Flat()
+	c.Equal("first variances, in percent squared", floats.ScaleTo(first, 1e4, first), core.Diagonal(100, 100, 100.0/144).Flat()...)
+}

@@ -55,3 +55,10 @@ func TestDiscreteEquations(t *testing.T) {
 	c.Equal("variance", spectest.Covariance(c.Spec.P, x), 4*sigma*sigma)
 	c.Equal("short rate and period", append(c.Rate(x), c.Spec.Period), 0.7, 0.25)
 }
+
+func TestG2Equations(t *testing.T) {
+	c, x := spectest.New(t, vasicek.Family(), "g2", nil), []float64{0.3, -0.2}
+	c.Equal("drift", spectest.Drift(c.Spec.Q, x), -0.3*c.Get("kappa1"), 0.2*c.Get("kappa2"))
+	c.Equal("covariance", spectest.Covariance(c.Spec.Q, x), c.Correlated(2)...)
+	c.Equal("short rate", c.Rate(x), 0.1)
+}

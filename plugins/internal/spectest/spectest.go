@@ -131,3 +131,27 @@ func (c *Case) Correlated(n int) []float64 {
 		return c.Get("sigma", i) * c.Get("sigma", j) * c.Get("rho", min(i, j), max(i, j))
 	})
 }
+
+// Step is the expected state a period later.
+func (c *Case) Step(d core.Dynamics, x []float64) []float64 {
+	return floats.AddScaledTo(make([]float64, len(x)), x, c.Spec.Period, Drift(d, x))
+}
+
+// Autoregression is intercept + transition·x, for the vector and the matrix of parameters with those stems.
+func (c *Case) Autoregression(intercept, transition string, x []float64) []float64 {
+	next := core.MatrixOf(len(x), len(x), Table(len(x), func(i, j int) float64 { return c.Get(transition, i, j) })).Apply(x)
+	for i := range next {
+		next[i] += c.Get(intercept, i+1)
+	}
+	return next
+}
+
+// Triangular is the covariance a year of shocks that are sigma11, sigma21, … a period.
+func (c *Case) Triangular(n int) []float64 {
+	return Table(n, func(i, j int) (sum float64) {
+		for k := 1; k <= n; k++ {
+			sum += c.Get("sigma", i, k) * c.Get("sigma", j, k) / c.Spec.Period
+		}
+		return sum
+	})
+}
