@@ -27,6 +27,13 @@ linters:
           files: ["${base-path}/host/**", "!$test"]
           deny:
             - { pkg: github.com/tenor-rates/tenor/plugins, desc: "the host reaches a family only through its binary" }
+        cli:
+          files: ["${base-path}/host/internal/cli/**", "!$test"]
+          deny:
+            - { pkg: github.com/tenor-rates/tenor/core/estimate, desc: "a command parses, calls package host and prints" }
+            - { pkg: github.com/tenor-rates/tenor/core/filter, desc: "a command parses, calls package host and prints" }
+            - { pkg: github.com/tenor-rates/tenor/core/simulate, desc: "a command parses, calls package host and prints" }
+            - { pkg: github.com/tenor-rates/tenor/core/analysis, desc: "a command parses, calls package host and prints" }
         plugins:
           files: ["${base-path}/plugins/**", "!$test"]
           deny:
