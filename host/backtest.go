@@ -27,6 +27,7 @@ type BacktestOptions struct {
 	Interval    float64         // the probability of the forecast intervals; by default 0.9
 	Paths       int             // for each forecast, if the model has no closed form
 	Seed        uint64
+	Anchor      Anchor // by default the data
 	Placement
 }
 
@@ -39,6 +40,9 @@ func (m *Model) Backtest(ctx context.Context, data *Data, options BacktestOption
 	}
 	if options.Fit = fit; fit.Method == LeastSquares {
 		return nil, core.Invalidf("--method sse does not estimate the P dynamics, which forecasts need; leave it out")
+	}
+	if fit.Resume && fit.StandardErrors == Bootstrap {
+		fit.StandardErrors = "" // forecasts do not use them
 	}
 	s, err := m.sample(ctx, data, fit.purpose())
 	if err != nil {
@@ -69,7 +73,7 @@ func (m *Model) Backtest(ctx context.Context, data *Data, options BacktestOption
 
 func (o BacktestOptions) schedule(panel *core.Panel) (s *study.Schedule, err error) {
 	s = &study.Schedule{Window: len(panel.Dates) / 2, Rolling: o.Rolling, RefitSearch: cmp.Or(o.RefitSearch, estimate.NoSearch),
-		Interval: cmp.Or(o.Interval, 0.9), Paths: cmp.Or(o.Paths, 2000)}
+		Interval: cmp.Or(o.Interval, 0.9), Paths: cmp.Or(o.Paths, 2000), Anchored: o.Anchor != AnchorModel}
 	if !o.Fit.TestFrom.IsZero() {
 		if s.Window, err = splitAt(panel, o.Fit.TestFrom); err != nil {
 			return nil, err
@@ -83,7 +87,7 @@ func (o BacktestOptions) schedule(panel *core.Panel) (s *study.Schedule, err err
 	if s.Horizons, err = horizonsInDates(o.Horizons, step); err != nil {
 		return nil, err
 	}
-	return s, s.Check(panel)
+	return s, cmp.Or(o.Anchor.check(), s.Check(panel))
 }
 
 // horizonsInDates rounds horizons to whole dates that lie a step apart on average.

@@ -78,7 +78,7 @@ func (s *sample) batchSettings(o FitOptions, seed uint64) (*study.Settings, erro
 	if o.Exact = choice.exact; choice.name != "kalman" && choice.name != "extended" {
 		o.Filter = choice.name
 	}
-	settings := &study.Settings{Model: s.Name(), Options: s.options, Seed: seed, Flags: o.fields().Changed()}
+	settings := &study.Settings{Model: s.Name(), Options: s.options, Seed: seed, Flags: o.fields().Changed(), Surveys: s.surveys}
 	delete(settings.Flags, "test-from")
 	settings.Build, err = s.build()
 	return settings, err
@@ -97,7 +97,10 @@ func (m *Model) build() (build study.Build, err error) {
 func (h *Host) reopen(settings *study.Settings) (*Model, error) {
 	var file *modelfile.File
 	if settings.Params != nil {
-		file = &modelfile.File{Model: settings.Model, Params: settings.Params, Noise: settings.Noise}
+		file = &modelfile.File{Model: settings.Model, Params: settings.Params, Noise: settings.Noise, RandomWalk: settings.RandomWalk}
+		if settings.Decay > 0 {
+			file.Errors = &modelfile.Errors{Decay: settings.Decay}
+		}
 	}
 	return h.build(settings.Model, settings.Model, settings.Options, file)
 }
@@ -108,7 +111,7 @@ func (m *Model) work(ctx context.Context, settings *study.Settings, panel *core.
 	if err := o.fields().Set(settings.Flags); err != nil {
 		return nil, core.Invalidf("the folder's settings: %w", err)
 	}
-	choice, err := (&sample{Model: m, panel: panel}).resolve(o)
+	choice, err := (&sample{Model: m, panel: panel, surveys: settings.Surveys}).resolve(o)
 	if err != nil {
 		return nil, err
 	}

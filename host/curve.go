@@ -38,6 +38,9 @@ type Curve struct {
 
 // Curve prices the zero-coupon curve.
 func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error) {
+	if options.Anchor == AnchorData || options.UncertainParams {
+		return nil, core.Invalidf("a curve is the model's own, at its parameters as they are; a forecast at a horizon of 0 can start from the data")
+	}
 	o, err := m.origin(ctx, options.Start)
 	if err != nil {
 		return nil, err
@@ -51,7 +54,7 @@ func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error)
 	inOrder := func(values []float64) []float64 {
 		return mapped(c.Maturities, func(years float64) float64 { return values[slices.Index(maturities, years)] })
 	}
-	yields, curve, err := o.yieldsAt(ctx, maturities, core.Matrix{o.state})
+	yields, curve, err := o.yieldsAt(ctx, o.params, maturities, core.Matrix{o.state})
 	if err != nil {
 		return nil, err
 	}
@@ -79,8 +82,8 @@ func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error)
 }
 
 // yieldsAt prices each row of states at ascending maturities.
-func (o *origin) yieldsAt(ctx context.Context, maturities []float64, states core.Matrix) (core.Matrix, *pricing.Curve, error) {
-	e, err := core.Admit(ctx, o.impl, o.params, maturities)
+func (o *origin) yieldsAt(ctx context.Context, params, maturities []float64, states core.Matrix) (core.Matrix, *pricing.Curve, error) {
+	e, err := core.Admit(ctx, o.impl, params, maturities)
 	if err != nil {
 		return nil, nil, o.blame(err)
 	}

@@ -2,6 +2,7 @@ package host
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/setting"
 )
@@ -31,6 +33,8 @@ type Source struct {
 	// their roles, in the form that [dataio.ParseBinding] reads.
 	Macro  string
 	Series []string
+	// Surveys is a file of forecasters' expected short rates, which a fit takes as noisy observations of the model's own.
+	Surveys string
 }
 
 func (s *Source) fields() setting.Fields {
@@ -38,7 +42,7 @@ func (s *Source) fields() setting.Fields {
 	return setting.Fields{setting.Date("from", &o.From), setting.Date("to", &o.To), setting.Maturities("maturities", &o.Maturities),
 		setting.Word("every", &o.Every), setting.Word("units", &o.Units), setting.Word("quote", &o.Quote), setting.Word("compounding", &o.Compounding),
 		setting.Word("sheet", &o.Sheet), setting.Word("date-format", &o.DateFormat), setting.Word("bare-maturities", &o.BareMaturities),
-		setting.Word("columns", &o.Columns), setting.Word("dt", &o.Step), setting.Word("macro", &s.Macro), setting.Words("series", &s.Series),
+		setting.Word("columns", &o.Columns), setting.Word("dt", &o.Step), setting.Word("surveys", &s.Surveys), setting.Word("macro", &s.Macro), setting.Words("series", &s.Series),
 		setting.Named("first", &s.First, func(m float64, from time.Time) string {
 			return core.MaturityLabel(m) + "=" + from.Format(time.DateOnly)
 		}, nil)}
@@ -136,17 +140,19 @@ func (d *Data) paths() []string {
 	if d == nil {
 		return nil
 	}
-	return append(slices.Clone(d.source.Files), d.source.Macro)
+	return append(slices.Clone(d.source.Files), d.source.Macro, d.source.Surveys)
 }
 
 // sample is a model with data in the form that it needs.
 type sample struct {
 	*Model
-	from     *Data
-	yields   *dataio.Data
-	panel    *core.Panel
-	step     string           // the --dt in force, if any
-	bindings []dataio.Binding // of the model's series
+	from       *Data
+	yields     *dataio.Data
+	panel      *core.Panel
+	step       string           // the --dt in force, if any
+	bindings   []dataio.Binding // of the model's series
+	surveyFile string
+	surveys    []estimate.Survey
 }
 
 // purpose says what a sample is for.
@@ -185,7 +191,7 @@ func (m *Model) sample(ctx context.Context, data *Data, use purpose) (_ *sample,
 			return nil, err
 		}
 	}
-	if err := s.completeEnds(use); err != nil {
+	if err := cmp.Or(s.completeEnds(use), s.joinSurveys(use)); err != nil {
 		return nil, err
 	}
 	if use == toFit {

@@ -38,6 +38,9 @@ func (m *Model) Debt(ctx context.Context, options DebtOptions) (*Debt, error) {
 	if years != math.Round(years) || years < 1 || years > 100 {
 		return nil, core.Invalidf("--horizon %s must be whole years, up to 100", present.Time(years))
 	}
+	if options.Anchor == AnchorData {
+		return nil, core.Invalidf("debt charges come from the model's own par rates, so they cannot start from the observed curve")
+	}
 	file, err := holdings.ReadStrategies(options.Strategies)
 	if err != nil {
 		return nil, err

@@ -1,10 +1,14 @@
 package host
 
 import (
+	"cmp"
 	"context"
+	"math"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/host/internal/study"
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
@@ -27,6 +31,7 @@ type Filtered struct {
 	Last   string    `json:"last"`
 	State  []float64 `json:"state"`
 	Residuals
+	*ShadowRate
 	Warnings []string `json:"warnings"`
 
 	run *run
@@ -53,6 +58,22 @@ func residualsOf(panel *core.Panel, assessment *estimate.Assessment) Residuals {
 	return r
 }
 
+// ShadowRate is, by date, the short rate of a model with a floor as it would be without that floor.
+// Its 95% band allows for the state's uncertainty, but not for that of the parameters or the model.
+type ShadowRate struct {
+	Rate  []float64 `json:"shadow_rate"`
+	Lower []float64 `json:"shadow_rate_lower"`
+	Upper []float64 `json:"shadow_rate_upper"`
+}
+
+// shadowRate is nil for a model without a floor.
+func (r *run) shadowRate() *ShadowRate {
+	if r.assessment == nil {
+		return nil
+	}
+	return (*ShadowRate)(analysis.ShadowRates(&r.eval, r.assessment.States, r.assessment.StateCov))
+}
+
 // Filter runs the model over data, for its likelihood, fit and states. The result holds its warnings.
 func (m *Model) Filter(ctx context.Context, data *Data, options FilterOptions) (*Filtered, error) {
 	r, err := m.runOver(ctx, data, options)
@@ -62,7 +83,7 @@ func (m *Model) Filter(ctx context.Context, data *Data, options FilterOptions) (
 	state := r.file.State
 	return &Filtered{Model: r.Model, Panel: r.panel, Assessment: r.assessment, Format: resultFormat, Name: m.Name(), LogLik: r.logLik(),
 		Dates: len(r.panel.Dates), First: r.panel.Date(0), Last: state.Date, State: state.Values,
-		Residuals: residualsOf(r.panel, r.assessment), Warnings: list(r.assessment.Warnings), run: r}, nil
+		Residuals: residualsOf(r.panel, r.assessment), ShadowRate: r.shadowRate(), Warnings: list(r.assessment.Warnings), run: r}, nil
 }
 
 // run is a model at given values, run over a sample. Its Model has the sample's last state.
@@ -109,7 +130,7 @@ func (s *sample) filter(ctx context.Context, options FilterOptions, method Metho
 // assess filters a panel with everything that the model's fit has settled.
 func (r *run) assess(ctx context.Context, panel *core.Panel) (*estimate.Assessment, error) {
 	options := r.choice.options
-	options.Components = r.file.Components
+	options.Components, options.Decay, options.Surveys = r.file.Components, r.decay(), study.KnownSurveys(r.surveys, r.file.SurveyNoise)
 	return estimate.Assess(ctx, r.impl, r.params, r.noise, panel, options)
 }
 
@@ -118,6 +139,15 @@ func (r *run) keepLastState() {
 	file, a := *r.file, r.assessment
 	t, n := len(r.panel.Dates)-1, len(a.States[0])
 	file.State = &modelfile.State{Date: r.panel.Date(t), Values: a.States[t], Covariance: core.MatrixOf(n, n, a.StateCov[t])}
+	file.State.Observed, file.State.Decay = map[string]float64{}, map[string]float64{}
+	decays := analysis.ErrorDecays(r.panel, a.Fitted)
+	for i, label := range core.MaturityLabels(r.panel.Maturities) {
+		if y := r.panel.Yields[t][i]; !math.IsNaN(y) {
+			file.State.Observed[label], file.State.Decay[label] = y, cmp.Or(r.decay(), decays[i])
+		}
+	}
+	// A curve that the model was calibrated to is no longer the latest.
+	file.Curve, file.Scale, file.Calibration = nil, nil, nil
 	r.Model = r.withFile(&file)
 }
 

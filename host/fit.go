@@ -16,6 +16,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
+	"github.com/tenor-rates/tenor/host/internal/study"
 	"github.com/tenor-rates/tenor/host/modelfile"
 	"github.com/tenor-rates/tenor/internal/version"
 )
@@ -34,12 +35,19 @@ func (m *Model) Fit(ctx context.Context, data *Data, options FitOptions) (*Fit, 
 	if err != nil {
 		return nil, err
 	}
+	if err := s.checkBootstrap(options); err != nil {
+		return nil, err
+	}
 	if options.Out != "" {
 		if err := s.claim(options.Out, outdir.Fit).Prepare(); err != nil {
 			return nil, err
 		}
 	}
-	f, err := s.fit(ctx, options, func(p estimate.Progress) {
+	plain := options
+	if options.StandardErrors == Bootstrap {
+		plain.StandardErrors = ""
+	}
+	f, err := s.fit(ctx, plain, func(p estimate.Progress) {
 		m.host.advance(Progress{Task: "fitting " + m.Name(), Detail: "climbs; log-likelihood " + present.Fixed(p.LogLik, 1), Done: p.Done, Total: p.Planned})
 	})
 	if f == nil {
@@ -49,6 +57,10 @@ func (m *Model) Fit(ctx context.Context, data *Data, options FitOptions) (*Fit, 
 		if f.Holdout, err = f.run.holdout(ctx, s.panel); err == nil {
 			f.Warnings = appendNew(f.Warnings, f.Holdout.warnings)
 		}
+	}
+	if err == nil && options.StandardErrors == Bootstrap {
+		err = f.bootstrap(ctx, options)
+		f.Finished = err == nil
 	}
 	if options.Out != "" {
 		err = errors.Join(err, f.Save(ctx, options.Out))
@@ -91,8 +103,18 @@ func (s *sample) fit(ctx context.Context, options FitOptions, progress func(esti
 // adopt replaces the run's model by the fitted one, just as saving and opening it would give it.
 func (r *run) adopt(ctx context.Context, result *estimate.Result, record *modelfile.Record, finished bool) (err error) {
 	fitted := *r.Model
-	fitted.params, fitted.chosen = estimate.Values(result.Params), nil
-	fitted.file = fitted.valued(fitted.params, r.panel.Maturities, estimate.Values(result.Noise))
+	params := estimate.Values(result.Params)
+	fitted.file, fitted.chosen = r.valued(params, r.panel.Maturities, estimate.Values(result.Noise)), nil
+	if result.Decay != nil {
+		fitted.file.Errors = &modelfile.Errors{Decay: result.Decay.Value}
+	}
+	fitted.file.RandomWalk, fitted.file.SurveyNoise = (*modelfile.RandomWalk)(result.RandomWalk), study.NoiseOfSurveys(result)
+	if finished && (result.RandomWalk != nil || r.file != nil && r.file.RandomWalk != nil) {
+		if err := fitted.instantiate(); err != nil {
+			return err
+		}
+	}
+	fitted.params = params
 	if fitted.file.Fit, fitted.file.Components = record, result.Components; result.Cov != nil {
 		fitted.file.Covariance = &modelfile.Covariance{Names: r.Describe().Names(), Matrix: result.Cov}
 	}
@@ -119,7 +141,7 @@ func (r *run) record(o FitOptions, result *estimate.Result) *modelfile.Record {
 	if r.Describe().CommonNoise {
 		noise = estimate.Common
 	}
-	source.Options.Step = r.step
+	source.Options.Step, source.Surveys = r.step, r.surveyFile
 	flags := slices.Concat(source.fields(), o.fields()).Changed()
 	fixed := list(flags["fix"])
 	maps.Copy(flags, o.typed)

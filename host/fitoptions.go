@@ -31,15 +31,21 @@ type FitOptions struct {
 	Fix            map[string]float64
 	Noise          estimate.NoiseForm
 	MinNoiseBP     float64 // the least standard deviation that an error may take
+	Errors         estimate.ErrorForm
+	MeanReversion  estimate.MeanReversion
 	Search         estimate.Search
 	Optimizer      estimate.Optimizer
-	StandardErrors estimate.Covariance
+	StandardErrors estimate.Covariance // or [Bootstrap]
 	MaxIterations  int
 	Joint          bool
 	Match          []float64
 	MatchDate      time.Time
 	// TestFrom, if set, ends the fit before a date, and scores one-step forecasts on both sides of it.
 	TestFrom time.Time
+	// Replications, by default 200, Seed and Placement steer a bootstrap.
+	Replications int
+	Seed         uint64
+	Placement
 	// Resume takes each setting that is left at its zero value from the model's own fit, and adds the
 	// values that it fixed to Fix. Without it, a fitted model gives only a start and its filter.
 	Resume bool
@@ -59,6 +65,8 @@ func (o *FitOptions) fields() setting.Fields {
 			}),
 		setting.Word("noise", &o.Noise),
 		setting.Float("min-noise", &o.MinNoiseBP),
+		setting.Word("errors", &o.Errors).Or(string(estimate.IndependentErrors)),
+		setting.Word("mean-reversion", &o.MeanReversion).Or(string(estimate.EstimatedReversion)),
 		setting.Word("search", &o.Search).Or(string(estimate.StandardSearch)),
 		setting.Word("optimizer", &o.Optimizer).Or(string(estimate.QuasiNewton)),
 		setting.Word("se", &o.StandardErrors).Or(string(estimate.OuterProduct)),
@@ -97,6 +105,9 @@ func (m *Model) recorded() (setting.Values, error) {
 		values["noise"] = []string{r.Noise}
 	} else if r.Noise == string(estimate.PerMaturity) && m.Describe().CommonNoise {
 		values["noise"] = []string{r.Noise}
+	}
+	if values["errors"] = nil; m.decay() > 0 {
+		values["errors"] = []string{string(estimate.PersistentErrors)}
 	}
 	var o FitOptions
 	if err := o.fields().Set(values); err != nil {
@@ -153,6 +164,14 @@ func (s *sample) resolve(o FitOptions) (choice filterChoice, err error) {
 	e.Noise, e.Search, e.Optimizer, e.Covariance = o.Noise, o.Search, o.Optimizer, o.StandardErrors
 	e.MaxIterations, e.Fix, e.MinNoise = o.MaxIterations, o.Fix, o.MinNoiseBP/bp
 	e.Joint, e.Match, e.MatchDate = o.Joint, setting.Ascending(o.Match), o.MatchDate
+	// A model file's random walk is dropped unless the fit asks for one.
+	e.Errors, e.MeanReversion, e.Surveys = o.Errors, cmp.Or(o.MeanReversion, estimate.EstimatedReversion), s.surveys
+	if o.Errors == estimate.PersistentErrors {
+		e.Decay = s.decay()
+	}
+	if o.StandardErrors == Bootstrap {
+		return choice, core.Invalidf("--se bootstrap is for a single fit; use tenor fit")
+	}
 	if method == LeastSquares {
 		e.Noise, e.PricingOnly = estimate.Common, true
 	}

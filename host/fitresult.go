@@ -31,7 +31,18 @@ type Fit struct {
 	BIC           Number              `json:"bic"`
 	Params        map[string]Estimate `json:"params"`
 	Noise         []Estimate          `json:"noise"`
+	// Errors is nil for errors that are independent over time.
+	Errors      *PersistentErrors   `json:"errors,omitempty"`
+	SurveyNoise map[string]Estimate `json:"survey_noise,omitempty"`
+	// LargestRoot is the largest modulus of the P transition over a month.
+	LargestRoot Number                `json:"largest_root"`
+	RandomWalk  *modelfile.RandomWalk `json:"random_walk,omitempty"`
+	// SETooSmall says that the residuals are autocorrelated, which the standard errors do not allow for.
+	SETooSmall bool `json:"se_too_small"`
+	// Replications counts the refits behind a bootstrap's standard errors.
+	Replications int `json:"bootstrap_replications,omitempty"`
 	Residuals
+	*ShadowRate
 	SSE         *Number           `json:"sse,omitempty"`
 	Holdout     *Holdout          `json:"test,omitempty"`
 	Factors     *ObservedFactors  `json:"calibration,omitempty"`
@@ -44,6 +55,11 @@ type Fit struct {
 	Settings    *modelfile.Record `json:"settings"`
 
 	run *run
+}
+
+// PersistentErrors have a correlation of exp(−Decay·Δ) over Δ years.
+type PersistentErrors struct {
+	Decay Estimate `json:"decay"`
 }
 
 // Estimate is one value's; see [estimate.Estimate].
@@ -72,12 +88,19 @@ func (r *run) summarize(result *estimate.Result, finished bool) *Fit {
 		PredictedGain: Number(result.PredictedGain), Free: result.Free, AIC: Number(result.AIC), AICc: Number(result.AICc), BIC: Number(result.BIC),
 		Params: map[string]Estimate{}, Noise: mapped(result.Noise, estimateOf), Residuals: residualsOf(r.panel, result.Assessment),
 		Binding: list(result.Binding), Climbs: result.Climbs, Evaluations: result.Evaluations, Warnings: list(result.Warnings), Settings: r.Record(),
-		Factors: r.summarizeFactors(result.Calibration),
+		LargestRoot: Number(result.LargestRoot), RandomWalk: r.file.RandomWalk, SETooSmall: result.SETooSmall, SurveyNoise: map[string]Estimate{},
+		ShadowRate: r.shadowRate(), Factors: r.summarizeFactors(result.Calibration),
 		Peaks: mapped(result.Peaks, func(p estimate.Peak) Peak {
 			return Peak{Number(p.LogLik), list(p.Exact), p.Climbs, r.named(p.Params), list(p.Noise)}
 		})}
 	for _, e := range result.Params {
 		f.Params[e.Name] = estimateOf(e)
+	}
+	for _, e := range result.SurveyNoise {
+		f.SurveyNoise[e.Name] = estimateOf(e)
+	}
+	if result.Decay != nil {
+		f.Errors = &PersistentErrors{estimateOf(*result.Decay)}
 	}
 	if result.Assessment == nil {
 		return f
@@ -86,6 +109,7 @@ func (r *run) summarize(result *estimate.Result, finished bool) *Fit {
 		f.PDE = r.choice.pde.summarize(r.Describe(), surface.Plan.Grids)
 	}
 	if r.choice.method == LeastSquares {
+		f.LargestRoot = undefined
 		// Its objective is no likelihood of the data, so nothing should be compared with one.
 		f.SSE, f.LogLik, f.AIC, f.AICc, f.BIC, f.Peaks = new(Number), undefined, undefined, undefined, undefined, f.Peaks[:0]
 		for _, e := range estimate.CompareYields(r.panel.Yields, result.Assessment.Fitted) {

@@ -1,11 +1,14 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // ForecastOptions say what to forecast.
@@ -28,8 +31,12 @@ type Forecast struct {
 	Exact bool
 }
 
-// Forecast forecasts yields, allowing for the uncertainty of a filtered state.
+// Forecast forecasts yields, allowing for the uncertainty of a filtered state. It starts by default from
+// the last observed curve, if the model holds one and no State is given.
 func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecast, error) {
+	if m.observed(options.Start) {
+		options.Anchor = cmp.Or(options.Anchor, AnchorData)
+	}
 	o, err := m.origin(ctx, options.Start)
 	if err != nil {
 		return nil, err
@@ -54,13 +61,29 @@ func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecas
 }
 
 func (o *origin) forecast(ctx context.Context, horizons, maturities, noise []float64) (*Forecast, error) {
-	forecaster, err := analysis.NewForecaster(ctx, o.impl, o.params, maturities, noise, o.settings)
+	run := o.paths(20_000)
+	points, err := o.points(ctx, run.Paths)
+	if err != nil {
+		return nil, err
+	}
+	forecasts, exact := make([][][]analysis.Distribution, len(points)), make([]bool, len(points))
+	err = parallel.Each(len(points), func(i int) error {
+		forecaster, err := analysis.NewForecaster(ctx, o.impl, points[i].Params, maturities, noise, o.settings)
+		own, anchor := run, o.anchor
+		if o.start.UncertainParams {
+			own = simulate.Run{Paths: (run.Paths + len(points) - 1) / len(points), Seed: simulate.Stream(run.Seed, uint64(i)).Uint64()}
+			if err == nil && anchor != nil {
+				anchor, err = o.anchorAt(ctx, points[i])
+			}
+		}
+		if err == nil {
+			exact[i] = forecaster.Exact() && !o.start.UncertainParams
+			forecasts[i], err = forecaster.Anchored(anchor).Forecast(ctx, points[i].State, o.cov, horizons, own)
+		}
+		return err
+	})
 	if err != nil {
 		return nil, o.blame(err)
 	}
-	f := &Forecast{Origin: o.describe(), Horizons: horizons, Maturities: maturities, Exact: forecaster.Exact()}
-	if f.Yields, err = forecaster.Forecast(ctx, o.state, o.cov, horizons, o.paths(20_000)); err != nil {
-		return nil, o.blame(err)
-	}
-	return f, nil
+	return &Forecast{Origin: o.describe(), Horizons: horizons, Maturities: maturities, Yields: analysis.Mix(forecasts), Exact: exact[0]}, nil
 }

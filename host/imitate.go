@@ -14,6 +14,8 @@ import (
 // PanelOptions say how to simulate a panel.
 type PanelOptions struct {
 	Start
+	// ErrorDecay, if set, draws persistent errors with that decay, a year, in place of the model's own.
+	ErrorDecay float64
 	// Out, if set, is a CSV file that gets the panel.
 	Out string
 }
@@ -32,8 +34,8 @@ func (p *SimulatedPanel) WriteCSV(w io.Writer) error {
 
 // SimulatePanel draws one noisy panel under P that has the dates, maturities and gaps of some data.
 func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOptions) (*SimulatedPanel, error) {
-	if options.UncertainParams {
-		return nil, core.Invalidf("--like draws one panel at the model's parameters; leave out --parameter-uncertainty")
+	if options.UncertainParams || options.Anchor == AnchorData {
+		return nil, core.Invalidf("--like draws one panel at the model's parameters; leave out --parameter-uncertainty and --anchor")
 	}
 	if err := m.checkOut(options.Out, like.paths()...); err != nil {
 		return nil, err
@@ -51,7 +53,14 @@ func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOpti
 	if err != nil {
 		return nil, err
 	}
+	law, err := s.errorLaw(options.ErrorDecay)
+	if err != nil {
+		return nil, err
+	}
 	source, err := simulate.NewPanelSource(ctx, m.impl, m.params, noise, s.panel, o.settings)
+	if err == nil && law != nil {
+		source, err = source.WithErrors(*law)
+	}
 	if err != nil {
 		return nil, m.blame(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/setting"
@@ -91,8 +92,11 @@ func (m *Model) instantiate() (err error) {
 	if m.options, err = m.variant.Resolve(m.options); err != nil {
 		return err
 	}
-	if m.impl, err = m.variant.New(m.options); err == nil {
-		m.params = m.Describe().Defaults()
+	if m.impl, err = m.variant.New(m.options); err != nil {
+		return err
+	}
+	if m.params = m.Describe().Defaults(); m.file != nil && m.file.RandomWalk != nil {
+		m.impl, err = estimate.WithRandomWalk(m.impl, estimate.RandomWalk(*m.file.RandomWalk))
 	}
 	return err
 }
@@ -191,9 +195,17 @@ func blameFile(label string, err error) error {
 // evaluate checks a model whose parameters are to be used as they are, and says what a user should
 // know of them. Every such use starts here.
 func (m *Model) evaluate(ctx context.Context) (core.Evaluation, error) {
+	return m.admit(ctx)
+}
+
+func (m *Model) noteDefaults() {
 	if m.file == nil {
 		m.host.note(m.Name() + " is not a model file, so its parameters are the defaults, which are fitted to nothing")
 	}
+}
+
+func (m *Model) admit(ctx context.Context) (core.Evaluation, error) {
+	m.noteDefaults()
 	e, err := core.Admit(ctx, m.impl, m.params, nil)
 	if err != nil {
 		return e, m.blame(err)
@@ -233,6 +245,14 @@ func (m *Model) noiseAt(maturities []float64) ([]float64, error) {
 	return noise, m.blame(err)
 }
 
+// decay is that of persistent errors, and 0 for independent ones.
+func (m *Model) decay() float64 {
+	if m.file == nil || m.file.Errors == nil {
+		return 0
+	}
+	return m.file.Errors.Decay
+}
+
 var usualMaturities = present.UsualMaturities
 
 // maturitiesOr is the given maturities, or else those that the model was fitted on, or else the usual.
@@ -265,7 +285,7 @@ func (m *Model) Encode() ([]byte, error) {
 	file.Model, file.Options, file.Params = m.Name(), m.options, m.Params()
 	if m.chosen != nil {
 		// What a fit found does not hold under other options.
-		file.State, file.Covariance, file.Fit = nil, nil, nil
+		file.State, file.Covariance, file.Fit, file.Scale, file.Calibration = nil, nil, nil, nil, nil
 	}
 	return file.Encode(m.Describe())
 }
@@ -275,5 +295,6 @@ func (m *Model) inputs() []string {
 	if m.Record() == nil {
 		return nil
 	}
-	return slices.Concat(m.Record().Data, setting.ParseFlags(m.Record().Flags)["macro"])
+	flags := setting.ParseFlags(m.Record().Flags)
+	return slices.Concat(m.Record().Data, flags["macro"], flags["surveys"])
 }

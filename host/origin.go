@@ -17,6 +17,8 @@ import (
 type Start struct {
 	// State is by default the model's last filtered state, or else its long-run mean.
 	State []float64
+	// Anchor says which curve the yields start from. Each use has its own default.
+	Anchor Anchor
 	// UncertainParams draws the parameters too, from the estimates' covariance.
 	UncertainParams bool
 	// Paths is the number of simulated paths. Each use has its own default.
@@ -25,12 +27,32 @@ type Start struct {
 	PDE   PDE
 }
 
+// Anchor names the curve that a look ahead starts from.
+type Anchor string
+
+// The anchors.
+const (
+	// AnchorData starts from the last observed curve. Its gap to the fitted one fades at the errors' own rate.
+	AnchorData Anchor = "data"
+	// AnchorModel starts from the fitted curve.
+	AnchorModel Anchor = "model"
+)
+
+func (a Anchor) check() error {
+	if a != "" && a != AnchorData && a != AnchorModel {
+		return core.Invalidf("unknown --anchor %q; choose from data, model", a)
+	}
+	return nil
+}
+
 // Origin is the state that a result starts from.
 type Origin struct {
 	Model string
 	// Date is that of a filtered state, and otherwise empty.
 	Date  string
 	State []float64
+	// Anchor is the curve that the result starts from.
+	Anchor Anchor
 }
 
 // origin is a model at the state that it looks ahead from.
@@ -42,6 +64,7 @@ type origin struct {
 	cov      core.Matrix // of a filtered state; nil otherwise
 	date     string      // likewise
 	settings pricing.Settings
+	anchor   *analysis.Anchor // nil for the fitted curve
 }
 
 func (m *Model) origin(ctx context.Context, start Start) (*origin, error) {
@@ -49,11 +72,11 @@ func (m *Model) origin(ctx context.Context, start Start) (*origin, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.originAt(e, start)
+	return m.originAt(ctx, e, start)
 }
 
 // originAt is origin for a model that has been evaluated.
-func (m *Model) originAt(e core.Evaluation, start Start) (_ *origin, err error) {
+func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_ *origin, err error) {
 	o, d := &origin{Model: m, start: start, eval: e}, m.Describe()
 	if o.settings, err = start.PDE.settings(); err != nil {
 		return nil, err
@@ -75,12 +98,41 @@ func (m *Model) originAt(e core.Evaluation, start Start) (_ *origin, err error) 
 		}
 		m.host.note("the model has no saved state, so this starts from its long-run mean; --state gives another")
 	}
+	if err = cmp.Or(err, start.Anchor.check()); err == nil && start.Anchor == AnchorData {
+		o.anchor, err = o.anchorAt(ctx, o.point())
+	}
 	return o, err
+}
+
+// observed reports whether there is an observed curve to start from.
+func (m *Model) observed(start Start) bool {
+	return start.State == nil && m.file != nil && m.file.State != nil && len(m.file.State.Observed) > 0
+}
+
+// anchorAt gives the gaps between the last observed curve and that of a point.
+func (o *origin) anchorAt(ctx context.Context, point core.Point) (*analysis.Anchor, error) {
+	if o.start.State != nil {
+		return nil, core.Invalidf("--anchor data starts from the last observed curve, and --state from another; give one of them")
+	}
+	if !o.observed(o.start) {
+		return nil, core.Invalidf("%s holds no observed curve for --anchor data; tenor filter --out saves one", o.label)
+	}
+	maturities, observed, decays, err := o.file.State.Curve()
+	if err != nil {
+		return nil, o.blame(err)
+	}
+	fitted, _, err := o.yieldsAt(ctx, point.Params, maturities, core.Matrix{point.State})
+	if err != nil {
+		return nil, err
+	}
+	return analysis.NewAnchor(maturities, observed, fitted[0], decays), nil
 }
 
 func (o *origin) point() core.Point { return core.Point{Params: o.params, State: o.state} }
 
-func (o *origin) describe() Origin { return Origin{o.Name(), o.date, o.state} }
+func (o *origin) describe() Origin {
+	return Origin{o.Name(), o.date, o.state, cmp.Or(o.start.Anchor, AnchorModel)}
+}
 
 // paths is the simulation that the start asks for.
 func (o *origin) paths(usual int) simulate.Run {

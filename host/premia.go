@@ -20,6 +20,10 @@ type PremiaOptions struct {
 	Maturities []float64 // by default those fitted
 	// Convexity names the part that holds the convexity: premium, the default, or expectations.
 	Convexity string
+	// UncertainParams adds bands, of probability Level or by default 0.9, from draws of the parameters.
+	UncertainParams bool
+	Level           float64
+	Seed            uint64
 }
 
 // Premia is the split of a model's yields. Its matrices have a row for each date and a column for each maturity.
@@ -31,6 +35,9 @@ type Premia struct {
 	Dates                    []string
 	Maturities               []float64
 	Yields, Expected, Premia core.Matrix
+	// Lower and Upper bound the premia with probability Level. They are nil unless asked for.
+	Lower, Upper core.Matrix
+	Level        float64
 	// Constant says that the model's form lets no premium move.
 	Constant bool
 }
@@ -56,20 +63,18 @@ func (m *Model) Premia(ctx context.Context, options PremiaOptions) (*Premia, err
 	if p.Maturities, err = o.shown(options.Maturities); err != nil {
 		return nil, err
 	}
-	if p.Yields, _, err = o.yieldsAt(ctx, p.Maturities, states); err != nil {
+	if p.Yields, _, err = o.yieldsAt(ctx, m.params, p.Maturities, states); err != nil {
 		return nil, err
 	}
-	if p.Convexity == "expectations" {
-		p.Expected, err = analysis.RiskNeutralYields(ctx, m.impl, &o.eval, p.Maturities, states, o.settings)
-	} else {
-		p.Expected, err = analysis.ExpectedRates(ctx, m.impl, &o.eval, p.Maturities, states)
-	}
-	if err != nil {
+	if p.Expected, err = o.expectedPart(ctx, p.Convexity, p.Maturities)(&o.eval, states); err != nil {
 		return nil, err
 	}
-	p.Origin, p.Premia = o.describe(), core.NewMatrix(len(states), len(p.Maturities))
-	for t, row := range p.Premia {
-		floats.SubTo(row, p.Yields[t], p.Expected[t])
+	p.Origin, p.Premia = o.describe(), difference(p.Yields, p.Expected)
+	if options.UncertainParams {
+		p.Level = cmp.Or(options.Level, 0.9)
+		if p.Lower, p.Upper, err = o.premiumBands(ctx, p, states, maxDraws); err != nil {
+			return nil, err
+		}
 	}
 	if p.Constant = premiaAreConstant(&o.eval.Spec); p.Constant {
 		m.host.note(m.Name() + " " + constantPremia + "; a model such as afns:0 lets them move")
@@ -77,9 +82,44 @@ func (m *Model) Premia(ctx context.Context, options PremiaOptions) (*Premia, err
 	return p, nil
 }
 
+func difference(a, b core.Matrix) core.Matrix {
+	out := core.NewMatrix(len(a), len(a[0]))
+	for t, row := range out {
+		floats.SubTo(row, a[t], b[t])
+	}
+	return out
+}
+
+// expectedPart returns the function that gives the expected part of yields under a convention.
+func (o *origin) expectedPart(ctx context.Context, convexity string, maturities []float64) func(*core.Evaluation, core.Matrix) (core.Matrix, error) {
+	return func(e *core.Evaluation, states core.Matrix) (core.Matrix, error) {
+		if convexity == "expectations" {
+			return analysis.RiskNeutralYields(ctx, o.impl, e, maturities, states, o.settings)
+		}
+		return analysis.ExpectedRates(ctx, o.impl, e, maturities, states)
+	}
+}
+
+// premiumBands bounds the premia of a split that has its yields.
+func (o *origin) premiumBands(ctx context.Context, p *Premia, states core.Matrix, draws int) (lower, upper core.Matrix, err error) {
+	plan := analysis.BandPlan{Model: o.impl, Params: o.params, States: states, Expected: o.expectedPart(ctx, p.Convexity, p.Maturities),
+		Level: p.Level, Draws: draws, Seed: o.start.Seed, PDE: o.settings}
+	if plan.Cov, err = o.covariance(); err == nil {
+		plan.Fitted, err = o.maturitiesOr(nil)
+	}
+	if err = cmp.Or(err, checkLevel("level", p.Level)); err != nil {
+		return nil, nil, err
+	}
+	least, most, err := analysis.ExpectedBands(ctx, plan)
+	if err != nil {
+		return nil, nil, err
+	}
+	return difference(p.Yields, most), difference(p.Yields, least), nil
+}
+
 // history gives the states to split the yields at, and sets their dates.
 func (m *Model) history(ctx context.Context, options PremiaOptions, p *Premia) (*origin, core.Matrix, error) {
-	start := Start{State: options.State, PDE: options.PDE}
+	start := Start{State: options.State, PDE: options.PDE, Seed: options.Seed}
 	if options.Data == nil {
 		o, err := m.origin(ctx, start)
 		if err != nil {
@@ -99,7 +139,7 @@ func (m *Model) history(ctx context.Context, options PremiaOptions, p *Premia) (
 	for t := range r.panel.Dates {
 		p.Dates = append(p.Dates, r.panel.Date(t))
 	}
-	o, err := r.originAt(r.eval, start)
+	o, err := r.originAt(ctx, r.eval, start)
 	return o, r.assessment.States, err
 }
 

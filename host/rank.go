@@ -25,6 +25,9 @@ func (e *Entry) likelihoodOf() string {
 	for _, b := range e.run.bindings {
 		text += ", with " + b.String()
 	}
+	if e.run.surveys != nil {
+		text += ", with surveys"
+	}
 	return text
 }
 

@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -31,8 +32,9 @@ func (p *sections) label(i int) string { return core.MaturityLabel(p.panel.Matur
 func (p *sections) estimates(_ context.Context, s *report.Section) error {
 	if p.fit != nil {
 		r := p.fit.Result
-		s.Text = fmt.Sprintf("AIC %s, BIC %s, %d free parameters. Standard errors: %s.", present.Fixed(p.fit.AIC, 1), present.Fixed(p.fit.BIC, 1), r.Free, p.Record().StandardErrors)
-		if s.Tables = append(s.Tables, *present.Estimates(r.Params)); len(p.fit.Peaks) > 1 {
+		s.Text = fmt.Sprintf("AIC %s, BIC %s, %d free parameters. Standard errors: %s.", present.Fixed(p.fit.AIC, 1), present.Fixed(p.fit.BIC, 1), r.Free,
+			present.StandardErrors(r, p.Record().StandardErrors, p.fit.Replications))
+		if s.Tables = append(s.Tables, *present.Estimates(present.Listed(r))); len(p.fit.Peaks) > 1 {
 			s.Tables = append(s.Tables, *present.Peaks(r.Peaks))
 		}
 		return nil
@@ -74,8 +76,12 @@ func (p *sections) yields(_ context.Context, s *report.Section) error {
 	return nil
 }
 
-func (p *sections) factors(_ context.Context, s *report.Section) error {
-	d, system, states := p.Describe(), p.assessment.System, p.assessment.States
+func (p *sections) factors(ctx context.Context, s *report.Section) error {
+	system, err := p.yieldSystem(ctx)
+	if err != nil {
+		return err
+	}
+	d, states := p.Describe(), p.assessment.States
 	n, width := len(d.States), len(p.panel.Maturities)
 	slopes := make([]float64, width*n)
 	if err := system.Yields(states[len(states)-1], make([]float64, width), slopes); err != nil {
@@ -97,10 +103,17 @@ func (p *sections) factors(_ context.Context, s *report.Section) error {
 		s.Charts = append(s.Charts, paths)
 	}
 	s.Charts = append(s.Charts, loadings)
+	if shadow := p.shadowRate(); shadow != nil {
+		percent := func(rates []float64) []float64 { return plain(scaled(rates, 100)) }
+		s.Text = "The shadow rate's band allows for the uncertainty of the state, but not of the parameters or the model, which is larger."
+		s.Charts = append(s.Charts, &report.Chart{Title: "Shadow short rate", XLabel: "year", YLabel: "rate, %",
+			Bands: []report.Band{{Name: "95% band", X: p.years, Low: percent(shadow.Lower), High: percent(shadow.Upper)}},
+			Lines: []report.Line{{Name: p.label(0) + " yield", X: p.years, Y: columnOf(p.panel.Yields, 0, 100), Faint: true}, {Name: "shadow rate", X: p.years, Y: percent(shadow.Rate)}}})
+	}
 	return nil
 }
 
-func (p *sections) volatility(_ context.Context, s *report.Section) error {
+func (p *sections) volatility(ctx context.Context, s *report.Section) error {
 	horizon, days := 1.0/12, 31
 	if len(p.years) > 1 && (p.years[len(p.years)-1]-p.years[0])/float64(len(p.years)-1) > 1.0/100 {
 		horizon, days = 1, 367 // sparse dates need a longer window
@@ -108,7 +121,7 @@ func (p *sections) volatility(_ context.Context, s *report.Section) error {
 	if term := max(p.eval.Spec.Term(horizon), p.eval.Spec.Period); math.Abs(term/horizon-1) > 0.05 {
 		horizon, days = term, daysOf(term)+1
 	}
-	implied, err := analysis.ImpliedVolatility(&p.eval.Spec, p.assessment.System, p.assessment.States, horizon)
+	implied, err := p.impliedVolatility(ctx, horizon)
 	if err != nil {
 		return err
 	}
@@ -122,39 +135,69 @@ func (p *sections) volatility(_ context.Context, s *report.Section) error {
 	return nil
 }
 
-func (p *sections) premia(ctx context.Context, s *report.Section) error {
-	// A page cannot show more dates than this, and some models take long over each.
-	const most = 500
-	var years []float64
-	var states, fitted core.Matrix
+// thinned picks evenly spaced dates that end on the last, since a page cannot show many and some models
+// take long over each.
+func (p *sections) thinned(most int) (years []float64, states, fitted core.Matrix) {
 	for t := (len(p.years) - 1) % (1 + len(p.years)/most); t < len(p.years); t += 1 + len(p.years)/most {
-		years, states, fitted = append(years, p.years[t]), append(states, p.assessment.States[t]), append(fitted, p.assessment.Fitted[t])
+		years, states = append(years, p.years[t]), append(states, p.assessment.States[t])
+		fitted = append(fitted, mapped(p.shown, func(i int) float64 { return p.assessment.Fitted[t][i] }))
 	}
-	expected, err := analysis.ExpectedRates(ctx, p.impl, &p.eval, mapped(p.shown, func(i int) float64 { return p.panel.Maturities[i] }), states)
+	return years, states, fitted
+}
+
+func (p *sections) premia(ctx context.Context, s *report.Section) error {
+	years, states, fitted := p.thinned(500)
+	maturities, last := mapped(p.shown, func(i int) float64 { return p.panel.Maturities[i] }), len(p.shown)-1
+	expected, err := analysis.ExpectedRates(ctx, p.impl, &p.eval, maturities, states)
 	if err != nil {
 		return err
 	}
-	premia, parts := &report.Chart{Title: "Term premia", XLabel: "year", YLabel: "premium, %"}, &report.Chart{XLabel: "year", YLabel: "rate, %"}
+	premia, chart := difference(fitted, expected), &report.Chart{Title: "Term premia", XLabel: "year", YLabel: "premium, %"}
 	for k, i := range p.shown {
-		yields, rates := columnOf(fitted, i, 100), columnOf(expected, k, 100)
-		premium := make([]float64, len(years))
-		for t := range premium {
-			premium[t] = yields[t] - rates[t]
-		}
-		premia.Lines = append(premia.Lines, report.Line{Name: p.label(i), X: years, Y: premium})
-		parts.Title, parts.Lines = "The "+p.label(i)+" yield and its expected part", []report.Line{{Name: "fitted yield", X: years, Y: yields}, {Name: "expected short rates", X: years, Y: rates}}
+		chart.Lines = append(chart.Lines, report.Line{Name: p.label(i), X: years, Y: columnOf(premia, k, 100)})
 	}
-	s.Text, s.Charts = conventions["premium"], []*report.Chart{parts, premia}
+	s.Text, s.Charts = conventions["premium"], []*report.Chart{{Title: "The " + p.label(p.shown[last]) + " yield and its expected part", XLabel: "year", YLabel: "rate, %",
+		Lines: []report.Line{{Name: "fitted yield", X: years, Y: columnOf(fitted, last, 100)}, {Name: "expected short rates", X: years, Y: columnOf(expected, last, 100)}}}, chart}
 	if premiaAreConstant(&p.eval.Spec) {
 		s.Text += " This model " + constantPremia + "."
 	}
-	return nil
+	band, err := p.premiumBand(ctx)
+	if errors.Is(err, core.ErrInvalid) {
+		s.Text += " There is no band: " + err.Error() + "."
+		return nil
+	}
+	s.Text, chart.Bands = s.Text+" The band allows for uncertain parameters, as far as their standard errors show it.", []report.Band{band}
+	return err
+}
+
+// premiumBand is that of the longest maturity.
+func (p *sections) premiumBand(ctx context.Context) (band report.Band, err error) {
+	const dates, draws = 150, 100
+	if p.file.Covariance == nil {
+		return band, core.Invalidf("the estimates have no covariance")
+	}
+	if p.eval.Spec.Rate.Blocks != nil {
+		return band, core.Invalidf("each draw of this model takes long, so it is left to tenor premia --parameter-uncertainty")
+	}
+	o, err := p.originAt(ctx, p.eval, Start{Seed: 1})
+	if err != nil {
+		return band, err
+	}
+	years, states, fitted := p.thinned(dates)
+	last := len(p.panel.Maturities) - 1
+	split := &Premia{Maturities: p.panel.Maturities[last:], Level: 0.9, Yields: mapped(fitted, func(row []float64) []float64 { return row[len(row)-1:] })}
+	lower, upper, err := o.premiumBands(ctx, split, states, draws)
+	return report.Band{Name: p.label(last) + ": 90% band", X: years, Low: columnOf(lower, 0, 100), High: columnOf(upper, 0, 100)}, err
 }
 
 func (p *sections) forecast(ctx context.Context, s *report.Section) error {
 	horizons := setting.Ascending(mapped([]float64{0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5}, p.eval.Spec.Term))
 	shown := slices.Compact([]int{0, p.shown[len(p.shown)-1]})
-	o, err := p.originAt(p.eval, Start{Paths: 4000, Seed: 1, PDE: p.choice.pde})
+	start := Start{Paths: 4000, Seed: 1, PDE: p.choice.pde}
+	if p.observed(start) {
+		start.Anchor = AnchorData
+	}
+	o, err := p.originAt(ctx, p.eval, start)
 	if err != nil {
 		return err
 	}
@@ -165,7 +208,7 @@ func (p *sections) forecast(ctx context.Context, s *report.Section) error {
 	now := p.years[len(p.years)-1]
 	recent, _ := slices.BinarySearch(p.years, now-5)
 	ahead := mapped(horizons, func(h float64) float64 { return now + h })
-	s.Text = "Under P, from the last state, taking the parameters as known."
+	s.Text = "Under P, from the last observed curve, taking the parameters as known."
 	for k, i := range shown {
 		quantile := func(level float64) []float64 {
 			return mapped(f.Yields, func(row []analysis.Distribution) float64 { return 100 * row[k].Quantile(level) })

@@ -51,7 +51,7 @@ func (f *Fit) Save(ctx context.Context, dir string) error {
 			return page.Write(w)
 		}
 	}
-	err = files.Write(dir, func() error { return errors.Join(claim.Check(), f.spareEarlier(dir)) })
+	err = files.Write(dir, func() error { return errors.Join(claim.Check(), f.spareEarlier(dir, f.Finished && ctx.Err() == nil)) })
 	if errors.Is(err, errOccupied) {
 		if dir, err = folderBeside(dir, "unfinished"); err == nil {
 			err = files.Write(dir, nil)
@@ -64,12 +64,12 @@ func (f *Fit) Save(ctx context.Context, dir string) error {
 }
 
 // spareEarlier keeps a worse outcome from costing the model that a folder holds.
-func (f *Fit) spareEarlier(dir string) error {
+func (f *Fit) spareEarlier(dir string, finished bool) error {
 	path := filepath.Join(dir, outdir.ModelFile)
-	if _, err := os.Stat(path); err != nil || f.Converged {
+	if _, err := os.Stat(path); err != nil || finished && f.Converged {
 		return nil //nolint:nilerr // There is nothing to spare.
 	}
-	if !f.Finished {
+	if !finished {
 		return errOccupied
 	}
 	if old, err := modelfile.Read(path); err != nil || old.Fit == nil || !old.Fit.Converged {
@@ -136,6 +136,13 @@ func (r *run) files(result any) (atomicfile.Set, error) {
 		names, fitted := r.Describe().StateNames(), *r.panel
 		names, fitted.Yields = append(names, mapped(names, func(name string) string { return name + "_smoothed" })...), a.Fitted
 		columns := []core.Matrix{a.States, a.Smoothed}
+		if s := r.shadowRate(); s != nil {
+			band := core.NewMatrix(len(s.Rate), 3)
+			for t, row := range band {
+				row[0], row[1], row[2] = s.Rate[t], s.Lower[t], s.Upper[t]
+			}
+			names, columns = append(names, "shadow_rate", "shadow_rate_lower", "shadow_rate_upper"), append(columns, band)
+		}
 		files[outdir.StatesFile] = func(w io.Writer) error { return dataio.WriteCSV(w, names, r.panel.Dates, columns...) }
 		files[outdir.FittedFile] = func(w io.Writer) error { return dataio.WritePanel(w, &fitted, "") }
 	}

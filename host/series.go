@@ -27,17 +27,10 @@ func (s *sample) joinSeries(ctx context.Context) error {
 	case source.Options.Step != "":
 		return core.Invalidf("%s steps by its own period, so leave --dt out", s.Name())
 	}
-	file, err := dataio.ReadSeries(source.Macro, dataio.Options{})
+	file, bindings, err := s.readSeries()
 	if err != nil {
 		return err
 	}
-	s.host.note(file.Notes...)
-	s.host.warn(file.Warnings...)
-	given := source.Series
-	if given == nil && s.Record() != nil {
-		given = s.Record().Series
-	}
-	bindings := mapped(given, dataio.ParseBinding)
 	if s.Model, err = s.adapted(s.optionsFor(bindings, file.Months())); err != nil {
 		return err
 	}

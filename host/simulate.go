@@ -82,7 +82,7 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 }
 
 func (o *origin) scenarioPlan(ctx context.Context, options ScenarioOptions) (plan analysis.ScenarioPlan, err error) {
-	plan = analysis.ScenarioPlan{Model: o.impl, Measure: simulate.P, PDE: o.settings, Run: o.paths(10_000)}
+	plan = analysis.ScenarioPlan{Model: o.impl, Measure: simulate.P, PDE: o.settings, Run: o.paths(10_000), Anchor: o.anchor}
 	if options.UnderQ {
 		plan.Measure, err = simulate.Q, o.needsNoArbitrage("--measure Q")
 	} else {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/internal/study"
 )
 
@@ -19,6 +20,9 @@ type StudyOptions struct {
 	Fit          FitOptions
 	Replications int // by default 100
 	Seed         uint64
+	// ErrorDecay, if set, draws persistent errors with that decay, a year. A model that has persistent
+	// errors draws them anyway, and is by default refitted with them.
+	ErrorDecay float64
 	// Volatility, if set, is a horizon over which to correlate predicted with realised volatility.
 	Volatility float64
 	Placement
@@ -48,9 +52,15 @@ func (m *Model) Study(ctx context.Context, like *Data, options StudyOptions) (*B
 				m.Name(), core.MaturityLabel(e.Spec.Period), s.panel.Date(t), s.panel.Date(t+1))
 		}
 	}
-	settings, err := s.studySettings(options.Fit, options.Seed)
+	settings, err := s.studySettings(ctx, options.Fit, options.Seed)
 	if err != nil {
 		return nil, err
+	}
+	if settings.Study.Errors, err = s.errorLaw(options.ErrorDecay); err != nil {
+		return nil, err
+	}
+	if law := settings.Study.Errors; law != nil {
+		settings.Study.Truth = append(settings.Study.Truth, study.Value{Name: estimate.DecayName, Value: law.Decays[0]})
 	}
 	if design := settings.Study; options.Volatility != 0 {
 		design.VolatilityHorizon = m.roundTimes(&e.Spec, "horizon", []float64{options.Volatility})[0]
@@ -63,19 +73,46 @@ func (m *Model) Study(ctx context.Context, like *Data, options StudyOptions) (*B
 }
 
 // studySettings takes the sample's model as the truth.
-func (s *sample) studySettings(fit FitOptions, seed uint64) (*study.Settings, error) {
+func (s *sample) studySettings(ctx context.Context, fit FitOptions, seed uint64) (*study.Settings, error) {
 	noise, err := s.noiseAt(s.panel.Maturities)
 	if err != nil {
 		return nil, err
 	}
 	fit.Search = cmp.Or(fit.Search, estimate.NoSearch)
+	if s.decay() > 0 {
+		fit.Errors = cmp.Or(fit.Errors, estimate.PersistentErrors)
+	}
+	if s.file.RandomWalk != nil {
+		fit.MeanReversion = cmp.Or(fit.MeanReversion, estimate.UnitRoot)
+	}
 	settings, err := s.batchSettings(fit, seed)
 	if err != nil {
 		return nil, err
 	}
 	truth := s.valued(s.params, s.panel.Maturities, noise)
 	settings.Params, settings.Noise, settings.Study = truth.Params, truth.Noise, new(study.Design)
-	settings.Components = s.file.Components
+	settings.Components, settings.RandomWalk, settings.Decay = s.file.Components, s.file.RandomWalk, s.decay()
+	spec, err := s.spec(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// With no long-run distribution to draw from, every panel starts at one state.
+	if _, err := simulate.LongRunMean(s.Describe(), spec); err != nil && spec.First != nil {
+		settings.Study.Start = spec.First.Mean
+	} else if err != nil && s.file.State != nil {
+		settings.Study.Start = s.file.State.Values
+	}
 	settings.Study.Truth, err = study.Identified(s.impl, s.params, noise, s.panel.Maturities)
 	return settings, err
+}
+
+// errorLaw is that of simulated errors: a given decay's, or else the model's own. It is nil for independent ones.
+func (s *sample) errorLaw(decay float64) (*simulate.ErrorLaw, error) {
+	if !core.NonNegative.Contains(decay) {
+		return nil, core.Invalidf("--error-decay %g must be above 0: an autocorrelation of 0.85 a month is a decay of 1.95", decay)
+	}
+	if decay = cmp.Or(decay, s.decay()); decay == 0 {
+		return nil, nil
+	}
+	return &simulate.ErrorLaw{Decays: slices.Repeat([]float64{decay}, len(s.panel.Maturities))}, nil
 }

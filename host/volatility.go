@@ -10,6 +10,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/pricing"
 )
 
 // VolatilityOptions say how to compare model-implied with realised volatility.
@@ -81,7 +82,7 @@ func (h *Host) Volatility(ctx context.Context, lineup Lineup, data *Data, option
 		return nil, err
 	}
 	for _, c := range contenders {
-		implied, horizon, err := c.impliedVolatility(ctx, data, panel, v.Horizon)
+		implied, horizon, err := c.volatility(ctx, data, panel, v.Horizon)
 		if err != nil {
 			return nil, err
 		}
@@ -116,7 +117,7 @@ func (h *Host) checkWindow(panel *core.Panel, days int) error {
 }
 
 // impliedVolatility also gives the horizon that the model reached.
-func (c *contender) impliedVolatility(ctx context.Context, data *Data, panel *core.Panel, horizon float64) (core.Matrix, float64, error) {
+func (c *contender) volatility(ctx context.Context, data *Data, panel *core.Panel, horizon float64) (core.Matrix, float64, error) {
 	if c.err == nil && c.Describe().Series != nil {
 		return nil, 0, core.Invalidf("%s steps by months or quarters, too coarsely for realised volatility", c.Name())
 	}
@@ -139,8 +140,28 @@ func (c *contender) impliedVolatility(ctx context.Context, data *Data, panel *co
 		c.host.note(c.label + " is neither affine nor Gaussian, so its volatility takes the state as normal")
 	}
 	horizon = r.roundTimes(&r.eval.Spec, "horizon", []float64{horizon})[0]
-	implied, err := analysis.ImpliedVolatility(&r.eval.Spec, r.assessment.System, r.assessment.States, horizon)
+	implied, err := r.impliedVolatility(ctx, horizon)
 	return implied, horizon, err
+}
+
+func (r *run) impliedVolatility(ctx context.Context, horizon float64) (core.Matrix, error) {
+	system, err := r.yieldSystem(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return analysis.ImpliedVolatility(&r.eval.Spec, system, r.assessment.States, horizon)
+}
+
+// yieldSystem maps states to the panel's yields, even for a model that is filtered on forward rates.
+func (r *run) yieldSystem(ctx context.Context) (*core.System, error) {
+	if !r.Describe().Data.Forwards {
+		return r.assessment.System, nil
+	}
+	curve, err := pricing.New(ctx, r.impl, &r.eval, r.panel.Maturities, r.assessment.States, r.choice.options.PDE)
+	if err != nil {
+		return nil, err
+	}
+	return &core.System{Curve: curve.Curve, NoiseVar: make([]float64, len(r.panel.Maturities))}, nil
 }
 
 func periodEdges(panel *core.Panel, splits []time.Time) ([]int, error) {

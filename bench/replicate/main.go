@@ -2,7 +2,7 @@
 // published figures in brackets. Run it from the repository's root:
 //
 //	make build
-//	TENOR_DATA=folder go run ./bench/replicate [afns] [bolder] [ecb] [macro] [observed] [shadow] [premia]
+//	TENOR_DATA=folder go run ./bench/replicate [afns] [bolder] [ecb] [macro] [observed] [shadow] [premia] [surveys]
 package main
 
 import (
@@ -12,8 +12,8 @@ import (
 )
 
 func main() {
-	drive.Parts(os.Args[1:], []string{"afns", "bolder", "ecb", "macro", "observed", "shadow", "premia"}, map[string]func(string){
-		"afns": afns, "bolder": bolder, "ecb": ecb, "macro": macro, "observed": observed, "shadow": shadow, "premia": premia})
+	drive.Parts(os.Args[1:], []string{"afns", "bolder", "ecb", "macro", "observed", "shadow", "premia", "surveys"}, map[string]func(string){
+		"afns": afns, "bolder": bolder, "ecb": ecb, "macro": macro, "observed": observed, "shadow": shadow, "premia": premia, "surveys": surveys})
 }
 
 // line prints a row of a table from a function of the column.

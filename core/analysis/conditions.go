@@ -38,11 +38,13 @@ func Conditions(d core.Description, e *core.Evaluation) []Condition {
 	if e.Rejected != nil {
 		return append(out, Condition{Name: "accepted by the model", Formula: e.Rejected.Error(), Slack: math.NaN(), Required: true})
 	}
+	// A filter starts from the long run, unless the model gives its first state or needs no filter.
+	needsLongRun := e.Spec.First == nil && d.Portfolios == nil && !d.NeedsCurve
 	for k, dynamics := range []*core.Dynamics{&e.Spec.P, &e.Spec.Q} {
 		measure := string("PQ"[k])
 		out = append(out, admissibility(d, dynamics, measure)...)
 		formula, slack := stationarity(d, dynamics, e.Spec.Period)
-		out = append(out, Condition{Name: "stationary under " + measure, Formula: formula, Slack: slack, Holds: slack > 0, Required: measure == "P"})
+		out = append(out, Condition{Name: "stationary under " + measure, Formula: formula, Slack: slack, Holds: slack > 0, Required: measure == "P" && needsLongRun})
 	}
 	return out
 }

@@ -19,7 +19,8 @@ import (
 // Distribution is the forecast of one yield at one horizon.
 type Distribution struct {
 	Mean, SD float64
-	draws    []float64 // ascending; nil for a normal law
+	draws    []float64      // ascending; nil for a normal law
+	parts    []Distribution // of a mixture
 }
 
 // Quantile is the yield that the outcome stays below with probability p. It is NaN unless p lies
@@ -28,6 +29,8 @@ func (d Distribution) Quantile(p float64) float64 {
 	switch {
 	case !(p > 0 && p < 1):
 		return math.NaN()
+	case d.parts != nil:
+		return d.mixedQuantile(p)
 	case d.draws == nil:
 		return d.Mean + d.SD*distuv.UnitNormal.Quantile(p)
 	}
@@ -36,6 +39,9 @@ func (d Distribution) Quantile(p float64) float64 {
 
 // Below is the probability of a yield strictly below a level.
 func (d Distribution) Below(level float64) float64 {
+	if d.parts != nil {
+		return d.mixedBelow(level)
+	}
 	draws := d.draws
 	if draws == nil && d.SD > 0 {
 		return distuv.UnitNormal.CDF((level - d.Mean) / d.SD)
@@ -64,6 +70,15 @@ type Forecaster struct {
 	maturities, noise []float64
 	settings          pricing.Settings
 	affine            *core.Loadings // nil unless the yields are affine in the state
+	anchor            *Anchor
+}
+
+// Anchored returns a forecaster that starts from an observed curve. The anchor's gaps must be those at
+// the mean state that [Forecaster.Forecast] is given.
+func (f *Forecaster) Anchored(anchor *Anchor) *Forecaster {
+	out := *f
+	out.anchor = anchor
+	return &out
 }
 
 // NewForecaster prepares to forecast at ascending maturities. With nil noise it forecasts the
@@ -150,15 +165,17 @@ func (f *Forecaster) setMoments(out []Distribution, mean []float64, cov core.Mat
 		for k, weight := range slope {
 			floats.AddScaled(today, weight, step.Matrix[k*n:][:n])
 		}
-		out[i].Mean = f.affine.Intercept[i] + floats.Dot(slope, step.Intercept) + floats.Dot(today, mean)
+		out[i].Mean = f.affine.Intercept[i] + floats.Dot(slope, step.Intercept) + floats.Dot(today, mean) + f.anchor.At(f.maturities[i], time)
 		if !f.Exact() {
 			continue
 		}
 		variance := floats.Dot(slope, core.MatrixOf(n, n, step.Cov).Apply(slope))
-		if cov != nil {
+		// Today's observed yield is known, so whatever the state's error adds to the fitted one comes off the gap.
+		memory := f.anchor.memory(f.maturities[i], time)
+		if floats.AddScaled(today, -memory, slope); cov != nil {
 			variance += floats.Dot(today, cov.Apply(today))
 		}
-		out[i].SD = math.Hypot(math.Sqrt(max(variance, 0)), f.errorSize(i, variances, variances))
+		out[i].SD = math.Hypot(math.Sqrt(max(variance, 0)), f.errorSize(i, variances, variances)*math.Sqrt(1-memory*memory))
 	}
 	return nil
 }
@@ -197,6 +214,9 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 			stops, previous = append(stops, max(previous, time-f.eval.Spec.Period), time), time
 		}
 	}
+	if f.anchor != nil {
+		stops = append([]float64{0}, stops...)
+	}
 	states, err := f.walk(ctx, mean, cov, stops, run)
 	if err != nil {
 		return err
@@ -205,6 +225,13 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 	if err != nil {
 		return err
 	}
+	var surprises core.Matrix
+	if f.anchor != nil {
+		if surprises, err = surprisesAt(curve, mean, states[0]); err != nil {
+			return err
+		}
+		states = states[1:]
+	}
 	return parallel.Each(len(times), func(h int) error {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -212,11 +239,37 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 		before, now := states[stride*h], states[stride*h+stride-1]
 		yields, err := curve.Yields(now)
 		if err == nil {
+			fresh := f.addGaps(yields, surprises, times[h])
 			// The paths' streams count up from 0, so the errors' count down from the top.
-			f.summarize(out[h], yields, now, before, simulate.Stream(run.Seed, ^uint64(h)).NormFloat64)
+			f.summarize(out[h], yields, now, before, fresh, simulate.Stream(run.Seed, ^uint64(h)).NormFloat64)
 		}
 		return err
 	})
+}
+
+// surprisesAt is how far each path's yields at its own start lie above those at the mean state.
+func surprisesAt(curve *pricing.Curve, mean []float64, starts core.Matrix) (core.Matrix, error) {
+	yields, err := curve.Yields(append(core.Matrix{mean}, starts...))
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range yields[1:] {
+		floats.Sub(row, yields[0])
+	}
+	return yields[1:], nil
+}
+
+// addGaps adds what is left of each path's gap to the observed curve. It returns the share of each
+// error's standard deviation that is new since then.
+func (f *Forecaster) addGaps(yields, surprises core.Matrix, time float64) (fresh []float64) {
+	for i, maturity := range f.maturities {
+		gap, memory := f.anchor.At(maturity, time), f.anchor.memory(maturity, time)
+		for p, surprise := range surprises {
+			yields[p][i] += gap - memory*surprise[i]
+		}
+		fresh = append(fresh, math.Sqrt(1-memory*memory))
+	}
+	return fresh
 }
 
 // walk returns the states at each time, a row for each path.
@@ -265,7 +318,7 @@ func outline(states []core.Matrix) (picked core.Matrix) {
 }
 
 // summarize adds errors to one horizon's yields and reduces them to distributions.
-func (f *Forecaster) summarize(out []Distribution, yields, now, before core.Matrix, normal func() float64) {
+func (f *Forecaster) summarize(out []Distribution, yields, now, before core.Matrix, fresh []float64, normal func() float64) {
 	dynamics := &f.eval.Spec.P
 	variances, draws := core.NewMatrix(2, dynamics.Shocks()), core.NewMatrix(len(out), len(yields))
 	for p, row := range yields {
@@ -276,7 +329,7 @@ func (f *Forecaster) summarize(out []Distribution, yields, now, before core.Matr
 		// Forecasts are by maturity, so all maturities may share one draw of the error.
 		shock := normal()
 		for i, y := range row {
-			draws[i][p] = y + shock*f.errorSize(i, variances[0], variances[1])
+			draws[i][p] = y + shock*fresh[i]*f.errorSize(i, variances[0], variances[1])
 			// The errors have mean zero, and would only blur the estimate.
 			out[i].Mean += y / float64(len(yields))
 		}

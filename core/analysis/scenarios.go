@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
@@ -21,6 +23,8 @@ type ScenarioPlan struct {
 	Maturities []float64 // ascending
 	PDE        pricing.Settings
 	Run        simulate.Run
+	// Anchor, if set, starts the yields from an observed curve. It has no place under Q.
+	Anchor *Anchor
 }
 
 // Scenarios draws yield curves. The same plan gives the same paths, whichever method reads them.
@@ -34,6 +38,9 @@ type origin struct {
 	spec   *core.Spec
 	scheme *simulate.Scheme
 	curve  *pricing.Curve
+	// offsets, by time and maturity, are added to the yields; factors, by time, multiply the discounts. Either may be nil.
+	offsets core.Matrix
+	factors []float64
 }
 
 // Snapshot is a chunk of paths at one time.
@@ -51,6 +58,9 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 	if err := plan.Run.Check(); err != nil {
 		return nil, err
 	}
+	if plan.Anchor != nil && plan.Measure == simulate.Q {
+		return nil, core.Invalidf("a gap that fades is an arbitrage, so --anchor data has no place under Q; --curve makes scenarios match a market curve")
+	}
 	s := &Scenarios{plan: plan, origins: make([]origin, len(plan.Origins))}
 	return s, parallel.Each(len(s.origins), func(i int) error {
 		e, err := core.Admit(ctx, plan.Model, plan.Origins[i].Params, plan.Maturities)
@@ -61,6 +71,14 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 		o.Point, o.spec = plan.Origins[i], &e.Spec
 		if o.scheme, err = simulate.NewScheme(plan.Model, &e, plan.Measure, plan.Times, plan.Measure == simulate.Q); err != nil {
 			return err
+		}
+		if plan.Anchor != nil {
+			o.offsets = core.NewMatrix(len(plan.Times), len(plan.Maturities))
+			for t, time := range plan.Times {
+				for k, maturity := range plan.Maturities {
+					o.offsets[t][k] = plan.Anchor.At(maturity, e.Spec.Term(time))
+				}
+			}
 		}
 		region := core.Matrix{o.State}
 		if e.Spec.Rate.Blocks != nil && !e.Spec.OwnYields {
@@ -105,16 +123,22 @@ type Paths struct {
 	origin       *origin
 	walker       *simulate.Walker
 	discount     bool
+	steps        int // taken so far
 }
 
 func (s *Scenarios) start(index, count int) *Paths {
 	o := &s.origins[index%len(s.origins)]
-	return &Paths{index * ScenarioChunk, count, o, o.scheme.Start(simulate.Stream(s.plan.Run.Seed, uint64(index)), o.State, count), s.plan.Measure == simulate.Q}
+	return &Paths{index * ScenarioChunk, count, o, o.scheme.Start(simulate.Stream(s.plan.Run.Seed, uint64(index)), o.State, count), s.plan.Measure == simulate.Q, 0}
+}
+
+func (p *Paths) advance() error {
+	p.steps++
+	return p.walker.Advance()
 }
 
 // Next moves to the next time.
 func (p *Paths) Next() (snap Snapshot, err error) {
-	if err := p.walker.Advance(); err != nil {
+	if err := p.advance(); err != nil {
 		return snap, err
 	}
 	if p.discount {
@@ -122,7 +146,13 @@ func (p *Paths) Next() (snap Snapshot, err error) {
 			snap.Discounts = append(snap.Discounts, math.Exp(-integral))
 		}
 	}
+	if factors := p.origin.factors; factors != nil {
+		floats.Scale(factors[p.steps-1], snap.Discounts)
+	}
 	snap.Yields, err = p.origin.curve.Yields(p.walker.States())
+	for i := 0; p.origin.offsets != nil && i < len(snap.Yields); i++ {
+		floats.Add(snap.Yields[i], p.origin.offsets[p.steps-1])
+	}
 	return snap, err
 }
 
@@ -204,7 +234,7 @@ func (s *Scenarios) Martingales(ctx context.Context) ([]Martingale, error) {
 	totals := make([]simulate.Mean, len(ends))
 	err := Stream(ctx, s, func(p *Paths) (means []simulate.Mean, err error) {
 		for t := 1; t < len(plan.Times) && err == nil; t++ {
-			err = p.walker.Advance()
+			err = p.advance()
 		}
 		if err != nil {
 			return nil, err

@@ -23,6 +23,9 @@ type PanelSource struct {
 	like     *core.Panel
 	settings pricing.Settings
 	scheme   *Scheme
+	// These are nil for independent errors; see [ErrorLaw].
+	decays    []float64
+	errorRoot core.Matrix
 }
 
 // NewPanelSource prepares to draw panels. noise holds each maturity's error standard deviation,
@@ -81,14 +84,16 @@ func (s *PanelSource) Draw(ctx context.Context, rng *rand.Rand, start []float64)
 func (s *PanelSource) addErrors(rng *rand.Rand, panel *core.Panel, states core.Matrix) {
 	spec := &s.eval.Spec
 	variances := core.NewMatrix(len(states), spec.P.Shocks())
+	errs := make([]float64, len(panel.Maturities))
 	for t, row := range panel.Yields {
+		s.nextErrors(rng, errs, t)
 		spec.P.Variances(variances[t], states[t])
 		for i := range row {
 			size := s.noise[i]
 			if spec.YieldNoise != nil {
 				size = spec.YieldNoise.Size(variances[t], variances[max(0, t-1)])
 			}
-			if row[i] += size * rng.NormFloat64(); math.IsNaN(s.like.Yields[t][i]) {
+			if row[i] += size * errs[i]; math.IsNaN(s.like.Yields[t][i]) {
 				row[i] = math.NaN()
 			}
 		}

@@ -26,8 +26,29 @@ type File struct {
 	State      *State             `toml:"state"`
 	Covariance *Covariance        `toml:"covariance"`
 	Fit        *Record            `toml:"fit"`
+	// Errors is nil for errors that are independent over time.
+	Errors *Errors `toml:"errors"`
+	// RandomWalk is nil unless a factor has a unit root under P that the parameters do not show.
+	RandomWalk *RandomWalk `toml:"random_walk"`
+	// SurveyNoise holds the standard deviations of the errors of the surveys that a fit used, by name.
+	SurveyNoise map[string]float64 `toml:"survey_noise"`
 	// Components are the portfolios of a model whose factors are portfolios of yields.
 	Components *core.Components `toml:"components"`
+	// These come from a calibration to options.
+	Curve       *Curve       `toml:"curve"`
+	Scale       *Scale       `toml:"volatility_scale"`
+	Calibration *Calibration `toml:"calibration"`
+}
+
+// Errors makes each maturity's error an Ornstein-Uhlenbeck process.
+type Errors struct {
+	Decay float64 `toml:"decay"` // a year
+}
+
+// RandomWalk names the factor that does not revert, and where a filter starts it.
+type RandomWalk struct {
+	State string  `toml:"state" json:"state"`
+	Start float64 `toml:"start" json:"start"`
 }
 
 // State is the filtered state on the last date of the data.
@@ -35,6 +56,10 @@ type State struct {
 	Date       string      `toml:"date"`
 	Values     []float64   `toml:"values"`
 	Covariance core.Matrix `toml:"covariance"`
+	// Observed is that date's curve, by maturity. Decay is the rate, a year, at which each maturity's
+	// gap to the fitted curve fades; a gap with no entry does not.
+	Observed map[string]float64 `toml:"observed"`
+	Decay    map[string]float64 `toml:"decay"`
 }
 
 // Covariance is that of the estimates.
@@ -92,26 +117,53 @@ func Read(path string) (*File, error) {
 	if _, _, err := f.NoiseByMaturity(); err != nil {
 		return nil, core.Invalidf("%s: %w", path, err)
 	}
+	if f.Errors != nil && !core.Positive.Contains(f.Errors.Decay) {
+		return nil, core.Invalidf("%s: in [errors], decay = %g is out of range: it must be above 0; for independent errors, remove [errors]", path, f.Errors.Decay)
+	}
+	if f.State != nil {
+		if _, _, _, err := f.State.Curve(); err != nil {
+			return nil, core.Invalidf("%s: %w", path, err)
+		}
+	}
 	return f, nil
+}
+
+// Curve lists the last observed yields and the decays of their gaps, by ascending maturity.
+func (s *State) Curve() (maturities, yields, decays []float64, err error) {
+	if maturities, yields, err = byMaturity("state.observed", s.Observed, core.Real); err != nil {
+		return nil, nil, nil, err
+	}
+	have, rates, err := byMaturity("state.decay", s.Decay, core.NonNegative)
+	decays = make([]float64, len(maturities))
+	for k, m := range maturities {
+		if i := core.FindMaturity(have, m); i >= 0 {
+			decays[k] = rates[i]
+		}
+	}
+	return maturities, yields, decays, err
 }
 
 // NoiseByMaturity lists the errors' standard deviations by ascending maturity.
 func (f *File) NoiseByMaturity() (maturities, sizes []float64, err error) {
-	for _, label := range slices.Sorted(maps.Keys(f.Noise)) {
+	return byMaturity("noise", f.Noise, core.NonNegative)
+}
+
+func byMaturity(table string, entries map[string]float64, domain core.Domain) (maturities, values []float64, err error) {
+	for _, label := range slices.Sorted(maps.Keys(entries)) {
 		m, err := dataio.ParseMaturity(label)
 		if err != nil {
-			return nil, nil, core.Invalidf("in [noise], %w", err)
+			return nil, nil, core.Invalidf("in [%s], %w", table, err)
 		}
-		if !core.NonNegative.Contains(f.Noise[label]) {
-			return nil, nil, core.Invalidf("in [noise], %s = %g is out of range: it must be 0 or above", label, f.Noise[label])
+		if !domain.Contains(entries[label]) {
+			return nil, nil, core.Invalidf("in [%s], %s = %g is out of range: it must be %s", table, label, entries[label], domain)
 		}
 		if core.FindMaturity(maturities, m) >= 0 {
-			return nil, nil, core.Invalidf("[noise] has maturity %s twice; remove one", core.MaturityLabel(m))
+			return nil, nil, core.Invalidf("[%s] has maturity %s twice; remove one", table, core.MaturityLabel(m))
 		}
 		at, _ := slices.BinarySearch(maturities, m)
-		maturities, sizes = slices.Insert(maturities, at, m), slices.Insert(sizes, at, f.Noise[label])
+		maturities, values = slices.Insert(maturities, at, m), slices.Insert(values, at, entries[label])
 	}
-	return maturities, sizes, nil
+	return maturities, values, nil
 }
 
 // NoiseAt returns the errors' standard deviations at the given maturities, which must all be there.

@@ -2,6 +2,7 @@ package modelfile
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -25,22 +26,28 @@ func (f *File) Encode(d core.Description) ([]byte, error) {
 	for _, p := range d.Params {
 		e.line(p.Name, f.Params[p.Name], p.Meaning)
 	}
-	maturities, sizes, err := f.NoiseByMaturity()
-	if err != nil {
-		return nil, err
+	e.byMaturity("noise", "error standard deviations; needed only to filter", f.Noise, core.NonNegative)
+	if f.Errors != nil {
+		e.table("errors", "persistent: their correlation over t years is exp(-decay t)")
+		e.put(f.Errors)
 	}
-	if maturities != nil {
-		e.table("noise", "error standard deviations; needed only to filter")
+	if f.RandomWalk != nil {
+		e.table("random_walk", "this factor does not revert under P, whatever its parameters say")
+		e.put(f.RandomWalk)
 	}
-	for i, m := range maturities {
-		fmt.Fprintf(e, "%q = %v\n", core.MaturityLabel(m), sizes[i])
+	if f.SurveyNoise != nil {
+		e.table("survey_noise", "standard deviations of the surveys' errors")
+		e.put(f.SurveyNoise)
 	}
 	if s := f.State; s != nil {
 		e.table("state", "filtered: "+strings.Join(d.StateNames(), ", "))
 		e.line("date", s.Date, "")
 		e.line("values", s.Values, "")
 		e.matrix("covariance", s.Covariance)
+		e.byMaturity("state.observed", "that date's yields, which forecasts start from", s.Observed, core.Real)
+		e.byMaturity("state.decay", "how fast their gaps to the fitted yields fade, a year", s.Decay, core.NonNegative)
 	}
+	e.market(f.Curve, f.Scale, f.Calibration)
 	if f.Fit != nil {
 		e.table("fit", "how these values were made")
 		e.put(f.Fit)
@@ -84,6 +91,16 @@ func breaksComment(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl
 func (e *encoder) table(name, comment string) {
 	fmt.Fprintf(e, "\n[%s]", name)
 	e.comment(len(name)+2, comment)
+}
+
+func (e *encoder) byMaturity(name, comment string, entries map[string]float64, domain core.Domain) {
+	maturities, values, err := byMaturity(name, entries, domain)
+	if e.err = cmp.Or(e.err, err); maturities != nil {
+		e.table(name, comment)
+	}
+	for i, m := range maturities {
+		fmt.Fprintf(e, "%q = %v\n", core.MaturityLabel(m), values[i])
+	}
 }
 
 func (e *encoder) line(key string, value any, comment string) {

@@ -45,6 +45,7 @@ window's estimates. With --out each fit is saved as it comes, and the same comma
 	flags.data.add(command)
 	flags.fit.add(command)
 	flags.batch.add(command)
+	addAnchorFlag(command, &flags.options.Anchor, "data")
 	flags.fit.addResume(command)
 	a.addCSVFlag(command)
 	return command
@@ -78,7 +79,8 @@ func (a *app) printBacktest(card *host.Scorecard, panel *core.Panel) {
 	}
 	a.printf("%s on %s\n%d fits, %d dates apart, on %s of %d dates: %s\n", card.Model, present.Sample(panel),
 		card.Fits, plan.RefitEvery, window, plan.Window, healthLine(card.Health))
-	a.printf("Forecasts from %s to %s. Errors are outcome less forecast, in bp.\n", card.FirstOrigin, card.LastOrigin)
+	a.printf("Forecasts from %s to %s%s. Errors are outcome less forecast, in bp.\n", card.FirstOrigin, card.LastOrigin,
+		present.When(plan.Anchored, ", each from its date's observed curve"))
 	a.printf("A ratio under 1 and a negative Diebold-Mariano statistic favour the model over a random walk.\n")
 	for h, horizon := range plan.Horizons {
 		a.printf("\n%s ahead, taken as %d of the dates:\n", core.MaturityLabel(horizon.Years), horizon.Dates)

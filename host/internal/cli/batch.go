@@ -23,7 +23,7 @@ type batchFlags struct {
 
 func (f *batchFlags) add(command *cobra.Command) {
 	flags := command.Flags()
-	flags.StringVar(&f.shard, "shard", "", "run only part `I/N` of the work, with I from 1 to N; tenor batch merge then sums up")
+	flags.StringVar(&f.shard, "shard", "", "run only part `I/N` of the work, with I from 1 to N")
 	flags.BoolVar(&f.submit, "slurm", false, "submit the work to Slurm, as a job array and a merge")
 	flags.IntVar(&f.slurm.Shards, "shards", 10, "`count` of tasks in the Slurm array")
 	flags.StringArrayVar(&f.slurm.Options, "sbatch", nil, "pass an `option` to sbatch, as in --sbatch=--time=30; may be repeated")

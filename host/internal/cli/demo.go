@@ -36,6 +36,7 @@ from afns:0, and its first lines give the true parameters.`,
 		}),
 	}
 	flags.add(command)
+	flags.addBootstrap(command)
 	command.Flags().StringVar(&flags.out, "out", "", "`folder` for the results")
 	command.Flags().BoolVar(&asCSV, "csv", false, "print the panel instead of fitting it")
 	return command

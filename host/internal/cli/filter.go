@@ -41,6 +41,15 @@ With --out this brings a model up to date without refitting: the new model file 
 
 func (a *app) printFiltered(f *host.Filtered) {
 	a.printf("%s on %s\nLog-likelihood %s\n", f.Name, present.Sample(f.Panel), present.Fixed(f.LogLik, 2))
-	a.printf("State on %s: %s\n\n", f.Last, stateLine(f.Model, f.State))
+	a.printf("State on %s: %s\n", f.Last, stateLine(f.Model, f.State))
+	a.printShadowRate(f.ShadowRate)
+	a.printf("\n")
 	a.print(present.Errors(f.Panel, f.Assessment.Fitted, nil))
+}
+
+func (a *app) printShadowRate(s *host.ShadowRate) {
+	if s != nil {
+		last := func(series []float64) string { return present.Fixed(100*series[len(series)-1], 3) }
+		a.printf("Shadow rate on the last date: %s%%, with a 95%% band for the state from %s to %s.\n", last(s.Rate), last(s.Lower), last(s.Upper))
+	}
 }

@@ -30,6 +30,7 @@ on from a saved fit with its own settings.`,
 	data.add(command)
 	flags.add(command)
 	flags.addResume(command)
+	flags.addBootstrap(command)
 	addTestFromFlag(command)
 	command.Flags().StringVar(&flags.out, "out", "", "`folder` for model.toml, result.json, states.csv, fitted.csv and report.html")
 	return command
@@ -37,6 +38,7 @@ on from a saved fit with its own settings.`,
 
 func (a *app) fit(command *cobra.Command, p *parser, name string, data *host.Data, flags *fitFlags) error {
 	options := p.fitOptions(command, flags)
+	options.Placement = p.placement(command, &flags.batch)
 	model, err := a.open(p, name, flags.settings...)
 	if err != nil {
 		return err
@@ -51,7 +53,7 @@ func (a *app) fit(command *cobra.Command, p *parser, name string, data *host.Dat
 	// The result is printed even if it could not be saved.
 	err = errors.Join(err, a.emit(f, func() { a.printFit(f) }))
 	a.warn(f.Warnings...)
-	if !f.Finished && f.SavedIn != "" {
+	if f.SavedIn != "" && (!f.Finished || f.SavedIn != flags.out) {
 		a.note("the best point so far is saved in " + f.SavedIn + "; to go on, repeat the command with that folder as MODEL and with --resume")
 	}
 	if err == nil && !f.Converged {

@@ -24,6 +24,10 @@ type fitFlags struct {
 	settings []string
 	resume   bool
 	out      string
+	// These steer a bootstrap.
+	replications int
+	seed         uint64
+	batch        batchFlags
 }
 
 func (f *fitFlags) add(command *cobra.Command) {
@@ -35,9 +39,11 @@ func (f *fitFlags) add(command *cobra.Command) {
 	flags.StringSlice("fix", nil, "hold a parameter or an error, as `name=value`: lambda=0.5, noise_10Y=0.001")
 	choose("noise", "the errors' sizes (default: per-maturity, unless the model asks for one size)", "", "per-maturity", "common")
 	flags.Float64("min-noise", 0, "the least standard deviation that an error may take, in `bp`")
+	choose("errors", "whether an error lasts from date to date (default: independent)", "", "independent", "persistent")
+	choose("mean-reversion", "under P: as estimated, corrected for its bias, or none in the slowest factor (default: estimated)", "", "estimated", "bias-corrected", "unit-root")
 	choose("search", "how hard to look for the highest peak", "standard", "wide", "none")
 	choose("optimizer", "how to climb", "quasi-newton", "nelder-mead")
-	choose("se", "standard errors", "opg", "hessian", "sandwich")
+	choose("se", "standard errors; only tenor fit bootstraps", "opg", "hessian", "sandwich", "bootstrap")
 	flags.Int("max-iterations", 2000, "limit on each climb")
 	choose("method", "maximum likelihood, or least squared pricing errors with no P dynamics", "ml", "sse")
 	flags.Bool("joint", false, "estimate a model that has two steps in one")
@@ -50,12 +56,18 @@ func (f *fitFlags) addResume(command *cobra.Command) {
 	command.Flags().BoolVar(&f.resume, "resume", false, "keep the model file's own settings: fixed values, noise form, filter, method and the rest")
 }
 
+func (f *fitFlags) addBootstrap(command *cobra.Command) {
+	command.Flags().IntVar(&f.replications, "replications", 0, "`count` of the bootstrap's refits (default 200)")
+	command.Flags().Uint64Var(&f.seed, "seed", 1, "seed of the bootstrap")
+	f.batch.add(command)
+}
+
 func addTestFromFlag(command *cobra.Command) {
 	command.Flags().String("test-from", "", "estimate before this `date`, and score one-step forecasts on both sides of it")
 }
 
 func (p *parser) fitOptions(command *cobra.Command, f *fitFlags) host.FitOptions {
-	o := host.FitOptions{Resume: f.resume, Out: f.out}
+	o := host.FitOptions{Resume: f.resume, Out: f.out, Replications: f.replications, Seed: f.seed}
 	err := o.SetFlags(typed(command))
 	return keep(p, o, err)
 }

@@ -27,11 +27,17 @@ func (a *app) printFit(f *host.Fit) {
 		a.printf("Log-likelihood %s, %s (predicted gain %s)\n", present.Fixed(f.LogLik, 2), state, present.Digits(f.PredictedGain, 2))
 		a.printf("AIC %s, AICc %s, BIC %s; %d free parameters\n\n", present.Fixed(f.AIC, 1), present.Fixed(f.AICc, 1), present.Fixed(f.BIC, 1), f.Free)
 	}
-	a.print(present.Estimates(r.Params))
-	if f.Factors == nil {
-		a.printf("Standard errors: %s%s. Filter: %s.\n", f.Settings.StandardErrors, present.When(r.Stages > 1, ", allowing for the first of two steps"), f.Settings.Filter)
+	a.print(present.Estimates(present.Listed(r)))
+	if f.Factors == nil || f.Replications > 0 {
+		a.printf("Standard errors: %s. Filter: %s.\n", present.StandardErrors(r, f.Settings.StandardErrors, f.Replications), f.Settings.Filter)
+	}
+	if f.RandomWalk != nil {
+		a.printf("Under P, %s is a random walk, so its parameters of mean reversion are idle.\n", f.RandomWalk.State)
+	} else if f.SSE == nil {
+		a.printf("Largest root under P, over a month: %s.\n", present.Fixed(f.LargestRoot, 5))
 	}
 	a.printPDE(f.PDE)
+	a.printShadowRate(f.ShadowRate)
 	if len(f.Binding) > 0 {
 		a.printf("Restrictions that bind: %s.\n", strings.Join(f.Binding, "; "))
 	}

@@ -21,8 +21,9 @@ func (a *app) forecastCommand() *cobra.Command {
 	var flags forecastFlags
 	command := &cobra.Command{
 		Use: "forecast MODEL.toml", Short: "Forecast yields, with intervals", Args: needs(1, 1),
-		Long: `Forecast yields under P from the model's last state, allowing for that state's uncertainty and taking
-the parameters as known. Gaussian affine models are exact; others are simulated.
+		Long: `Forecast yields under P from the last observed curve, whose gap to the fitted one fades at the errors'
+own rate. The intervals allow for the state's uncertainty, and take the parameters as known unless
+--parameter-uncertainty is given. Gaussian affine models are exact; others are simulated.
 To start from newer data without refitting, first run tenor filter --out.`,
 		Example:           "  tenor forecast run/model.toml --horizons 3M,1Y,5Y --below 0.01",
 		ValidArgsFunction: a.completeModel,
@@ -31,6 +32,8 @@ To start from newer data without refitting, first run tenor filter --out.`,
 		}),
 	}
 	flags.start.add(command, 20_000)
+	flags.start.addUncertainty(command)
+	addAnchorFlag(command, &flags.start.start.Anchor, "data, if the model holds that curve and there is no --state")
 	addMaturitiesFlag(command, &flags.maturities)
 	command.Flags().StringSliceVar(&flags.horizons, "horizons", []string{"3M", "1Y", "5Y"}, "times ahead, as a `list`")
 	command.Flags().Float64Var(&flags.level, "level", 0.9, "`probability` of the interval")

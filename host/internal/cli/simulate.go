@@ -11,6 +11,7 @@ import (
 type simulateFlags struct {
 	start                             startFlags
 	data                              dataFlags
+	decay                             float64
 	quantiles                         []string
 	measure, horizon, step, out, like string
 }
@@ -35,11 +36,13 @@ With --like, draw one noisy panel that has a data file's dates, maturities and g
 	}
 	flags.start.add(command, 10_000)
 	flags.start.addUncertainty(command)
+	addAnchorFlag(command, &flags.start.start.Anchor, "model")
 	choiceFlag(command, command.Flags(), &flags.measure, "measure", "the real-world or the pricing measure", "p", "q")
 	command.Flags().StringVar(&flags.horizon, "horizon", "10Y", "`time` ahead")
 	command.Flags().StringVar(&flags.step, "step", "", "`time` between a scenario's dates (default 1M, or the model's period if longer)")
 	command.Flags().StringVar(&flags.out, "out", "", "`file` for the scenarios, ending in .csv or .parquet")
 	command.Flags().StringVar(&flags.like, "like", "", "data `file` whose dates and maturities a noisy panel should have")
+	addErrorDecayFlag(command, &flags.decay)
 	addQuantilesFlag(command, &flags.quantiles)
 	flags.data.add(command)
 	a.addCSVFlag(command)
@@ -47,6 +50,9 @@ With --like, draw one noisy panel that has a data file's dates, maturities and g
 }
 
 func (a *app) simulate(command *cobra.Command, name string, flags *simulateFlags) error {
+	if flags.decay != 0 {
+		return core.Invalidf("--error-decay goes with --like, since scenarios have no errors")
+	}
 	var p parser
 	options := host.ScenarioOptions{Start: p.start(command, &flags.start), UnderQ: flags.measure == "q", Horizon: p.time("horizon", flags.horizon),
 		Step: p.time("step", flags.step), Maturities: p.times("maturities", flags.data.maturities), Quantiles: p.numbers("quantiles", flags.quantiles), Out: flags.out}
@@ -108,7 +114,7 @@ func (a *app) simulatePanel(command *cobra.Command, name string, flags *simulate
 		return core.Invalidf("--like draws one panel under P; leave out --measure")
 	}
 	var p parser
-	like, options := a.data(&p, &flags.data, []string{flags.like}), host.PanelOptions{Start: p.start(command, &flags.start), Out: flags.out}
+	like, options := a.data(&p, &flags.data, []string{flags.like}), host.PanelOptions{Start: p.start(command, &flags.start), ErrorDecay: flags.decay, Out: flags.out}
 	model, err := a.open(&p, name)
 	if err != nil {
 		return err

@@ -27,6 +27,10 @@ func (f *startFlags) addUncertainty(command *cobra.Command) {
 	command.Flags().BoolVar(&f.start.UncertainParams, "parameter-uncertainty", false, "draw the parameters too, from the estimates' covariance")
 }
 
+func addAnchorFlag(command *cobra.Command, anchor *host.Anchor, usual string) {
+	choiceFlag(command, command.Flags(), (*string)(anchor), "anchor", "start from the last observed curve or from the fitted one (default: "+usual+")", "", "data", "model")
+}
+
 func (p *parser) start(command *cobra.Command, f *startFlags) host.Start {
 	start := f.start
 	start.State = p.numbers("state", f.state)
@@ -72,12 +76,12 @@ func stateLine(model *host.Model, state []float64) string {
 }
 
 func heading(model *host.Model, o host.Origin) string {
-	return o.Model + present.When(o.Date != "", " on "+o.Date) + " at " + stateLine(model, o.State)
+	return o.Model + present.When(o.Date != "", " on "+o.Date) + " at " + stateLine(model, o.State) + present.When(o.Anchor == host.AnchorData, ", from that date's observed curve")
 }
 
 // record starts a command's JSON result.
 func record(o host.Origin, more map[string]any) map[string]any {
-	more["model"], more["state"], more["date"] = o.Model, o.State, nil
+	more["model"], more["state"], more["anchor"], more["date"] = o.Model, o.State, o.Anchor, nil
 	if o.Date != "" {
 		more["date"] = o.Date
 	}

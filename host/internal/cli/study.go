@@ -37,6 +37,7 @@ command resumes a study that was stopped, and more --replications extend one.`,
 	set.StringArrayVar(&flags.like, "like", nil, "yield `file` whose dates, maturities and gaps the panels have; may be repeated")
 	set.IntVar(&flags.options.Replications, "replications", 100, "`count` of panels")
 	set.Uint64Var(&flags.options.Seed, "seed", 1, "seed of the random numbers")
+	addErrorDecayFlag(command, &flags.options.ErrorDecay)
 	set.StringVar(&flags.volatility, "volatility", "", "also correlate predicted with realised volatility over this `time`, such as 1M")
 	set.StringVar(&flags.fit.out, "out", "", "`folder` for the results")
 	flags.data.add(command)
@@ -45,6 +46,10 @@ command resumes a study that was stopped, and more --replications extend one.`,
 	a.addCSVFlag(command)
 	set.Lookup("search").DefValue = "none"
 	return command
+}
+
+func addErrorDecayFlag(command *cobra.Command, decay *float64) {
+	command.Flags().Float64Var(decay, "error-decay", 0, "draw persistent errors that decay at this `rate` a year (default: as the model file's [errors] says)")
 }
 
 func (a *app) study(command *cobra.Command, name string, flags *studyFlags) error {

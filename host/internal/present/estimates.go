@@ -1,6 +1,7 @@
 package present
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,4 +57,21 @@ func Peaks(peaks []estimate.Peak) *Table {
 		t.Add(strconv.Itoa(len(peaks)-most) + " more")
 	}
 	return t
+}
+
+// Listed are the estimates that stand in one table: the parameters, then any decay and surveys' errors.
+func Listed(r *estimate.Result) []estimate.Estimate {
+	listed := slices.Clone(r.Params)
+	if r.Decay != nil {
+		listed = append(listed, *r.Decay)
+	}
+	return append(listed, r.SurveyNoise...)
+}
+
+// StandardErrors words a fit's kind of standard errors, and how far to trust them.
+func StandardErrors(r *estimate.Result, kind string, replications int) string {
+	if replications > 0 {
+		return kind + ", from " + strconv.Itoa(replications) + " refits"
+	}
+	return kind + When(r.Stages > 1, ", allowing for the first of two steps") + When(r.SETooSmall, "; TOO SMALL, since the residuals are autocorrelated")
 }

@@ -25,6 +25,8 @@ type Schedule struct {
 	// Interval is the probability of the forecast intervals.
 	Interval float64 `json:"interval"`
 	Paths    int     `json:"paths"` // for a model with no closed form
+	// Anchored starts each forecast from its date's observed curve, in place of the fitted one.
+	Anchored bool `json:"anchored,omitempty"`
 }
 
 // Horizon is a time ahead, and the number of dates that stands for it.
@@ -113,12 +115,16 @@ func (b *backtester) prepare(ctx context.Context, f *Folder) error {
 	if err != nil {
 		return err
 	}
+	b.warm = b.cold
 	var values []float64
 	for _, e := range first.Estimates {
-		values = append(values, e.Value)
+		if e.Name == estimate.DecayName {
+			b.warm.Decay = e.Value
+		} else {
+			values = append(values, e.Value)
+		}
 	}
 	count := min(len(values), len(b.model.Describe().Params))
-	b.warm = b.cold
 	b.warm.Search, b.warm.Start, b.warm.StartNoise = b.schedule.RefitSearch, values[:count:count], nil
 	if len(values) > count {
 		b.warm.StartNoise = values[count:]
@@ -146,27 +152,37 @@ func (b *backtester) refit(ctx context.Context, job int, options estimate.Option
 	out.outcome = outcomeOf(fit)
 	params, noise := estimate.Values(fit.Params), make([]float64, len(b.panel.Maturities))
 	copy(noise, estimate.Values(fit.Noise))
-	forecaster, err := analysis.NewForecaster(ctx, b.model, params, b.panel.Maturities, noise, options.PDE)
+	model, options, err := asFitted(b.model, options, fit)
 	if err != nil {
 		return out, err
 	}
-	e, err := core.Admit(ctx, b.model, params, nil)
+	forecaster, err := analysis.NewForecaster(ctx, model, params, b.panel.Maturities, noise, options.PDE)
+	if err != nil {
+		return out, err
+	}
+	e, err := core.Admit(ctx, model, params, nil)
 	if err != nil {
 		return out, err
 	}
 	filtered := fit.Assessment
-	options.Components = fit.Components
+	decays := analysis.ErrorDecays(b.panel.Slice(first, origin+1), filtered.Fitted)
+	if fit.Decay != nil {
+		decays = slices.Repeat([]float64{fit.Decay.Value}, len(decays))
+	}
 	for t := origin; t <= last; t++ {
 		if t-first >= len(filtered.States) {
 			through := last
 			if peeks(&e.Spec) {
 				through = t
 			}
-			if filtered, err = estimate.Assess(ctx, b.model, params, noise, b.panel.Slice(first, through+1), options); err != nil {
+			if filtered, err = estimate.Assess(ctx, model, params, noise, b.panel.Slice(first, through+1), options); err != nil {
 				return out, err
 			}
 		}
 		state := filtered.States[t-first]
+		if b.schedule.Anchored {
+			forecaster = forecaster.Anchored(analysis.NewAnchor(b.panel.Maturities, b.panel.Yields[t], filtered.Fitted[t-first], decays))
+		}
 		forecasts, err := b.forecast(ctx, forecaster, t, state, core.MatrixOf(len(state), len(state), filtered.StateCov[t-first]))
 		if err != nil {
 			return out, fmt.Errorf("forecasting from %s: %w", b.panel.Date(t), err)
@@ -174,6 +190,39 @@ func (b *backtester) refit(ctx context.Context, job int, options estimate.Option
 		out.Forecasts = append(out.Forecasts, forecasts)
 	}
 	return out, nil
+}
+
+// asFitted gives the model and the options that filter as a fit did.
+func asFitted(model core.Model, options estimate.Options, fit *estimate.Result) (_ core.Model, _ estimate.Options, err error) {
+	if options.Components, options.Decay = fit.Components, 0; fit.Decay != nil {
+		options.Decay = fit.Decay.Value
+	}
+	options.Surveys = KnownSurveys(options.Surveys, NoiseOfSurveys(fit))
+	if fit.RandomWalk != nil {
+		model, err = estimate.WithRandomWalk(model, *fit.RandomWalk)
+	}
+	return model, options, err
+}
+
+// NoiseOfSurveys gives the sizes of the errors of a fit's surveys by name. It is nil without surveys.
+func NoiseOfSurveys(fit *estimate.Result) (noise map[string]float64) {
+	for _, e := range fit.SurveyNoise {
+		if noise == nil {
+			noise = map[string]float64{}
+		}
+		noise[e.Name] = e.Value
+	}
+	return noise
+}
+
+// KnownSurveys are those whose errors a fit has measured, with those sizes.
+func KnownSurveys(surveys []estimate.Survey, noise map[string]float64) (known []estimate.Survey) {
+	for _, survey := range surveys {
+		if survey.Noise = noise[survey.NoiseName()]; survey.Noise > 0 {
+			known = append(known, survey)
+		}
+	}
+	return known
 }
 
 // peeks reports whether a filtered state may depend on later dates of the panel: a PDE's grid is

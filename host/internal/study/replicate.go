@@ -16,6 +16,9 @@ import (
 type Design struct {
 	// Truth lists the parameters that a fit can identify, in the form that a fit reports them.
 	Truth []Value `json:"truth"`
+	// Errors is nil for independent errors, and Start for a first state that is drawn from the long run.
+	Errors *simulate.ErrorLaw `json:"errors,omitempty"`
+	Start  []float64          `json:"start,omitempty"`
 	// VolatilityHorizon, in years, asks for the correlations of predicted with realised volatility,
 	// the latter over VolatilityDays.
 	VolatilityHorizon float64 `json:"volatility_horizon,omitempty"`
@@ -59,7 +62,7 @@ type outcome struct {
 	Failure   string      `json:"failure,omitempty"`
 	Converged bool        `json:"converged"`
 	LogLik    Number      `json:"loglik"`
-	Estimates []estimated `json:"estimates,omitempty"` // the parameters, then the errors
+	Estimates []estimated `json:"estimates,omitempty"` // the parameters, the errors' sizes, and any decay
 }
 
 type estimated struct {
@@ -71,7 +74,11 @@ type estimated struct {
 
 func outcomeOf(r *estimate.Result) outcome {
 	o := outcome{Converged: r.Converged, LogLik: Number(r.LogLik)}
-	for _, e := range slices.Concat(r.Params, r.Noise) {
+	all := slices.Concat(r.Params, r.Noise)
+	if r.Decay != nil {
+		all = append(all, *r.Decay)
+	}
+	for _, e := range all {
 		o.Estimates = append(o.Estimates, estimated{e.Name, e.Value, Number(e.SE), e.Status})
 	}
 	return o
@@ -106,6 +113,9 @@ func NewStudy(ctx context.Context, model core.Model, like *core.Panel, options e
 		noise, options.StartNoise = make([]float64, len(like.Maturities)), nil
 	}
 	source, err := simulate.NewPanelSource(ctx, model, options.Start, noise, like, options.PDE)
+	if err == nil && design.Errors != nil {
+		source, err = source.WithErrors(*design.Errors)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +123,7 @@ func NewStudy(ctx context.Context, model core.Model, like *core.Panel, options e
 		return nil, err
 	}
 	// No replication has stream 0.
-	trial, _, err := source.Draw(ctx, simulate.Stream(seed, 0), nil)
+	trial, _, err := source.Draw(ctx, simulate.Stream(seed, 0), design.Start)
 	if err != nil {
 		return nil, err
 	}
@@ -142,7 +152,7 @@ func (r *replicator) do(ctx context.Context, job int) (any, error) {
 }
 
 func (r *replicator) replicate(ctx context.Context, job int) (out replication, err error) {
-	panel, _, err := r.source.Draw(ctx, simulate.Stream(r.seed, uint64(job)), nil)
+	panel, _, err := r.source.Draw(ctx, simulate.Stream(r.seed, uint64(job)), r.design.Start)
 	if err != nil {
 		return out, fmt.Errorf("simulating: %w", err)
 	}

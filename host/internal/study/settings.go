@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
 // Settings are all that results depend on, besides the panel.
@@ -19,8 +21,12 @@ type Settings struct {
 	// Params and Noise are a study's truth, or a backtest's first start if it has one.
 	Params map[string]float64 `json:"params,omitempty"`
 	Noise  map[string]float64 `json:"noise,omitempty"`
-	// Components are a study's too, for a model whose factors are portfolios.
-	Components *core.Components `json:"components,omitempty"`
+	// These complete a study's truth, as in a model file.
+	Decay      float64               `json:"decay,omitempty"`
+	RandomWalk *modelfile.RandomWalk `json:"random_walk,omitempty"`
+	Components *core.Components      `json:"components,omitempty"`
+	// Surveys inform a backtest's fits, each up to its own date.
+	Surveys []estimate.Survey `json:"surveys,omitempty"`
 	// Flags holds the flags of tenor fit that differ from its defaults.
 	Flags map[string][]string `json:"flags,omitempty"`
 	Seed  uint64              `json:"seed"`

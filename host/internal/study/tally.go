@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -111,6 +112,27 @@ func (f *Folder) Tally() (*Tally, error) {
 		t.Volatility = correlations(design, f.Panel.Maturities, converged)
 	}
 	return t, nil
+}
+
+// Covariance is that of the named estimates over the replications that converged. A name that they
+// lack gets zeros.
+func (t *Tally) Covariance(names []string) core.Matrix {
+	var values []float64
+	for _, r := range t.replications {
+		for i := 0; r.Converged && i < len(names); i++ {
+			e, _ := r.find(names[i])
+			values = append(values, e.Value)
+		}
+	}
+	cov := core.NewMatrix(len(names), len(names))
+	if rows := len(values) / max(len(names), 1); rows > 1 {
+		var sample mat.SymDense
+		stat.CovarianceMatrix(&sample, mat.NewDense(rows, len(names), values), nil)
+		for i, row := range cov {
+			mat.Row(row, i, &sample)
+		}
+	}
+	return cov
 }
 
 func accuracy(truth float64, sample []estimated) Accuracy {

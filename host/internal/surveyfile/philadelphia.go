@@ -45,7 +45,9 @@ func billYield(discount float64) float64 { return -math.Log1p(-discount*91/360) 
 
 // midQuarter is the middle of the quarter that a row names, or in which its date lies.
 func (r row) midQuarter() (time.Time, error) {
-	middle := func(year, quarter int) time.Time { return time.Date(year, time.Month(3*quarter-1), 15, 0, 0, 0, 0, time.UTC) }
+	middle := func(year, quarter int) time.Time {
+		return time.Date(year, time.Month(3*quarter-1), 15, 0, 0, 0, 0, time.UTC)
+	}
 	if _, dated := r["date"]; dated {
 		date, err := r.date()
 		return middle(date.Year(), (int(date.Month())+2)/3), err
