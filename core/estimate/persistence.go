@@ -53,11 +53,11 @@ func (r *Result) judgeErrors(d core.Description, panel *core.Panel, options Opti
 	if a := r.Assessment; a == nil || len(a.Fitted) != len(panel.Dates) || len(a.Fitted[0]) != len(panel.Maturities) {
 		return
 	}
-	r.Autocorrelation = residualAutocorrelation(CompareYields(panel.Yields, r.Assessment.Fitted))
-	if r.Decay != nil {
-		if r.Decay.Status != Fixed && math.Exp(-r.Decay.Value*slices.Min(panel.Steps)) < 0.02 {
-			r.Warnings = append(slices.DeleteFunc(r.Warnings, func(w string) bool { return strings.HasPrefix(w, DecayName+" ") }),
-				"the errors do not persist from one date to the next, so their decay cannot be measured. The other estimates are sound, and the same as with --errors independent")
+	residuals := CompareYields(panel.Yields, r.Assessment.Fitted)
+	if r.Autocorrelation = residualAutocorrelation(residuals); r.Decay != nil {
+		if warning := decayWarning(*r.Decay, residuals, panel.Summary()); warning != "" {
+			// It replaces the general words on a parameter that runs off, which call the fitted yields sound.
+			r.Warnings = append(slices.DeleteFunc(r.Warnings, func(w string) bool { return strings.HasPrefix(w, DecayName+" ") }), warning)
 		}
 		return
 	}
@@ -73,6 +73,26 @@ func (r *Result) judgeErrors(d core.Description, panel *core.Panel, options Opti
 	}
 	r.Warnings = append(r.Warnings, fmt.Sprintf("the residuals have an autocorrelation of %.2f, while the likelihood takes the errors as independent. "+
 		"The standard errors are therefore too small, and differences in log-likelihood too large. %s", r.Autocorrelation, remedy))
+}
+
+// decayWarning reports errors that die out at once, or hardly ever.
+func decayWarning(decay Estimate, residuals []Errors, data core.Summary) string {
+	if decay.Status != Fixed && math.Exp(-decay.Value*data.Step) < 0.02 {
+		return "the errors do not persist from one date to the next, so their decay cannot be measured. The other estimates are sound, " +
+			"and much the same as with --errors independent"
+	}
+	worst := 0
+	for i, e := range residuals {
+		if e.RMSE/data.SD[i] > residuals[worst].RMSE/data.SD[worst] {
+			worst = i
+		}
+	}
+	if decay.Value*data.Span > 2 || !(residuals[worst].RMSE > data.SD[worst]/2) {
+		return ""
+	}
+	return fmt.Sprintf("the errors hardly decay within the sample (%s = %.2g), so they act as further factors: the model fits the yields' changes, but misses "+
+		"the level of %s by %.0f bp. Do not trust its prices or premia; use a model that fits better, hold the decay (--fix %[1]s=1), or use --errors independent",
+		DecayName, decay.Value, core.MaturityLabel(data.Maturities[worst]), 1e4*residuals[worst].RMSE)
 }
 
 // residualAutocorrelation averages over the maturities that are not fitted exactly. It is NaN if all are.

@@ -97,6 +97,20 @@ func TestIndependentErrorsStayQuiet(t *testing.T) {
 	}
 }
 
+func TestErrorsThatStandInForMissingFactorsAreWarnedOf(t *testing.T) {
+	panel, _ := monthly(t, halfLife{}, 100, 0.85, 1)
+	options := estimate.Options{Search: estimate.NoSearch, Errors: estimate.PersistentErrors}
+	if r := testkit.Must(estimate.Fit(t.Context(), halfLife{}, panel, options)); len(r.Warnings) > 0 {
+		t.Errorf("the true model gets %q", r.Warnings)
+	}
+	for _, row := range panel.Yields {
+		row[1], row[3] = row[1]+0.02, row[3]-0.02
+	}
+	if r := testkit.Must(estimate.Fit(t.Context(), halfLife{}, panel, options)); !says(r, "hardly decay") || says(r, "are sound") {
+		t.Errorf("the decay %v gets %q", r.Decay, r.Warnings)
+	}
+}
+
 func TestGradientInTheDecayForEveryKindOfModel(t *testing.T) {
 	for name, model := range map[string]core.Model{"afns:2-SC": variant(afns.Family(), "2-SC"), "cir:6": variant(cir.Family(), "6"),
 		"quadratic": variant(quadratic.Family(), "Q3.1.1"), "black:1": variant(black.Family(), "1"), "black:afns": variant(black.Family(), "afns")} {
