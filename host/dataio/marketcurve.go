@@ -86,13 +86,14 @@ func parseTime(text string) (length float64, hasUnit, ok bool) {
 func firstPair(g *grid.Grid) int {
 	for row := range min(g.Len(), 30) {
 		cells := filled(g, row)
-		if len(cells) > 1 && cell.IsNumber(cells[len(cells)-1]) {
-			if _, _, ok := parseTime(cells[0]); ok && len(cells) == 2 {
-				return row
-			}
-			if len(cells) > 2 || cell.StartsWithDigit(cells[0]) {
-				break
-			}
+		if len(cells) < 2 {
+			continue
+		}
+		if _, _, ok := parseTime(cells[0]); ok && len(cells) == 2 {
+			return row
+		}
+		if cell.IsNumber(cells[len(cells)-1]) && (len(cells) > 2 || cell.StartsWithDigit(cells[0]) || cell.IsNumber(cells[0])) {
+			break
 		}
 	}
 	return -1
@@ -144,6 +145,10 @@ func (t *table) describePairs(first int, o Options) (perYear float64, err error)
 func (t *table) readPairs(g *grid.Grid, o Options) error {
 	t.grid = g
 	first := firstPair(g)
+	// A row such as "ON, 1.9" under the headings is refused below, and not taken for a heading itself.
+	for first > 1 && len(filled(g, first-1)) == 2 && cell.IsNumber(filled(g, first-1)[1]) && len(filled(g, first-2)) == 2 {
+		first--
+	}
 	perYear, err := t.describePairs(first, o)
 	if err != nil {
 		return err
