@@ -111,44 +111,57 @@ func Calibrate(ctx context.Context, plan CalibrationPlan) (*Calibration, error) 
 	return out, nil
 }
 
-// settled is the change in the root mean squared error, in basis points, that counts as none.
-const settled = 0.005
+// settled is the change in the root mean squared error that counts as none, in basis points.
+func settled(rmseBP float64) float64 { return max(0.02, 0.002*rmseBP) }
 
-// correct multiplies the quick volatilities by their ratios to the accurate ones, and climbs again.
+// correct multiplies the quick volatilities by their ratios to the accurate ones, and climbs again. The
+// ratios hold only nearby, so after a step that fails, steps are penalised by their length.
 func (s *search) correct(ctx context.Context, x []float64, out *Calibration) (best *evaluated, err error) {
-	expected, reached := math.Inf(1), out.Converged
+	expected, reached, penalty := math.Inf(1), out.Converged, 0.0
 	if len(out.Minima) > 0 {
 		expected = out.Minima[0].RMSEBP
 	}
+	var from, ratios []float64
 	for round := 0; ; round++ {
 		e, err := s.at(ctx, x)
-		var vols, ratios []float64
+		var vols []float64
 		if err == nil {
 			vols, err = s.vols(ctx, e)
 		}
+		rmse := math.Inf(1)
 		if err == nil {
-			ratios, err = s.roughVols(ctx, e)
-		}
-		if err != nil {
-			if out.Converged = false; best != nil && errors.Is(err, core.ErrInvalid) {
-				return best, nil
-			}
+			rmse = s.rmseBP(vols)
+		} else if best == nil || !errors.Is(err, core.ErrInvalid) {
 			return nil, err
 		}
-		rmse := s.rmseBP(vols)
-		if best == nil || rmse < out.RMSEBP {
-			best, out.Vols, out.RMSEBP = e, vols, rmse
+		// The search is done if its own figure was right, or if a step has neither promised nor made a gain.
+		still := round == 0 && math.Abs(rmse-expected) < settled(expected)/4 || best != nil && out.RMSEBP-min(expected, rmse) < settled(out.RMSEBP)
+		if best != nil && rmse >= out.RMSEBP {
+			penalty = max(3*penalty, 0.1*math.Sqrt(float64(len(s.quotes))))
+		} else if ratios, err = s.roughVols(ctx, e); err != nil {
+			return nil, err
+		} else {
+			best, from, out.Vols, out.RMSEBP = e, x, vols, rmse
+			floats.DivTo(ratios, vols, ratios)
 		}
-		still := len(s.space) == 0 || math.Abs(rmse-expected) < settled
-		if out.Converged = still && reached; still || round == 6 {
+		if out.Converged = len(s.space) == 0 || still && reached; out.Converged || round == 8 {
 			return best, nil
 		}
-		floats.DivTo(ratios, vols, ratios)
-		summit, err := s.function(ratios).Climb(ctx, x, optimize.Goal{Level: optimize.Central, Gain: s.settings.Gain, KinkGain: 10 * s.settings.Gain, Iterations: s.settings.Iterations})
+		f := s.function(ratios)
+		errorsBP := f.Terms
+		f.Terms = func(ctx context.Context, x []float64) ([]float64, error) {
+			terms, err := errorsBP(ctx, x)
+			step := s.space.Between(from, x)
+			floats.Scale(penalty, step)
+			return append(terms, step...), err
+		}
+		summit, err := f.Climb(ctx, from, optimize.Goal{Level: optimize.Central, Gain: s.settings.Gain, KinkGain: 10 * s.settings.Gain, Iterations: s.settings.Iterations})
 		if err != nil {
 			return nil, err
 		}
-		x, expected, reached = summit.At.X, math.Sqrt(-2*summit.At.Value/float64(len(vols))), summit.Reached
+		x, expected = summit.At.X, floats.Norm(summit.At.Terms[:len(s.quotes)], 2)/math.Sqrt(float64(len(s.quotes)))
+		// Prices with a little noise can stall a climb short of its own test, with nothing left to gain.
+		reached = summit.Reached || summit.Gain < 100*s.settings.Gain
 	}
 }
 
@@ -197,9 +210,7 @@ func (s *search) describe(ctx context.Context, e *evaluated, out *Calibration) e
 		warn("the search stopped before it converged, so a closer fit may exist; hold weakly determined parameters with --fix")
 	}
 	last := slices.MaxFunc(s.quotes, func(a, b Quote) int { return cmp.Compare(a.Expiry+a.Tenor, b.Expiry+b.Tenor) })
-	if end := last.Expiry + last.Tenor; end > s.Curve.End()+dateRounding {
-		out.Warnings = append(out.Warnings, s.Curve.extrapolated(end))
-	}
+	out.Warnings = append(out.Warnings, s.Curve.Extrapolated(last.Expiry+last.Tenor)...)
 	warning, err := e.checkYields(ctx, last.Expiry+last.Tenor)
 	if warning != "" {
 		out.Warnings = append(out.Warnings, warning)

@@ -81,7 +81,11 @@ func (c *Curve) Covers(time float64, what string) error {
 		c.Name, core.MaturityLabel(c.End()), what, core.MaturityLabel(time), 100*c.Forward(c.End()))
 }
 
-func (c *Curve) extrapolated(time float64) string {
-	return fmt.Sprintf("%s ends at %s, so what follows up to %s rests on its last forward rate of %.3g%%, held flat",
-		c.Name, core.MaturityLabel(c.End()), core.MaturityLabel(time), 100*c.Forward(c.End()))
+// Extrapolated says how the curve reaches a time past its end, and nothing if the time is not.
+func (c *Curve) Extrapolated(time float64) []string {
+	if time <= c.End()+dateRounding {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s ends at %s, so what follows up to %s rests on its last forward rate of %.3g%%, held flat",
+		c.Name, core.MaturityLabel(c.End()), core.MaturityLabel(time), 100*c.Forward(c.End()))}
 }

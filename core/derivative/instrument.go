@@ -68,8 +68,7 @@ func (in *Instrument) End() float64 {
 	return in.Maturity
 }
 
-// European reports whether the instrument has no choice among dates.
-func (in *Instrument) European() bool { return len(in.Exercise) <= 1 }
+func (in *Instrument) european() bool { return len(in.Exercise) <= 1 }
 
 func (in *Instrument) onRates() bool {
 	return in.Kind == Cap || in.Kind == Floor || in.Kind == Swaption
@@ -82,9 +81,9 @@ func (in *Instrument) label() string {
 	return fmt.Sprintf("%s %q", in.Kind, in.Name)
 }
 
-// dates lists the resets and the end of a cap or swap, an option's expiry and its zero's maturity, or
+// Dates lists the resets and the end of a cap or swap, an option's expiry and its zero's maturity, or
 // a bond's coupon dates.
-func (in *Instrument) dates() (dates []float64) {
+func (in *Instrument) Dates() (dates []float64) {
 	frequency := float64(in.Frequency)
 	switch {
 	case in.Kind == BondOption:
@@ -163,7 +162,7 @@ func (in *Instrument) Check() error {
 	case in.Kind == Callable && (len(in.Exercise) == 0 || in.AtTheMoney):
 		return core.Invalidf("it needs a strike and a list of exercise dates, such as exercise = [2, 3, 4]")
 	case in.Kind == Callable || in.Kind == Swaption:
-		_, err := in.exerciseDates(in.dates())
+		_, err := in.exerciseDates(in.Dates())
 		return err
 	case len(in.Exercise) > 0:
 		return core.Invalidf("a %s has no exercise dates", in.Kind)

@@ -152,8 +152,12 @@ func liveStates(spec *core.Spec) (live []int) {
 }
 
 func pick[T any](all []T, indexes []int) (picked []T) {
-	for k := 0; all != nil && k < len(indexes); k++ {
-		picked = append(picked, all[indexes[k]])
+	if all == nil {
+		return nil
+	}
+	picked = make([]T, len(indexes))
+	for k, i := range indexes {
+		picked[k] = all[i]
 	}
 	return picked
 }

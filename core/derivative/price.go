@@ -136,7 +136,7 @@ func (e *evaluated) newPortfolio(ctx context.Context, instruments []Instrument, 
 			return nil, named(in.label(), err)
 		}
 		if p.longest = max(p.longest, in.End()); e.Curve == nil {
-			times = append(times, in.dates()...)
+			times = append(times, in.Dates()...)
 		} else if in.End() > e.Curve.End() {
 			if err := e.Curve.Covers(in.End(), in.label()); err != nil {
 				return nil, err
@@ -277,8 +277,8 @@ func (p *portfolio) warnings(valuations []Valuation) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("%d of %d prices miss the tolerance of %g bp of face. The error of %s is the largest, at %.2g bp. %s",
 			count, len(valuations), p.ToleranceBP, h.label(), most, remedy))
 	}
-	if c := p.Curve; c != nil && p.longest > c.End()+dateRounding {
-		warnings = append(warnings, c.extrapolated(p.longest))
+	if p.Curve != nil {
+		warnings = append(warnings, p.Curve.Extrapolated(p.longest)...)
 	}
 	return warnings
 }

@@ -56,7 +56,6 @@ func TestReferencePrices(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			v := price(t, c.model, Settings{}, c.in)[0]
-			t.Logf("%s: off by %.2g, estimate %.2g", v.Method, v.Price-c.price, v.Error)
 			if near(t, "price", v.Price, c.price, c.tolerance); c.vol != 0 {
 				near(t, "normal volatility", v.NormalVol, c.vol, 2e-9)
 			}

@@ -49,8 +49,8 @@ func NewBook(ctx context.Context, model Model, instruments []Instrument, horizon
 	}
 	var expiries []float64
 	for _, in := range instruments {
-		if in.Kind == Bond || in.Kind == Callable || !in.European() {
-			return nil, core.Invalidf("%s is not a European option, and no other can be revalued on scenarios; price it with tenor price, and remove it here", in.label())
+		if err := in.CheckEuropean(); err != nil {
+			return nil, err
 		}
 		t, err := in.takeApart(p.today.at)
 		if err != nil {
@@ -73,6 +73,14 @@ func NewBook(ctx context.Context, model Model, instruments []Instrument, horizon
 		return b, nil
 	}
 	return b, b.fitDeviations(ctx)
+}
+
+// CheckEuropean is [Instrument.Check] for what a [Book] is to hold.
+func (in *Instrument) CheckEuropean() error {
+	if in.Kind == Bond || in.Kind == Callable || !in.european() {
+		return core.Invalidf("%s is not a European option, and no other can be revalued on scenarios; price it with tenor price, and remove it here", in.label())
+	}
+	return named(in.label(), in.Check())
 }
 
 // arrange gives each position its stage and columns.
@@ -105,8 +113,9 @@ func (p *position) on(buffer []claim.Flow, yields []float64) claim.Exercise {
 }
 
 // Add adds to each scenario's value what the book pays, or is worth, at one of its times. states and
-// yields have a row for each scenario.
-func (b *Book) Add(ctx context.Context, values []float64, stage int, states, yields core.Matrix) error {
+// yields have a row for each scenario, and columns says where in the latter each of Terms is.
+func (b *Book) Add(ctx context.Context, values []float64, stage int, states, yields core.Matrix, columns []int) error {
+	yields = pickColumns(yields, columns)
 	quick := b.gaussianModel()
 	trade := claim.Trade{{{}}}
 	for _, p := range b.positions {

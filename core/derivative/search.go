@@ -147,7 +147,10 @@ func (s *search) findAxes(ctx context.Context, x []float64) error {
 			p.Domain = core.NonNegative
 		}
 		if s.State == nil && !s.first.gaussian() && !s.desc.NeedsCurve {
-			axes = append(axes, optimize.ParamAxis(i, p))
+			// The shift can offset any level, so a state might otherwise drift off to where its floor is never felt.
+			a := optimize.ParamAxis(i, p)
+			a.Min, a.Max = -20*p.Scale, 20*p.Scale
+			axes = append(axes, a)
 		}
 	}
 	residuals := s.function(nil).Terms

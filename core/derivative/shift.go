@@ -14,11 +14,10 @@ type Shift struct {
 	Discounts []float64
 	// Yields has a row for each time, to be added to the yields of each maturity then.
 	Yields core.Matrix
-	// Note, if not empty, says how the curve was extended to reach the last maturity at the last time.
-	Note string
 }
 
-// Shift needs the curve to reach the last time, or if that is today, the last maturity.
+// Shift needs the curve to reach the last time. Bonds that mature after its end rest on its last
+// forward rate.
 func (m Model) Shift(ctx context.Context, times, maturities []float64) (*Shift, error) {
 	if m.Curve == nil {
 		return nil, core.Invalidf("a shift needs a market curve; give it with --curve")
@@ -29,24 +28,16 @@ func (m Model) Shift(ctx context.Context, times, maturities []float64) (*Shift, 
 	}
 	spec := &e.eval.Spec
 	var ends []float64
-	var horizon, last float64
+	var horizon float64
 	for _, time := range times {
 		ends, horizon = append(ends, time), max(horizon, time)
 		for _, maturity := range maturities {
-			ends, last = append(ends, spec.Term(time)+spec.Term(maturity)), max(last, time+maturity)
+			ends = append(ends, spec.Term(time)+spec.Term(maturity))
 		}
 	}
 	s := &Shift{Yields: core.NewMatrix(len(times), len(maturities))}
-	if horizon == 0 {
-		err = m.Curve.Covers(last, "the longest maturity")
-	} else {
-		err = m.Curve.Covers(horizon, "the simulation")
-	}
-	if err != nil {
+	if err := m.Curve.Covers(horizon, "the simulation"); err != nil {
 		return nil, err
-	}
-	if last > m.Curve.End()+dateRounding {
-		s.Note = m.Curve.extrapolated(last)
 	}
 	own, err := e.ownDiscounts(ctx, ends, 1)
 	if err != nil {

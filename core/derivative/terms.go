@@ -20,7 +20,7 @@ type terms struct {
 
 // takeApart needs a checked instrument. The flows carry their values by discount.
 func (in *Instrument) takeApart(discount func(float64) float64) (*terms, error) {
-	dates, t := in.dates(), &terms{sign: 1, strike: in.Strike, forward: math.NaN()}
+	dates, t := in.Dates(), &terms{sign: 1, strike: in.Strike, forward: math.NaN()}
 	prices := make([]float64, len(dates))
 	for i, date := range dates {
 		prices[i] = discount(date)
@@ -71,7 +71,7 @@ func (in *Instrument) takeApart(discount func(float64) float64) (*terms, error) 
 		}
 		return t, nil
 	case Swaption:
-		if price, coupon = 1, t.strike*accrual; in.European() {
+		if price, coupon = 1, t.strike*accrual; in.european() {
 			t.periods = []period{swap(exercises[0], last)}
 		}
 	case Bond, Callable:

@@ -29,7 +29,11 @@ func (m *Model) Value(ctx context.Context, trades []claim.Trade, request claim.R
 	dates := m.datesOf(trades)
 	results, changes := make([]claim.Result, len(trades)), make([]float64, len(trades))
 	var kept *pair
-	first := max(request.Level, 1)
+	// This share of an extrapolation may be wrong. It is larger where Feller's condition can fail.
+	first, doubt := max(request.Level, 1), 0.02
+	if !m.Problem.Dynamics.Gaussian() {
+		doubt = 0.08
+	}
 	for level := first; ; level++ {
 		grids, err := m.newPair(ctx, dates, level)
 		if errors.Is(err, core.ErrInvalid) && level > first+1 {
@@ -39,7 +43,7 @@ func (m *Model) Value(ctx context.Context, trades []claim.Trade, request claim.R
 		}
 		worst := 0.0
 		for i, trade := range trades {
-			value, err := grids.value(trade)
+			value, correction, err := grids.value(trade)
 			if err != nil {
 				return nil, err
 			}
@@ -48,7 +52,7 @@ func (m *Model) Value(ctx context.Context, trades []claim.Trade, request claim.R
 				change = math.Abs(value - results[i].Value)
 			}
 			// Two levels can agree by chance, so the change before counts too.
-			results[i] = claim.Result{Value: value, Error: max(change, changes[i]/4), Method: "PDE", Level: min(level, max(level-1, 2))}
+			results[i] = claim.Result{Value: value, Error: max(change, changes[i]/4, doubt*math.Abs(correction)), Method: "PDE", Level: min(level, max(level-1, 2))}
 			if changes[i], worst = change, max(worst, results[i].Error); !core.Real.Contains(value) {
 				return nil, core.Invalidf("the pricing equation is unstable at these parameters; lower the volatilities")
 			}
@@ -65,7 +69,10 @@ func (m *Model) Value(ctx context.Context, trades []claim.Trade, request claim.R
 		r := &results[i]
 		r.Value, r.Level, r.KeyRates = max(r.Value, 0), kept.level, make([]float64, len(request.Keys))
 		for _, option := range trade {
-			rates, err := request.Keys.Differences(option, func(o claim.Option) (float64, error) { return kept.value(claim.Trade{o}) })
+			rates, err := request.Keys.Differences(option, func(o claim.Option) (float64, error) {
+				value, _, err := kept.value(claim.Trade{o})
+				return value, err
+			})
 			if err != nil {
 				return nil, err
 			}
@@ -114,13 +121,14 @@ func (m *Model) newPair(ctx context.Context, d dates, level int) (p *pair, err e
 	return p, err
 }
 
-func (p *pair) value(trade claim.Trade) (float64, error) {
+// value also returns how much of it came from extrapolation.
+func (p *pair) value(trade claim.Trade) (value, correction float64, err error) {
 	coarse, err := p.coarse.value(trade)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	fine, err := p.fine.value(trade)
-	return fine + (fine-coarse)/3, err
+	return fine + (fine-coarse)/3, (fine - coarse) / 3, err
 }
 
 func (p *pair) work(trades int) float64 { return float64(p.fine.steps*p.fine.size) / float64(trades) }
