@@ -36,18 +36,18 @@ type Curve struct {
 	Gap         []Number  `json:"gap_bp,omitempty"`
 }
 
-// Curve prices the zero-coupon curve.
+// Curve prices the zero-coupon curve. A shifted model gives its market curve back.
 func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error) {
 	if options.Anchor == AnchorData || options.UncertainParams {
 		return nil, core.Invalidf("a curve is the model's own, at its parameters as they are; a forecast at a horizon of 0 can start from the data")
 	}
-	o, err := m.origin(ctx, options.Start)
+	o, err := m.pricingOrigin(ctx, options.Start)
 	if err != nil {
 		return nil, err
 	}
 	c := &Curve{Model: m.Name(), Method: "model", State: o.state, Maturities: options.Maturities}
 	if len(c.Maturities) == 0 {
-		c.Maturities = slices.Clone(usualMaturities)
+		c.Maturities = m.withinCurve(slices.Clone(usualMaturities))
 	}
 	maturities := setting.Ascending(c.Maturities)
 	m.noteRoundedMaturities(&o.eval.Spec, maturities)
@@ -71,6 +71,9 @@ func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error)
 		for i, y := range c.Yields {
 			c.Gap = append(c.Gap, bp*(Number(y)-c.ModelYields[i]))
 		}
+	}
+	if err := m.shiftCurve(c); err != nil {
+		return nil, err
 	}
 	for i, years := range c.Maturities {
 		c.Prices = append(c.Prices, Number(math.Exp(-c.Yields[i]*o.eval.Spec.Term(years))))

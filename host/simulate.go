@@ -37,6 +37,8 @@ type Scenarios struct {
 	Yields [][]analysis.Sample
 	// Martingales check scenarios under Q.
 	Martingales []analysis.Martingale
+	// MarketTests come with a market curve.
+	MarketTests []MarketTest
 }
 
 // maxTimes bounds the dates of a scenario: a century of weekdays.
@@ -48,7 +50,11 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 	if err = cmp.Or(err, m.checkOut(options.Out)); err != nil {
 		return nil, err
 	}
-	o, err := m.origin(ctx, options.Start)
+	begin := m.origin
+	if options.UnderQ {
+		begin = m.pricingOrigin
+	}
+	o, err := begin(ctx, options.Start)
 	if err != nil {
 		return nil, err
 	}
@@ -60,6 +66,9 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 	if err != nil {
 		return nil, m.blame(err)
 	}
+	if err := o.shiftScenarios(ctx, scenarios); err != nil {
+		return nil, err
+	}
 	s := &Scenarios{Origin: o.describe(), Measure: plan.Measure, Paths: plan.Run.Paths, Times: plan.Times, Maturities: plan.Maturities, Levels: levels}
 	if options.Out != "" {
 		err = scenariofile.Write(ctx, options.Out, scenarios, plan)
@@ -67,7 +76,7 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 		s.Yields, err = scenarios.Distributions(ctx, levels)
 	}
 	if err == nil && plan.Measure == simulate.Q {
-		s.Martingales, err = scenarios.Martingales(ctx)
+		err = o.testScenarios(ctx, scenarios, s)
 	}
 	if err != nil {
 		return nil, err

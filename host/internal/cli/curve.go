@@ -21,7 +21,10 @@ func (a *app) curveCommand() *cobra.Command {
 		RunE: a.run(func(command *cobra.Command, args []string) error {
 			var p parser
 			options := host.CurveOptions{Start: p.start(command, &flags), Maturities: p.times("maturities", maturities), MonteCarlo: method == "mc"}
-			model, err := a.open(&p, args[0])
+			if !command.Flags().Changed("maturities") {
+				options.Maturities = nil
+			}
+			model, err := a.openShifted(&p, command, args[0])
 			if err != nil {
 				return err
 			}
@@ -35,6 +38,7 @@ func (a *app) curveCommand() *cobra.Command {
 	flags.add(command, 100_000)
 	command.Flags().StringSliceVar(&maturities, "maturities", core.MaturityLabels(present.UsualMaturities), "maturities to price, as a `list`")
 	choiceFlag(command, command.Flags(), &method, "method", "the model's formula or PDE, or Monte Carlo", "model", "mc")
+	addCurveFlags(command)
 	return command
 }
 

@@ -21,10 +21,12 @@ func (a *app) simulateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "simulate MODEL.toml", Short: "Simulate yield-curve scenarios", Args: needs(1, 1),
 		Long: `Simulate yield curves from the model's last state, and print their quantiles. With --out, every
-scenario is streamed to a CSV or Parquet file instead. Under Q, a martingale check follows.
+scenario is streamed to a CSV or Parquet file instead. Under Q, a martingale check follows, and
+--curve makes the scenarios reprice a market curve.
 With --like, draw one noisy panel that has a data file's dates, maturities and gaps.`,
 		Example: `  tenor simulate run/model.toml --horizon 30Y --step 1M
   tenor simulate run/model.toml --measure Q --out scenarios.parquet
+  tenor simulate run/model.toml --measure Q --curve curve.csv --horizon 50Y --step 1Y
   tenor simulate run/model.toml --like yields.csv --out simulated.csv`,
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
@@ -45,6 +47,7 @@ With --like, draw one noisy panel that has a data file's dates, maturities and g
 	addErrorDecayFlag(command, &flags.decay)
 	addQuantilesFlag(command, &flags.quantiles)
 	flags.data.add(command)
+	addCurveFlags(command)
 	a.addCSVFlag(command)
 	return command
 }
@@ -56,7 +59,7 @@ func (a *app) simulate(command *cobra.Command, name string, flags *simulateFlags
 	var p parser
 	options := host.ScenarioOptions{Start: p.start(command, &flags.start), UnderQ: flags.measure == "q", Horizon: p.time("horizon", flags.horizon),
 		Step: p.time("step", flags.step), Maturities: p.times("maturities", flags.data.maturities), Quantiles: p.numbers("quantiles", flags.quantiles), Out: flags.out}
-	model, err := a.open(&p, name)
+	model, err := a.openShifted(&p, command, name)
 	if err != nil {
 		return err
 	}
@@ -78,7 +81,20 @@ func (a *app) printScenarios(model *host.Model, s *host.Scenarios, options host.
 	if check.rows != nil {
 		result["martingale"] = check.records()
 	}
+	tests := &sheet{columns: []column{textColumn("instrument"), timeColumn("time"), timeColumn("tenor"), numberColumn("price", "price", 1, 6),
+		numberColumn("simulated", "simulated", 1, 6), numberColumn("se", "std. error", 1, 6), numberColumn("z", "gap in std. errors", 1, 1)}}
+	tests.columns[2].format = func(years float64) string { return present.When(years > 0, present.Time(years)) }
+	for _, t := range s.MarketTests {
+		tests.add(map[bool]string{false: "zero", true: "swaption"}[t.Tenor > 0], t.Time, t.Tenor, t.Price, t.Simulated, t.SE, (t.Simulated-t.Price)/t.SE)
+	}
+	if tests.rows != nil {
+		result["market_tests"] = tests.records()
+	}
 	printCheck := func() {
+		if tests.rows != nil {
+			a.printf("\nMartingale tests: mean discounted payoffs of zeros and at-the-money payer swaptions, against their prices\n")
+			a.print(tests.table())
+		}
 		if check.rows != nil {
 			a.printf("\nMartingale check: a bond bought at the horizon and discounted back, against its yield today\n")
 			a.print(check.table())
@@ -110,8 +126,8 @@ func (a *app) printScenarios(model *host.Model, s *host.Scenarios, options host.
 }
 
 func (a *app) simulatePanel(command *cobra.Command, name string, flags *simulateFlags) error {
-	if flags.measure == "q" {
-		return core.Invalidf("--like draws one panel under P; leave out --measure")
+	if flags.measure == "q" || command.Flags().Changed("curve") {
+		return core.Invalidf("--like draws one panel under P; leave out --measure and --curve")
 	}
 	var p parser
 	like, options := a.data(&p, &flags.data, []string{flags.like}), host.PanelOptions{Start: p.start(command, &flags.start), ErrorDecay: flags.decay, Out: flags.out}

@@ -1,0 +1,191 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/derivative"
+	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/present"
+	"github.com/tenor-rates/tenor/host/modelfile"
+)
+
+// MarketCurve is a day's zero-coupon curve. It is interpolated as [derivative.Curve] says.
+type MarketCurve = modelfile.Curve
+
+// MarketTest compares an instrument's mean discounted payoff over scenarios with its price.
+type MarketTest = analysis.MarketTest
+
+// ReadCurve reads two columns of maturity and yield, or the last date of any file of yields.
+func (h *Host) ReadCurve(path string, options dataio.Options) (*MarketCurve, error) {
+	c, err := dataio.ReadCurve(path, options)
+	if err != nil {
+		return nil, err
+	}
+	h.note(c.Notes...)
+	h.warn(c.Warnings...)
+	return &MarketCurve{Source: path, Maturities: c.Maturities, Yields: c.Yields}, nil
+}
+
+// Shifted returns the model with the function of time added to its short rate that makes it match a
+// market curve exactly. It replaces any curve that the model had. A shifted model prices, and simulates
+// under Q.
+func (m *Model) Shifted(curve *MarketCurve) (*Model, error) {
+	if err := m.needsNoArbitrage("--curve"); err != nil {
+		return nil, err
+	}
+	if _, err := interpolated(curve); err != nil {
+		return nil, err
+	}
+	out, file := *m, m.file
+	if file == nil {
+		m.noteDefaults()
+		file = m.valued(m.params, nil, nil)
+	}
+	out.file = new(*file)
+	out.file.Curve = &MarketCurve{Source: curve.Source, Maturities: list(curve.Maturities), Yields: list(curve.Yields), Extrapolate: curve.Extrapolate}
+	return &out, nil
+}
+
+// MarketCurve is the curve to which the model is shifted, or nil. It must not be changed.
+func (m *Model) MarketCurve() *MarketCurve {
+	if m.file == nil {
+		return nil
+	}
+	return m.file.Curve
+}
+
+func interpolated(c *MarketCurve) (*derivative.Curve, error) {
+	if c == nil {
+		return nil, core.Invalidf("a market curve is needed; give it with --curve")
+	}
+	curve, err := derivative.NewCurve(c.Maturities, c.Yields)
+	if err != nil {
+		return nil, blameFile(cmp.Or(c.Source, "the curve"), err)
+	}
+	if curve.Extrapolate = c.Extrapolate; c.Source != "" {
+		curve.Name += " in " + c.Source
+	}
+	return curve, nil
+}
+
+// market is what ties the model to a market. It is an error for a model to lack a curve that it needs.
+func (m *Model) market() (market derivative.Market, err error) {
+	if m.file != nil && m.file.Scale != nil {
+		market.Scale = &derivative.Scale{Ends: m.file.Scale.Ends, Factors: m.file.Scale.Factors}
+	}
+	switch {
+	case m.MarketCurve() != nil:
+		market.Curve, err = interpolated(m.MarketCurve())
+	case m.Describe().NeedsCurve:
+		err = core.Invalidf("%s describes rates around a market curve, so it needs one; give it with --curve", m.Name())
+	case market.Scale != nil || m.file != nil && m.file.Calibration != nil:
+		err = core.Invalidf("%s was calibrated around a market curve, so it needs one; give it with --curve", m.label)
+	}
+	return market, err
+}
+
+// checkUnshifted refuses a use that would ignore the model's market curve, or read real-world meaning
+// into parameters that only option prices have set.
+func (m *Model) checkUnshifted() error {
+	if f := m.file; m.Describe().NeedsCurve || f != nil && (f.Curve != nil || f.Scale != nil || f.Calibration != nil) {
+		return core.Invalidf("%s is tied to a market curve and has no real-world dynamics, so it serves only tenor price, tenor curve and tenor simulate --measure Q; "+
+			"for this, use a model from tenor fit, without --curve", m.label)
+	}
+	return nil
+}
+
+// pricingOrigin is origin for the uses that honour a market curve.
+func (m *Model) pricingOrigin(ctx context.Context, start Start) (*origin, error) {
+	if _, err := m.market(); err != nil {
+		return nil, err
+	}
+	e, err := m.admit(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// A shifted Gaussian model gives the same results from every state.
+	if d := m.Describe(); start.State == nil && m.MarketCurve() != nil && m.file.State == nil && (d.NeedsCurve || derivative.StateFree(&e.Spec)) {
+		start.State = make([]float64, len(d.States))
+	}
+	return m.originAt(ctx, e, start)
+}
+
+// inMarket is the model in the form that package derivative takes.
+func (o *origin) inMarket() (derivative.Model, error) {
+	market, err := o.market()
+	return derivative.Model{Model: o.impl, Point: o.point(), Market: market}, err
+}
+
+// withinCurve drops the maturities past the end of the model's market curve, but for the first.
+func (m *Model) withinCurve(maturities []float64) []float64 {
+	c, count := m.MarketCurve(), len(maturities)
+	for c != nil && len(c.Maturities) > 0 && !c.Extrapolate && count > 1 && maturities[count-1] > c.Maturities[len(c.Maturities)-1] {
+		count--
+	}
+	return maturities[:count]
+}
+
+// shiftCurve moves a model's yields onto its market curve, if it has one. Simulated yields keep their gaps.
+func (m *Model) shiftCurve(c *Curve) error {
+	market, err := m.market()
+	if err != nil || market.Curve == nil {
+		return err
+	}
+	longest := slices.Max(c.Maturities)
+	if err := market.Curve.Covers(longest, "the longest maturity"); err != nil {
+		return err
+	}
+	m.host.warn(market.Curve.Extrapolated(longest)...)
+	for i, years := range c.Maturities {
+		if c.Yields[i] = market.Curve.Yield(years); c.Gap != nil {
+			c.ModelYields[i], c.Yields[i] = Number(c.Yields[i]), c.Yields[i]+float64(c.Gap[i])/bp
+		}
+	}
+	return nil
+}
+
+// shiftScenarios puts scenarios on the model's market curve, if it has one.
+func (o *origin) shiftScenarios(ctx context.Context, scenarios *analysis.Scenarios) error {
+	market, err := o.market()
+	if err != nil || market.Curve == nil {
+		return err
+	}
+	notes, err := scenarios.Shift(ctx, market)
+	o.host.note(notes...)
+	return err
+}
+
+// testScenarios runs the martingale tests of scenarios under Q.
+func (o *origin) testScenarios(ctx context.Context, scenarios *analysis.Scenarios, s *Scenarios) error {
+	market, err := o.market()
+	if err != nil {
+		return err
+	}
+	if market.Curve == nil {
+		s.Martingales, err = scenarios.Martingales(ctx)
+		return err
+	}
+	if s.Martingales, s.MarketTests, err = scenarios.MarketTests(ctx, market); err != nil {
+		return err
+	}
+	for _, t := range s.MarketTests {
+		what := "the " + present.Time(t.Time) + " bond"
+		if t.Tenor > 0 {
+			what = fmt.Sprintf("the %s x %s swaption", present.Time(t.Time), present.Time(t.Tenor))
+		}
+		switch gap := t.Simulated/t.Price - 1; {
+		case math.Abs(t.Simulated-t.Price) > 4*t.SE+t.Allowance:
+			o.host.warn(fmt.Sprintf("the scenarios misprice %s by %+.2g%%, with a standard error of %.2g%%, so values from them are off too; raise --paths, and if that does not help, the model's yields only approximate its dynamics",
+				what, 100*gap, 100*t.SE/t.Price))
+		case t.Tenor == 0 && t.SE > 0.05*t.Price:
+			o.host.warn(fmt.Sprintf("the scenarios price %s only to within %.0f%%, since a few paths carry most of its value; raise --paths, or use a model with more mean reversion", what, 100*t.SE/t.Price))
+		}
+	}
+	return nil
+}
