@@ -50,7 +50,7 @@ func (m *Model) Debt(ctx context.Context, options DebtOptions) (*Debt, error) {
 		return nil, err
 	}
 	m.usingP()
-	plan := analysis.DebtPlan{Model: m.impl, Debt: file.Debt, Strategies: file.List, StepsAYear: file.StepsAYear, Years: int(years),
+	plan := analysis.DebtPlan{Model: m.impl, Debt: file.Debt, Bonds: file.Bonds, Strategies: file.List, StepsAYear: file.StepsAYear, Years: int(years),
 		Level: cmp.Or(options.Level, 0.95), PDE: o.settings, Run: o.paths(10_000)}
 	if err := m.host.checkTail(plan.Level, plan.Run.Paths); err != nil {
 		return nil, err

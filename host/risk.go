@@ -6,24 +6,26 @@ import (
 	"fmt"
 
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/host/internal/holdings"
 )
 
 // RiskOptions say what risk to measure.
 type RiskOptions struct {
 	Start
-	// Portfolio is a portfolio file. Its holdings are added to Bonds.
+	// Portfolio is a portfolio file. Its holdings are added to Bonds and Options.
 	Portfolio string
 	Bonds     []analysis.Bond
-	Horizon   float64 // by default a month, or the model's period if that is longer
-	Level     float64 // by default 0.99
+	Options   []derivative.Instrument // European
+	Horizon   float64                 // by default a month, or the model's period if that is longer
+	Level     float64                 // by default 0.99
 }
 
 // Risk is a portfolio's value and risk.
 type Risk struct {
 	Origin
 	analysis.Risk
-	Names []string // of the holdings
+	Names []string // of the bonds, and then of the options
 	// Horizon is the one that the model reached: a discrete one rounds it.
 	Horizon, Level float64
 	Paths          int
@@ -36,26 +38,34 @@ func (m *Model) Risk(ctx context.Context, options RiskOptions) (*Risk, error) {
 		return nil, err
 	}
 	m.usingP()
-	plan := analysis.RiskPlan{Model: m.impl, Origin: o.point(), Bonds: list(options.Bonds), Level: cmp.Or(options.Level, 0.99), PDE: o.settings, Run: o.paths(100_000)}
+	plan := analysis.RiskPlan{Model: m.impl, Origin: o.point(), Bonds: list(options.Bonds), Options: list(options.Options),
+		Anchor: o.anchor, Level: cmp.Or(options.Level, 0.99), PDE: o.settings, Run: o.paths(100_000)}
 	if err := m.host.checkTail(plan.Level, plan.Run.Paths); err != nil {
 		return nil, err
 	}
-	if options.Portfolio != "" || len(plan.Bonds) == 0 {
-		bonds, err := holdings.ReadPortfolio(options.Portfolio)
+	if options.Portfolio != "" || len(plan.Bonds)+len(plan.Options) == 0 {
+		bonds, european, err := holdings.ReadHoldings(options.Portfolio)
 		if err != nil {
 			return nil, err
 		}
-		plan.Bonds = append(plan.Bonds, bonds...)
+		plan.Bonds, plan.Options = append(plan.Bonds, bonds...), append(plan.Options, european...)
 	}
 	// A horizon under half a period is refused, not stretched to a whole one.
 	if plan.Horizon = cmp.Or(options.Horizon, max(1.0/12, o.eval.Spec.Period)); o.eval.Spec.Term(plan.Horizon) > 0 {
 		plan.Horizon = m.roundTimes(&o.eval.Spec, "horizon", []float64{plan.Horizon})[0]
 	}
+	if options.UncertainParams {
+		if plan.Origins, err = o.points(ctx, plan.Run.Paths); err != nil {
+			return nil, err
+		}
+	}
 	r, err := analysis.MeasureRisk(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
-	return &Risk{o.describe(), *r, mapped(plan.Bonds, func(b analysis.Bond) string { return b.Name }), plan.Horizon, plan.Level, plan.Run.Paths}, nil
+	m.host.warn(r.Warnings...)
+	names := append(mapped(plan.Bonds, func(b analysis.Bond) string { return b.Name }), mapped(plan.Options, func(in derivative.Instrument) string { return in.Name })...)
+	return &Risk{o.describe(), *r, names, plan.Horizon, plan.Level, plan.Run.Paths}, nil
 }
 
 // checkTail warns if few scenarios lie beyond a quantile.

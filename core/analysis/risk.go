@@ -2,10 +2,14 @@ package analysis
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 )
@@ -45,11 +49,14 @@ type Exposure struct {
 // Risk is a portfolio's, over a horizon. Losses are positive.
 type Risk struct {
 	Bonds []Exposure
-	Total Exposure
+	// Options follow the plan's, and count in Total.
+	Options []Exposure
+	Total   Exposure
 	// The gain is the value at the horizon, plus what was paid out meanwhile without interest, less
 	// today's value.
 	MeanGain, SD           float64
 	VaR, ExpectedShortfall float64
+	Warnings               []string
 }
 
 // RiskPlan says what risk to measure.
@@ -60,6 +67,13 @@ type RiskPlan struct {
 	Horizon, Level float64
 	PDE            pricing.Settings
 	Run            simulate.Run
+	// Options are European options. One that expires before the horizon is settled in cash then.
+	Options []derivative.Instrument
+	// Origins, if set, share the scenarios, in place of Origin, which still gives today's values and
+	// the options' volatilities.
+	Origins []core.Point
+	// Anchor, if set, moves today's curve and the scenarios onto observed yields.
+	Anchor *Anchor
 }
 
 // schedule is the flows that are still to come after some time, and the sum of those that are not.
@@ -101,48 +115,107 @@ func MeasureRisk(ctx context.Context, plan RiskPlan) (*Risk, error) {
 	if r.Bonds, r.Total, err = exposures(ctx, &plan, &e.Spec); err != nil {
 		return nil, err
 	}
+	book := &derivative.Book{Times: []float64{horizon}}
+	var prices *derivative.Prices
+	if len(plan.Options) > 0 {
+		var model derivative.Model
+		if r.Options, model, prices, err = plan.optionExposures(ctx, &e.Spec); err == nil {
+			r.Warnings = prices.Warnings
+			book, err = derivative.NewBook(ctx, model, plan.Options, horizon)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	for _, x := range r.Options {
+		r.Total.Value, r.Total.DV01 = r.Total.Value+x.Value, r.Total.DV01+x.DV01
+		floats.Add(r.Total.Deltas, x.Deltas)
+	}
 	later := newSchedule(&e.Spec, plan.Bonds, horizon)
-	if later.terms == nil {
+	if later.terms == nil && book.Terms == nil {
 		gain := later.paid - r.Total.Value
 		r.MeanGain, r.VaR, r.ExpectedShortfall = gain, -gain, -gain
 		return r, nil
 	}
-	if err := checkHeld(plan.Run.Paths, 1); err != nil {
-		return nil, err
-	}
-	scenarios, err := NewScenarios(ctx, ScenarioPlan{Model: plan.Model, Origins: []core.Point{plan.Origin}, Measure: simulate.P,
-		Times: []float64{horizon}, Maturities: later.terms, PDE: plan.PDE, Run: plan.Run})
+	losses, err := plan.revalue(ctx, later, book)
 	if err != nil {
 		return nil, err
 	}
-	losses := make([]float64, plan.Run.Paths)
-	err = Stream(ctx, scenarios, func(p *Paths) (struct{}, error) {
-		snap, err := p.Next()
-		for path, yields := range snap.Yields {
-			loss := r.Total.Value - later.paid
-			for i, y := range yields {
-				loss -= later.amounts[i] * math.Exp(-y*later.terms[i])
+	gaps, err := plan.originGaps(ctx, &e.Spec, prices)
+	if err != nil {
+		return nil, err
+	}
+	for path, value := range losses {
+		losses[path] = r.Total.Value + gaps[path/ScenarioChunk%len(gaps)] - later.paid - value
+	}
+	sample, shortfall := upperTail(losses, plan.Level)
+	if r.MeanGain, r.SD, r.VaR, r.ExpectedShortfall = -sample.Mean, sample.SD, sample.Quantiles[0], shortfall; book.Error > 0.05*r.SD {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the options' values on a scenario are interpolated, and may be off by %.2g, against a standard deviation of %.2g; "+
+			"allow for that in the tail figures, or shorten the horizon", book.Error, r.SD))
+	}
+	return r, nil
+}
+
+// revalue gives each scenario's value of the bonds' later flows, and of the options.
+func (plan *RiskPlan) revalue(ctx context.Context, later schedule, book *derivative.Book) ([]float64, error) {
+	if err := checkHeld(plan.Run.Paths, 1); err != nil {
+		return nil, err
+	}
+	terms, origins := slices.Compact(slices.Sorted(slices.Values(slices.Concat(later.terms, book.Terms)))), plan.Origins
+	if origins == nil {
+		origins = []core.Point{plan.Origin}
+	}
+	columns := func(own []float64) (places []int) {
+		for _, term := range own {
+			place, _ := slices.BinarySearch(terms, term)
+			places = append(places, place)
+		}
+		return places
+	}
+	scenarios, err := NewScenarios(ctx, ScenarioPlan{Model: plan.Model, Origins: origins, Measure: simulate.P,
+		Times: book.Times, Maturities: terms, PDE: plan.PDE, Run: plan.Run, Anchor: plan.Anchor})
+	if err != nil {
+		return nil, err
+	}
+	values, bonds, options := make([]float64, plan.Run.Paths), columns(later.terms), columns(book.Terms)
+	return values, Stream(ctx, scenarios, func(p *Paths) (_ struct{}, err error) {
+		var snap Snapshot
+		for stage := 0; err == nil && stage < len(book.Times); stage++ {
+			if snap, err = p.Next(); err == nil && options != nil {
+				err = book.Add(ctx, values[p.First:][:p.Count], stage, p.walker.States(), snap.Yields, options)
 			}
-			losses[p.First+path] = loss
+		}
+		for path, yields := range snap.Yields {
+			for i, column := range bonds {
+				values[p.First+path] += later.amounts[i] * math.Exp(-yields[column]*later.terms[i])
+			}
 		}
 		return struct{}{}, err
 	}, func(struct{}) error { return nil })
-	sample, shortfall := upperTail(losses, plan.Level)
-	r.MeanGain, r.SD, r.VaR, r.ExpectedShortfall = -sample.Mean, sample.SD, sample.Quantiles[0], shortfall
-	return r, err
+}
+
+// today gives the yields at a point, with the anchor's offsets, and their derivatives in the states.
+func (plan *RiskPlan) today(ctx context.Context, at core.Point, terms []float64) (yields, slopes []float64, err error) {
+	if terms == nil {
+		return nil, nil, nil
+	}
+	curve, err := curveAt(ctx, plan.Model, at, terms, plan.PDE)
+	if err != nil {
+		return nil, nil, err
+	}
+	yields, slopes = make([]float64, len(terms)), make([]float64, len(terms)*len(at.State))
+	err = curve.At(at.State, yields, slopes)
+	for i, term := range terms {
+		yields[i] += plan.Anchor.At(term, 0)
+	}
+	return yields, slopes, err
 }
 
 func exposures(ctx context.Context, plan *RiskPlan, spec *core.Spec) (each []Exposure, total Exposure, err error) {
 	terms, n := newSchedule(spec, plan.Bonds, 0).terms, len(plan.Origin.State)
-	yields, slopes := make([]float64, len(terms)), make([]float64, len(terms)*n)
-	if terms != nil {
-		curve, err := curveAt(ctx, plan.Model, plan.Origin, terms, plan.PDE)
-		if err == nil {
-			err = curve.At(plan.Origin.State, yields, slopes)
-		}
-		if err != nil {
-			return nil, total, err
-		}
+	yields, slopes, err := plan.today(ctx, plan.Origin, terms)
+	if err != nil {
+		return nil, total, err
 	}
 	exposure := func(bonds []Bond) Exposure {
 		s := newSchedule(spec, bonds, 0)

@@ -31,7 +31,12 @@ today's rates. Cost at risk is the quantile at --level. A strategy file:
 
   [[strategy]]
   name = "short"
-  mix = { "3M" = 0.5, "2Y" = 0.3, "10Y" = 0.2 }`,
+  mix = { "3M" = 0.5, "2Y" = 0.3, "10Y" = 0.2 }
+
+  [[bond]]            # any that are already issued; each is refinanced in the mix when it matures
+  face = 400
+  maturity = "7Y"
+  coupon = 0.015`,
 		Example:           "  tenor debt run/model.toml strategies.toml --horizon 10Y",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {

@@ -19,7 +19,7 @@ type riskFlags struct {
 func (a *app) riskCommand() *cobra.Command {
 	var flags riskFlags
 	command := &cobra.Command{
-		Use: "risk MODEL.toml PORTFOLIO.toml", Short: "Value a bond portfolio, and measure its risk", Args: needs(2, 2),
+		Use: "risk MODEL.toml PORTFOLIO.toml", Short: "Value a portfolio, and measure its risk", Args: needs(2, 2),
 		Long: `Value a portfolio at the model's last state, with its sensitivities, and revalue it on scenarios under P
 for value at risk and expected shortfall. Losses are positive. A portfolio file:
 
@@ -30,7 +30,9 @@ for value at risk and expected shortfall. Losses are positive. A portfolio file:
   face = 1000000      # negative if short
   maturity = "10Y"
   coupon = 0.04       # leave out for a zero
-  frequency = 2       # coupons a year`,
+  frequency = 2       # coupons a year
+
+It may also hold the caps, floors, bond options and European swaptions that tenor price --help describes.`,
 		Example:           "  tenor risk run/model.toml portfolio.toml --horizon 1Y --level 0.975",
 		ValidArgsFunction: a.completeModel,
 		RunE: a.run(func(command *cobra.Command, args []string) error {
@@ -38,6 +40,8 @@ for value at risk and expected shortfall. Losses are positive. A portfolio file:
 		}),
 	}
 	flags.start.add(command, 100_000)
+	flags.start.addUncertainty(command)
+	addAnchorFlag(command, &flags.start.start.Anchor, "model")
 	command.Flags().StringVar(&flags.horizon, "horizon", "", "`time` ahead, such as 10BD for ten trading days (default 1M, or the model's period if longer)")
 	command.Flags().Float64Var(&flags.level, "level", 0.99, "confidence `probability`")
 	a.addCSVFlag(command)
@@ -61,13 +65,15 @@ func (a *app) risk(command *cobra.Command, name, portfolio string, flags *riskFl
 
 func (a *app) printRisk(model *host.Model, r *host.Risk) error {
 	names := model.Describe().StateNames()[:model.Describe().Priced()]
-	money := func(key, heading string) column { return column{key, heading, moneyFormat(r.Bonds[0].Value)} }
-	s := &sheet{columns: append([]column{textColumn("bond"), money("value", "value"), money("dv01", "per +1 bp")},
+	exposures := append(slices.Concat(r.Bonds, r.Options), r.Total)
+	money := func(key, heading string) column { return column{key, heading, moneyFormat(exposures[0].Value)} }
+	s := &sheet{columns: append([]column{{key: "bond", heading: "<holding"}, money("value", "value"), money("dv01", "per +1 bp")},
 		mapped(names, func(x string) column { return money("delta_"+x, "d/d"+x) })...)}
-	for i, x := range append(r.Bonds, r.Total) {
+	for i, x := range exposures {
 		s.add(append([]any{append(r.Names, "total")[i], x.Value, x.DV01}, boxed(x.Deltas[:len(names)])...)...)
 	}
-	result := record(r.Origin, map[string]any{"bonds": s.records()[:len(r.Names)], "value": r.Total.Value, "dv01": r.Total.DV01, "sensitivities": r.Total.Deltas[:len(names)],
+	result := record(r.Origin, map[string]any{"bonds": s.records()[:len(r.Bonds)], "options": s.records()[len(r.Bonds):len(r.Names)],
+		"value": r.Total.Value, "dv01": r.Total.DV01, "sensitivities": r.Total.Deltas[:len(names)],
 		"horizon": r.Horizon, "level": r.Level, "paths": r.Paths, "mean_gain": r.MeanGain, "sd": r.SD, "var": r.VaR, "expected_shortfall": r.ExpectedShortfall})
 	// The CSV has the portfolio's risk on the total's row.
 	flat := &sheet{columns: slices.Concat(s.columns, []column{{key: "mean_gain"}, {key: "sd"}, {key: "var"}, {key: "expected_shortfall"}})}
@@ -78,7 +84,7 @@ func (a *app) printRisk(model *host.Model, r *host.Risk) error {
 	return a.emitSheet(result, flat, func() {
 		a.printf("%s\n\n", heading(model, r.Origin))
 		a.print(s.table())
-		format := moneyFormat(r.Bonds[0].Value)
+		format := moneyFormat(exposures[0].Value)
 		a.printf("\nOver %s: mean gain %s, standard deviation %s\nAt %s%%: value at risk %s, expected shortfall %s\n", present.Time(r.Horizon),
 			format(r.MeanGain), format(r.SD), present.Digits(100*r.Level, 6), format(r.VaR), format(r.ExpectedShortfall))
 	})

@@ -151,15 +151,6 @@ func date(value any) (float64, error) {
 	return maturity(value)
 }
 
-// ReadPortfolio reads a portfolio file that holds only bonds.
-func ReadPortfolio(path string) ([]analysis.Bond, error) {
-	bonds, options, err := ReadHoldings(path)
-	if err == nil && len(options) > 0 {
-		err = core.Invalidf("%s holds options, such as %q", path, options[0].Name)
-	}
-	return bonds, err
-}
-
 // ReadHoldings is [ReadInstruments] with the bonds set apart.
 func ReadHoldings(path string) (bonds []analysis.Bond, options []derivative.Instrument, err error) {
 	instruments, err := ReadInstruments(path)
