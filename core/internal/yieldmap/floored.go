@@ -72,11 +72,11 @@ func (f *Floored) parts(all []float64) (scales, intercepts, slopes []float64) {
 	return all[1:][:size], all[1+size:][:size], all[1+2*size:]
 }
 
-// calls is the work space of one use of a curve. All but sums run over the nodes.
+// calls is the work space of one use of a curve. Each row runs over the nodes.
 type calls struct {
 	storage                      []float64
 	z, cdf, density, value, term []float64
-	weight, pull, sums           []float64
+	weight, pull                 []float64
 }
 
 var callsPool = sync.Pool{New: func() any { return new(calls) }}
@@ -84,10 +84,10 @@ var callsPool = sync.Pool{New: func() any { return new(calls) }}
 // callsAt values each node's call, in units of ω.
 func (f *Floored) callsAt(x []float64) *calls {
 	c, size := callsPool.Get().(*calls), f.size()
-	if len(c.z) != size || len(c.sums) != f.panels {
-		c.storage = slices.Grow(c.storage[:0], 8*size)[:8*size]
-		r := core.MatrixOf(8, size, c.storage)
-		c.z, c.cdf, c.density, c.value, c.term, c.weight, c.pull, c.sums = r[0], r[1], r[2], r[3], r[4], r[5], r[6], r[7][:f.panels]
+	if len(c.z) != size {
+		c.storage = slices.Grow(c.storage[:0], 7*size)[:7*size]
+		r := core.MatrixOf(7, size, c.storage)
+		c.z, c.cdf, c.density, c.value, c.term, c.weight, c.pull = r[0], r[1], r[2], r[3], r[4], r[5], r[6]
 	}
 	_, intercepts, slopes := f.parts(f.coefficients)
 	copy(c.z, intercepts)
@@ -104,7 +104,7 @@ func (f *Floored) At(x, yields, jacobian []float64) error {
 	defer callsPool.Put(c)
 	scales, _, slopes := f.parts(f.coefficients)
 	simd.Product(c.term, scales, c.value)
-	f.average(yields, 1, c.term, c.sums)
+	f.average(yields, 1, c.term)
 	for m := range f.ends {
 		yields[m] = f.coefficients[0] + max(yields[m], 0) // despite rounding
 	}
@@ -114,7 +114,7 @@ func (f *Floored) At(x, yields, jacobian []float64) error {
 	simd.Product(c.weight, scales, c.cdf)
 	for k := range f.n {
 		simd.Product(c.term, c.weight, slopes[k*f.size():])
-		f.average(jacobian[k:], f.n, c.term, c.sums)
+		f.average(jacobian[k:], f.n, c.term)
 	}
 	return nil
 }

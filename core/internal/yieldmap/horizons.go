@@ -11,7 +11,7 @@ import (
 )
 
 // horizons is a rule that turns forward rates into yields. Its nodes come in panels, none of which
-// spans a maturity. They are stored with the panel varying fastest, so that panels sum as vectors.
+// spans a maturity.
 type horizons struct {
 	nodes         []horizon // in order of time
 	panels, depth int
@@ -69,10 +69,6 @@ func newHorizons(period float64, maturities []float64, forwards bool) (*horizons
 		}
 		h.ends, h.scales, from = append(h.ends, h.panels), append(h.scales, 1/to), to
 	}
-	h.panels = simd.Pad(h.panels)
-	for i, node := range h.nodes {
-		h.nodes[i].place = node.place%h.depth*h.panels + node.place/h.depth
-	}
 	return h, nil
 }
 
@@ -109,24 +105,21 @@ func (h *horizons) addQuadrature(from, to float64) {
 }
 
 // size is the length of a row over the nodes, with its padding.
-func (h *horizons) size() int { return h.panels * h.depth }
-
-var ones = [panelNodes]float64{1, 1, 1, 1, 1, 1}
+func (h *horizons) size() int { return simd.Pad(h.panels * h.depth) }
 
 // average sums the weighted terms of each maturity, and writes the results stride apart.
-func (h *horizons) average(out []float64, stride int, terms, sums []float64) {
+func (h *horizons) average(out []float64, stride int, terms []float64) {
 	if !h.cumulative {
 		for m := range h.ends {
 			out[m*stride] = terms[m]
 		}
 		return
 	}
-	clear(sums)
-	simd.AddRows(sums, ones[:], terms, h.panels)
 	total, p := 0.0, 0
 	for m, end := range h.ends {
 		for ; p < end; p++ {
-			total += sums[p]
+			t := (*[panelNodes]float64)(terms[p*panelNodes:])
+			total += (t[0] + t[1]) + (t[2] + t[3]) + (t[4] + t[5])
 		}
 		out[m*stride] = total * h.scales[m]
 	}
@@ -134,20 +127,19 @@ func (h *horizons) average(out []float64, stride int, terms, sums []float64) {
 
 // spread is the transpose of average.
 func (h *horizons) spread(terms, in []float64, stride int) {
-	clear(terms[:h.panels])
+	clear(terms[h.panels*h.depth:])
 	if !h.cumulative {
 		for m := range h.ends {
 			terms[m] = in[m*stride]
 		}
 		return
 	}
-	for m, end := range h.ends {
-		terms[end-1] += in[m*stride] * h.scales[m]
-	}
-	for p := h.panels - 2; p >= 0; p-- {
-		terms[p] += terms[p+1]
-	}
-	for filled := h.panels; filled < len(terms); {
-		filled += copy(terms[filled:], terms[:filled])
+	total, m := 0.0, len(h.ends)-1
+	for p := h.panels - 1; p >= 0; p-- {
+		for ; m >= 0 && h.ends[m] > p; m-- {
+			total += in[m*stride] * h.scales[m]
+		}
+		t := (*[panelNodes]float64)(terms[p*panelNodes:])
+		t[0], t[1], t[2], t[3], t[4], t[5] = total, total, total, total, total, total
 	}
 }

@@ -2,11 +2,11 @@ package yieldmap
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/simd"
 )
 
 // shadowLaw follows the shadow rate's distribution under Q as the horizon grows.
@@ -16,13 +16,15 @@ type shadowLaw struct {
 	now  float64
 	// loading is the shadow rate's slope in today's state, and duration its integral so far.
 	loading, duration []float64
-	variance          float64
+	variance          *float64
 
 	// In continuous time these three come from power series in (time − origin)/reach.
-	origin, reach          float64
-	loadings, durations    core.Matrix // a row for each power
-	variances              [seriesTerms + 1]float64
-	covLoadings, workSpace []float64
+	origin, reach float64
+	// series has a row for each power: the loading, the duration and the variance. values is their sum.
+	series, values []float64
+	// covLoadings holds cov times each power's loading, from the highest power down.
+	loadings, covLoadings []float64
+	workSpace             []float64
 }
 
 const (
@@ -35,8 +37,9 @@ const (
 
 func newShadowLaw(spec *core.Spec, longest float64) (*shadowLaw, error) {
 	q, n := &spec.Q, len(spec.Q.Drift)
-	l := &shadowLaw{spec: spec, cov: core.NewMatrix(n, n), loading: slices.Clone(spec.Rate.Linear),
-		duration: make([]float64, n), workSpace: make([]float64, n)}
+	l := &shadowLaw{spec: spec, cov: core.NewMatrix(n, n), values: make([]float64, simd.Pad(2*n+1)), workSpace: make([]float64, n)}
+	l.loading, l.duration, l.variance = l.values[:n], l.values[n:2*n], &l.values[2*n]
+	copy(l.loading, spec.Rate.Linear)
 	speed := 1 / max(longest, 1)
 	for i, a := range q.Volatility {
 		for j, b := range q.Volatility {
@@ -53,7 +56,7 @@ func newShadowLaw(spec *core.Spec, longest float64) (*shadowLaw, error) {
 		return nil, core.Invalidf("a mean reversion of %.3g a year under Q is too fast to price a floor over %.3g years; lower it", speed, longest)
 	}
 	l.reach, l.covLoadings = 1/speed, make([]float64, seriesTerms*n)
-	l.loadings, l.durations = core.NewMatrix(seriesTerms, n), core.NewMatrix(seriesTerms+1, n)
+	l.loadings, l.series = make([]float64, (seriesTerms+1)*n), make([]float64, (seriesTerms+1)*len(l.values))
 	l.expand()
 	return l, nil
 }
@@ -64,7 +67,7 @@ func (l *shadowLaw) forward(convexity bool) (mean, deviation float64) {
 	if convexity {
 		mean -= l.varianceOf(l.duration) / 2
 	}
-	return mean, math.Sqrt(max(l.variance, leastDeviation*leastDeviation))
+	return mean, math.Sqrt(max(*l.variance, leastDeviation*leastDeviation))
 }
 
 func (l *shadowLaw) varianceOf(weights []float64) (sum float64) {
@@ -91,7 +94,7 @@ func (l *shadowLaw) decay(dst, loading []float64, time float64) {
 func (l *shadowLaw) advance(time float64) {
 	if period := l.spec.Period; period > 0 {
 		for ; l.now < time-period/2; l.now += period {
-			l.variance += period * l.varianceOf(l.loading)
+			*l.variance += period * l.varianceOf(l.loading)
 			floats.AddScaled(l.duration, period, l.loading)
 			l.decay(l.workSpace, l.loading, period)
 			floats.Add(l.loading, l.workSpace)
@@ -108,42 +111,31 @@ func (l *shadowLaw) advance(time float64) {
 
 // expand finds the series about the present values.
 func (l *shadowLaw) expand() {
-	n := len(l.loading)
+	n, width := len(l.loading), len(l.values)
 	for k, b := range l.loading {
-		if l.loadings[0][k] = b; math.Abs(b) < 1e-100 {
-			l.loadings[0][k] = 0 // subnormal numbers are slow
+		if math.Abs(b) < 1e-100 {
+			l.loading[k] = 0 // subnormal numbers are slow
 		}
 	}
-	copy(l.durations[0], l.duration)
-	l.variances[0] = l.variance
-	for p, b := range l.loadings {
-		step := l.reach / float64(p+1)
-		if p+1 < seriesTerms {
-			l.decay(l.loadings[p+1], b, step)
-		}
+	copy(l.series, l.values)
+	copy(l.loadings, l.loading)
+	for p := range seriesTerms {
+		b, next, step := l.loadings[p*n:][:n], l.series[(p+1)*width:], l.reach/float64(p+1)
+		l.decay(next[:n], b, step)
+		copy(l.loadings[(p+1)*n:], next[:n])
+		reversed := l.covLoadings[(seriesTerms-1-p)*n:]
 		for i, row := range l.cov {
-			l.durations[p+1][i], l.covLoadings[p*n+i] = step*b[i], floats.Dot(row, b)
+			next[n+i], reversed[i] = step*b[i], floats.Dot(row, b)
 		}
-		var sum float64
-		for j, other := range l.loadings[:p+1] {
-			for i, v := range other {
-				sum += v * l.covLoadings[(p-j)*n+i]
-			}
-		}
-		l.variances[p+1] = step * sum
+		next[2*n] = step * simd.Dot(reversed, l.loadings)
 	}
 }
 
 func (l *shadowLaw) sum(u float64) {
-	l.variance = 0
-	for _, c := range slices.Backward(l.variances[:]) {
-		l.variance = l.variance*u + c
+	powers := [seriesTerms + 1]float64{1, u}
+	for p := 2; p < len(powers); p++ {
+		powers[p] = powers[p/2] * powers[p-p/2]
 	}
-	for k := range l.loading {
-		loading, duration := 0.0, l.durations[seriesTerms][k]
-		for p := seriesTerms - 1; p >= 0; p-- {
-			loading, duration = loading*u+l.loadings[p][k], duration*u+l.durations[p][k]
-		}
-		l.loading[k], l.duration[k] = loading, duration
-	}
+	clear(l.values)
+	simd.AddRows(l.values, powers[:], l.series, len(l.values))
 }
