@@ -49,9 +49,11 @@ func (m extended) Describe() core.Description {
 
 func (m extended) Starts(data core.Summary) (starts [][]float64, err error) {
 	short, long, volatility := factor.Typical(data)
-	for _, speeds := range [][3]float64{{0.5, 0.03, 0.2}, {0.15, 0.02, 0.6}, {0.05, 0.4, 0.15}} {
+	// The highest peaks differ most in whether the floor binds, so some starts put it near the lowest yield.
+	gaps := []float64{0.001, 0.01, 0.01, 0.001, 0.001}
+	for k, speeds := range [][3]float64{{0.5, 0.03, 0.2}, {0.15, 0.02, 0.6}, {0.05, 0.4, 0.15}, {0.3, 0.02, 0.6}, {0.03, 0.3, 0.8}} {
 		start := m.Describe().Defaults()
-		start[0] = slices.Min(data.Min) - 0.01
+		start[0] = slices.Min(data.Min) - gaps[k]
 		for i := range m.n {
 			f := ofFactor(start, i)
 			f[kappa], f[kappaP], f[sigma] = speeds[i], speeds[i], 1.3*volatility
