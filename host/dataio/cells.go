@@ -77,13 +77,16 @@ func nearestOther(values []float64, i int) float64 {
 	return 0
 }
 
+// smallestBreak is the least yield that can be told from one a hundred times smaller.
+const smallestBreak = 0.002
+
 // longestGap is the days beyond which yields may truly be many times smaller.
 const longestGap = 400
 
 // changesUnits reports whether a step in size is one that units make, and markets near zero do not.
 func changesUnits(a, b float64) bool {
 	small, large := min(a, b), max(a, b)
-	return large > 0.002 && (large > 70*small && large < 140*small || large > 7000*small && large < 14000*small)
+	return large > smallestBreak && (large > 70*small && large < 140*small || large > 7000*small && large < 14000*small)
 }
 
 // checkBreaks looks for a stretch of dates in other units, as when two files were pasted together.

@@ -16,10 +16,30 @@ type Gap struct{ From, To time.Time }
 // check warns of what looks wrong in the panel, in at most one line for each kind. It changes no value.
 func (d *Data) check() {
 	d.checkGaps()
-	d.checkSpikes()
+	moves := largestMoves(d.Panel)
+	d.checkSpikes(moves)
 	d.checkScales()
-	d.checkBreaks()
+	if slices.Max(moves) > smallestBreak/2 {
+		d.checkBreaks()
+	}
 	d.checkTeeth()
+}
+
+// largestMoves gives each maturity's largest change from one value to the next, which spares calm
+// ones the slower checks.
+func largestMoves(p *core.Panel) []float64 {
+	moves, latest := make([]float64, len(p.Maturities)), missingValues(len(p.Maturities))
+	for _, yields := range p.Yields {
+		for i, y := range yields {
+			if move := math.Abs(y - latest[i]); move > moves[i] {
+				moves[i] = move
+			}
+			if !math.IsNaN(y) {
+				latest[i] = y
+			}
+		}
+	}
+	return moves
 }
 
 func (d *Data) checkGaps() {
@@ -55,11 +75,14 @@ type spike struct {
 	size, beside   float64
 }
 
-func (d *Data) checkSpikes() {
+func (d *Data) checkSpikes(moves []float64) {
 	p := d.Panel
 	var spikes []spike
 	dates, values := make([]int, 0, len(p.Dates)), make([]float64, 0, len(p.Dates))
 	for i := range p.Maturities {
+		if moves[i] < smallestSpike {
+			continue
+		}
 		dates, values = dates[:0], values[:0]
 		for t, yields := range p.Yields {
 			if !math.IsNaN(yields[i]) {

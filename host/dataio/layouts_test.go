@@ -36,15 +36,20 @@ func TestPublishersLayouts(t *testing.T) {
 // Any input is refused as invalid or gives a valid panel, which survives being written and read.
 func FuzzParse(f *testing.F) {
 	for _, path := range must(filepath.Glob("testdata/*.*")) {
-		f.Add(string(must(os.ReadFile(path))))
+		f.Add(string(must(os.ReadFile(path))), "")
 	}
 	s := sheetOf(madeUp(3, 1, 2, 3), 100)
 	for _, text := range []string{s.join("\t"), s.transposed().join(";"), s.long("term").join(" "), gzipped(s.join(",")),
 		"date,beta0,beta1,beta2,tau1\n1/13/20,4,-1,1,2\n"} {
-		f.Add(text)
+		f.Add(text, "")
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		data, err := parse(text, Options{})
+	for _, text := range []string{s.paired(1).join(","), "year,month,DTB3,DGS2\n2020,1,1.5,0\n", ",Spot,,Forward\nd,1,2,3\n738946,.9,.8,.7\n", s.long("k").join(",")} {
+		for _, columns := range []string{"", "date,3M,-,date,1Y", "year,month,1Y", "3M=1Y,d=date", "maturity,date,yield"} {
+			f.Add(text, columns)
+		}
+	}
+	f.Fuzz(func(t *testing.T, text, columns string) {
+		data, err := parse(text, Options{Columns: columns})
 		if err != nil {
 			if !errors.Is(err, core.ErrInvalid) {
 				t.Fatalf("%v does not blame the input", err)
@@ -56,6 +61,9 @@ func FuzzParse(f *testing.F) {
 		}
 		var written strings.Builder
 		check(WritePanel(&written, data.Panel, ""))
+		if columns != "" {
+			return // the user may name maturities that a heading cannot
+		}
 		again := mustParse(t, written.String(), Options{}).Panel
 		wantClose(t, again.Maturities, data.Panel.Maturities, 4e-4)
 		again.Maturities = data.Panel.Maturities

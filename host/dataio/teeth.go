@@ -59,6 +59,9 @@ type zigzag struct {
 func zigzags(maturities, yields []float64, found []zigzag) []zigzag {
 	const reach = 5
 	floors := [...]float64{2: 0.005, 3: 0.006, 4: 0.001}
+	if !turnsSharply(yields, floors[4]) {
+		return found
+	}
 	var places [5]int // the latest first
 	var moves [4]float64
 	previous := math.NaN()
@@ -75,4 +78,15 @@ func zigzags(maturities, yields []float64, found []zigzag) []zigzag {
 		}
 	}
 	return found
+}
+
+// turnsSharply is a quick test that smooth curves fail: the curve both rises and falls by over floor.
+func turnsSharply(yields []float64, floor float64) bool {
+	rises, falls, previous := false, false, math.NaN()
+	for _, y := range yields {
+		if !math.IsNaN(y) {
+			rises, falls, previous = rises || y-previous > floor, falls || previous-y > floor, y
+		}
+	}
+	return rises && falls
 }

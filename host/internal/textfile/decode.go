@@ -23,6 +23,9 @@ func Decode(raw []byte) string {
 		raw, _ = legacy.NewDecoder().Bytes(raw)
 	}
 	text := strings.TrimPrefix(string(raw), "\ufeff")
+	if !strings.Contains(text, "\r") {
+		return text
+	}
 	return strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 }
 
