@@ -6,7 +6,6 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
-	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
 
 // Assessment is a model at given parameters, filtered on a panel.
@@ -15,9 +14,6 @@ type Assessment struct {
 	System *core.System
 	// Fitted holds the yields at the filtered states, a row for each date.
 	Fitted core.Matrix
-
-	// yields, if set, prices a state where System gives something else, such as forward rates.
-	yields core.Curve
 }
 
 func assessPanel(ctx context.Context, model core.Model, params, noise []float64, panel *core.Panel, options Options) (*Assessment, error) {
@@ -64,9 +60,6 @@ func (p *problem) assess(ctx context.Context, system *core.System, want core.Wan
 
 // YieldsAt prices each row of states at the panel's maturities.
 func (a *Assessment) YieldsAt(states core.Matrix) (core.Matrix, error) {
-	if a.yields != nil {
-		return yieldmap.YieldsAt(a.yields, len(a.Fitted[0]), states)
-	}
 	return likelihood.YieldsAt(a.System, states)
 }
 
