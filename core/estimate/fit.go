@@ -24,7 +24,7 @@ func fitPanel(ctx context.Context, model core.Model, panel *core.Panel, options 
 	case p.Desc.Observed():
 		return p.calibrate(ctx)
 	case p.staged():
-		return p.fitInStages(ctx)
+		return p.highestInStages(ctx)
 	}
 	done, err := p.maximize(ctx)
 	if err != nil {
@@ -43,6 +43,9 @@ type maximum struct {
 
 func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
 	m = new(maximum)
+	if err := p.Classify(ctx); err != nil {
+		return nil, err
+	}
 	if m.Outcome, err = search.Run(ctx, p.Problem, p.searchOptions()); err != nil {
 		return nil, err
 	}
@@ -73,7 +76,11 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
-	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
+	givenUp, err := p.givenUpWarning(ctx, m)
+	if err != nil {
+		return p.cutShort(ctx, m.top.At, err), err
+	}
+	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), givenUp, p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 

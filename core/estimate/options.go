@@ -40,7 +40,7 @@ type Options struct {
 	Exact []float64
 	// MinNoise is a floor for the estimated errors' standard deviations, as a decimal. It keeps a fit
 	// from giving up some maturities to match others more closely than the data are known. Errors that
-	// are fixed or exact may lie below it.
+	// are fixed or exact may lie below it. A model priced by PDE has a floor of at least its tolerance.
 	MinNoise float64
 	// Components, in a model with [core.Portfolios], are those of an earlier fit. Assess needs them; Fit finds its own if they are nil.
 	Components *core.Components
@@ -84,7 +84,7 @@ type Search string
 // The searches.
 const (
 	StandardSearch Search = "standard"
-	WideSearch     Search = "wide" // several times as many climbs
+	WideSearch     Search = "wide" // the standard search, and then three times as many climbs
 	NoSearch       Search = "none" // one climb, from the start
 )
 

@@ -24,7 +24,7 @@ func newProblem(model core.Model, panel *core.Panel, options Options) (*problem,
 		return nil, err
 	}
 	inner, err := likelihood.New(model, panel, likelihood.Settings{Filter: options.Filter, PDE: options.PDE, Fix: options.Fix, Exact: options.Exact,
-		PricingOnly: options.PricingOnly, CommonNoise: options.Noise == Common, MinNoise: options.MinNoise, SharpGradients: options.Covariance != OuterProduct})
+		PricingOnly: options.PricingOnly, CommonNoise: options.Noise == Common, MinNoise: options.MinNoise})
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (p *problem) summarize() core.Summary {
 func (p *problem) searchOptions() search.Options {
 	o := p.options
 	out := search.Options{Start: o.Start, StartNoise: o.StartNoise, Summary: p.summary(), Screen: o.Screen, Wide: o.Search == WideSearch,
-		Single: o.Search == NoSearch, NelderMead: o.Optimizer == NelderMead, Joint: o.Joint, Converged: ConvergedGain}
+		Single: o.Search == NoSearch, NelderMead: o.Optimizer == NelderMead, Joint: o.Joint, ForHessian: o.Covariance != OuterProduct, Converged: ConvergedGain}
 	if o.MaxIterations != defaultIterations {
 		out.Iterations = o.MaxIterations
 	}

@@ -47,6 +47,25 @@ func (p *problem) stage(stage int, panel *core.Panel, full []float64) (*problem,
 	return sub, nil
 }
 
+// highestInStages is fitInStages, but keeps a wide search from ending below the standard one, as a
+// higher peak in the first stage could make it.
+func (p *problem) highestInStages(ctx context.Context) (*Result, error) {
+	if p.options.Search != WideSearch {
+		return p.fitInStages(ctx)
+	}
+	narrow := *p
+	narrow.options.Search = StandardSearch
+	standard, err := narrow.fitInStages(ctx)
+	if optimize.IgnoreRejection(err) != nil {
+		return standard, err
+	}
+	wide, err := p.fitInStages(ctx)
+	if standard != nil && optimize.IgnoreRejection(err) == nil && (wide == nil || wide.LogLik < standard.LogLik) {
+		return standard, nil
+	}
+	return wide, err
+}
+
 // fitInStages fits the first stage to the series alone, and the second to all the data given it.
 func (p *problem) fitInStages(ctx context.Context) (*Result, error) {
 	seriesOnly := *p.Panel

@@ -34,10 +34,6 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
-	if top.At.Region != nil && p.options.Search == StandardSearch && p.options.Noise == PerMaturity && len(p.Desc.States) > 1 {
-		warn("the search of a model priced by PDE is narrow, and with several states it often misses the highest peak; " +
-			"compare a wide search, or a common error, which has fewer peaks")
-	}
 	if count := p.unreachableYields(top.At.System); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)
@@ -59,7 +55,10 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 			warn("%s is at its bound, %g. It has no standard error, and the others take it as fixed", a.Name, x)
 		}
 	}
-	if floor := p.Settings.MinNoise; exact != nil && floor > likelihood.LeastNoise {
+	if floor := p.Settings.MinNoise; exact != nil && p.Pricing == likelihood.ByPDE && floor > p.options.MinNoise {
+		warn("%s at the floor of %.3g bp that a PDE fit puts on errors, which is its tolerance: the model fits there as closely as its grids "+
+			"can tell. That is usual for up to as many maturities as factors; a common error spreads the misfit instead", spell.List(exact), 1e4*floor)
+	} else if exact != nil && floor > likelihood.LeastNoise {
 		warn("%s at the floor of %.3g bp: the data would take less. There is no standard error for those, and the others take them as fixed", spell.List(exact), 1e4*floor)
 	} else if exact != nil {
 		warn("%s at the bound of zero: the model fits there exactly. That is usual for up to as many maturities as factors; "+

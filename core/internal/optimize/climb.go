@@ -24,6 +24,9 @@ type Goal struct {
 	Strict bool
 	// Rival, if not nil, is a value already reached. A climb with no prospect of it gives up.
 	Rival *float64
+	// Damping is added to each new curvature's diagonal. It keeps a rough climb from wandering along
+	// ridges that have little to give.
+	Damping float64
 	// NelderMead moves by simplex steps alone.
 	NelderMead bool
 }
@@ -82,7 +85,7 @@ func (c *climber[P]) ascend(ctx context.Context) (Summit[P], error) {
 		q := c.model()
 		sol := q.solve()
 		top := c.summit(sol.gain, g.Gain)
-		if top.Abandoned = !top.Reached && c.hopeless(sol.gain+c.recentGain(5)); top.Abandoned || c.spent() {
+		if top.Abandoned = !top.Reached && c.hopeless(min(sol.gain, 3*c.recentGain(10))+c.recentGain(5)); top.Abandoned || c.spent() {
 			return top, nil
 		}
 		if top.Reached && (c.age == 0 || g.Level == Forward && !g.Strict) {
@@ -132,6 +135,9 @@ func (c *climber[P]) restart(ctx context.Context, x []float64) error {
 	}
 	c.moveTo(pt)
 	floats.AddConst(c.at.Jump, c.history)
+	for i, row := range curvature {
+		row[i] += c.goal.Damping
+	}
 	c.curvature, c.age = curvature, 0
 	return nil
 }

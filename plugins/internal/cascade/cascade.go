@@ -54,7 +54,7 @@ func Speeds() (params []core.Param) {
 
 // StartSpeeds are speeds to search from. The factors' roles differ, so their order matters.
 func StartSpeeds() [][]float64 {
-	return [][]float64{{0.02, 0.2, 0.5}, {0.1, 0.12, 0.15}, {0.01, 0.6, 0.15}, {0.3, 0.03, 0.5}}
+	return [][]float64{{0.02, 0.2, 0.5}, {0.1, 0.12, 0.15}, {0.01, 0.6, 0.15}, {0.3, 0.03, 0.5}, {0.25, 0.8, 0.02}, {0.7, 0.2, 0.03}}
 }
 
 // Layout lists the drift's parameters under Q, their twins under P, and then sigma1..3 and the

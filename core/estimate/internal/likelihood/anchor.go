@@ -54,7 +54,13 @@ func (p *Problem) anchor(ctx context.Context, pt *Point, level optimize.Accuracy
 	if level == optimize.Central {
 		return p.builder.Sketch(ctx, at, pt.Region, p.Settings.PDE, finalLevels)
 	}
-	return p.builder.Sketch(ctx, at, pt.Region, pricing.Settings{Solver: p.Settings.PDE.Solver, ToleranceBP: max(searchToleranceBP, p.Settings.PDE.ToleranceBP)}, searchLevels)
+	// Errors that are all large hide a rougher grid's.
+	toleranceBP := min(max(searchToleranceBP, 1e4*slices.Min(pt.X[p.Params:])/4), 4*searchToleranceBP)
+	settings := pricing.Settings{Solver: p.Settings.PDE.Solver, ToleranceBP: max(toleranceBP, p.Settings.PDE.ToleranceBP), Rough: true}
+	if toleranceBP > 2*searchToleranceBP {
+		return p.builder.Sketch(ctx, at, pt.Region, settings, searchLevels-1)
+	}
+	return p.builder.Sketch(ctx, at, pt.Region, settings, searchLevels)
 }
 
 const (

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,39 +21,56 @@ func (p *Problem) Scores(ctx context.Context, pt *Point) (core.Matrix, error) {
 }
 
 func (p *Problem) scores(ctx context.Context, passes *passes, pt *Point, level optimize.Accuracy) (core.Matrix, error) {
-	shifts := make([][]shift, len(pt.Space))
-	err := parallel.Each(len(pt.Space), func(i int) (err error) {
-		if shifts[i], err = p.shiftedSystems(ctx, pt, i, level); err == nil && level == optimize.Forward {
-			shifts[i] = shifts[i][:1]
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
+	// A PDE's systems are large, so they are built a few axes at a time.
+	batch := max(1, len(pt.Space))
+	if pt.Region != nil {
+		batch = 2 * runtime.GOMAXPROCS(0)
 	}
-	systems := []*core.System{pt.System}
-	for _, sh := range slices.Concat(shifts...) {
-		systems = append(systems, sh.system)
-	}
-	byDate, err := passes.byDate(ctx, systems)
-	if err != nil {
-		return nil, err
-	}
-	base, next := byDate[0], 1
-	scores := make(core.Matrix, len(pt.Space))
-	for i := range scores {
-		w := optimize.Weights(shifts[i])
-		for j, row := range byDate[next:][:len(shifts[i])] {
-			floats.Sub(row, base)
-			if j == 0 {
-				scores[i] = floats.ScaleTo(row, w[0], row)
-			} else {
-				floats.AddScaled(scores[i], w[j], row)
+	var scores core.Matrix
+	var base []float64
+	for first := 0; first < len(pt.Space); first += batch {
+		shifts := make([][]shift, min(batch, len(pt.Space)-first))
+		err := parallel.Each(len(shifts), func(i int) (err error) {
+			if shifts[i], err = p.shiftedSystems(ctx, pt, first+i, level); err == nil && level == optimize.Forward {
+				shifts[i] = shifts[i][:1]
 			}
+			return err
+		})
+		if err != nil {
+			return nil, err
 		}
-		next += len(shifts[i])
+		var systems []*core.System
+		if base == nil {
+			systems = append(systems, pt.System)
+		}
+		for _, sh := range slices.Concat(shifts...) {
+			systems = append(systems, sh.system)
+		}
+		byDate, err := passes.byDate(ctx, systems)
+		if err != nil {
+			return nil, err
+		}
+		if base == nil {
+			base, byDate = byDate[0], byDate[1:]
+		}
+		for _, ofAxis := range shifts {
+			scores, byDate = append(scores, differenced(base, byDate[:len(ofAxis)], optimize.Weights(ofAxis))), byDate[len(ofAxis):]
+		}
+		if pt.Region != nil {
+			pt.releaseShifts()
+		}
 	}
 	return scores, nil
+}
+
+// differenced is the weighted sum of one or two rows' differences from a base. It overwrites the rows.
+func differenced(base []float64, rows core.Matrix, weights [2]float64) []float64 {
+	floats.Sub(rows[0], base)
+	floats.Scale(weights[0], rows[0])
+	if len(rows) > 1 {
+		floats.AddScaled(rows[0], weights[1], floats.SubTo(rows[1], rows[1], base))
+	}
+	return rows[0]
 }
 
 func (p *Problem) shiftedSystems(ctx context.Context, pt *Point, i int, level optimize.Accuracy) ([]shift, error) {
@@ -109,7 +127,31 @@ func (p *Problem) Information(ctx context.Context, pt *Point, level optimize.Acc
 		// A filter that barely holds the state on the first dates can lose it on other errors.
 		return p.dataInformation(ctx, pt, level)
 	}
+	if err == nil && pt.System.Curve != nil {
+		capOutliers(scores)
+	}
 	return optimize.OuterProduct(scores), err
+}
+
+// capOutliers shrinks the scores of dates that dwarf the rest. Where a non-linear filter loses the
+// state for a while, they grow so large that the curvature would hide every gain, and any point
+// would pass for a maximum.
+func capOutliers(scores core.Matrix) {
+	if len(scores) == 0 {
+		return
+	}
+	sizes := make([]float64, len(scores[0]))
+	for _, row := range scores {
+		for t, score := range row {
+			sizes[t] = max(sizes[t], math.Abs(score))
+		}
+	}
+	most := 100 * max(1, slices.Sorted(slices.Values(sizes))[len(sizes)/2])
+	for _, row := range scores {
+		for t, size := range sizes {
+			row[t] *= min(1, most/size)
+		}
+	}
 }
 
 func (p *Problem) dataInformation(ctx context.Context, pt *Point, level optimize.Accuracy) (core.Matrix, error) {

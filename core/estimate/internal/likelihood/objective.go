@@ -100,12 +100,13 @@ func (o *objective) Try(ctx context.Context, at *Point, full []float64, metric c
 	level := o.level
 	if !differentiable {
 		level = optimize.ValueOnly
-	} else if at.Region != nil && !o.Settings.SharpGradients {
-		level = optimize.Forward // half the PDE solves; convergence is still judged after a restart
 	}
 	pt, err := o.feasiblePoint(ctx, at.Space, full, level, metric)
 	if err != nil {
 		return nil, err
+	}
+	if speed := riccatiSpeed(&pt.Base); o.level == optimize.Forward && speed > stiff && speed > riccatiSpeed(&at.Base) {
+		return nil, core.Invalidf("a factor reverts at %.3g a year, too fast to be worth screening", speed)
 	}
 	pt.Region, pt.Level, pt.Stride = at.Region, o.level, at.Stride
 	return pt, o.measure(ctx, pt, at.builder, differentiable)

@@ -3,14 +3,10 @@ package likelihood
 import (
 	"context"
 	"errors"
-	"runtime"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/internal/statespace"
-	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // Point is the model evaluated at a full vector and at small shifts of it, in one batch. Its Value
@@ -158,68 +154,6 @@ func (p *Problem) buildShifts(ctx context.Context, pt *Point, i int, level optim
 		return rejection
 	}
 	return nil
-}
-
-// differentiate chains the filter's adjoint through differences of the map from parameters to
-// system. Without an adjoint it differences the likelihood itself.
-func (p *Problem) differentiate(ctx context.Context, pt *Point) error {
-	gradient := make([]float64, len(pt.Space))
-	if pt.adjoint == nil {
-		scores, err := p.scores(ctx, p.passes, pt, pt.Level)
-		for i, row := range scores {
-			gradient[i] = floats.Sum(row)
-		}
-		pt.Gradient = gradient
-		return err
-	}
-	workers := 1
-	if pt.System.Curve != nil {
-		workers = runtime.GOMAXPROCS(0) // such systems take long enough to build
-	}
-	adjoint, base := pt.adjoint.Numbers(), pt.System.Numbers()
-	err := parallel.Limit(workers, len(pt.Space), func(i int) error {
-		if a := pt.Space[i]; a.Deviation {
-			for _, entry := range a.Entries {
-				gradient[i] += pt.adjoint.NoiseVar[entry-p.Params] * 2 * pt.X[entry] * a.Slope(pt.X[entry])
-			}
-			return nil
-		}
-		if err := p.buildShifts(ctx, pt, i, optimize.Central); err != nil {
-			return err
-		}
-		w := optimize.Weights(pt.shifts[i])
-		for j, sh := range pt.shifts[i] {
-			for k, part := range sh.system.Numbers() {
-				if len(part) != len(base[k]) {
-					return core.Faultf("a part of its Spec changes size with the parameters")
-				}
-				gradient[i] += w[j] * dotDifference(adjoint[k], part, base[k])
-			}
-			if j >= int(pt.scored) {
-				pt.shifts[i][j].system = nil
-			}
-		}
-		return nil
-	})
-	if pt.adjoint = nil; err != nil {
-		return err
-	}
-	if !core.Real.Contains(floats.Sum(gradient)) {
-		return core.Invalidf("the likelihood's gradient overflows at these parameters")
-	}
-	pt.Gradient = gradient
-	return nil
-}
-
-// dotDifference is w·(a − b).
-func dotDifference(w, a, b []float64) (sum float64) {
-	if len(a) == 0 || &a[0] == &b[0] {
-		return 0
-	}
-	for i, v := range a {
-		sum += w[i] * (v - b[i])
-	}
-	return sum
 }
 
 func (pt *Point) releaseShifts() {

@@ -3,6 +3,7 @@ package likelihood
 import (
 	"context"
 	"maps"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -27,8 +28,6 @@ type Settings struct {
 	CommonNoise bool
 	// MinNoise is the least size of an estimated error, if it is above [LeastNoise].
 	MinNoise float64
-	// SharpGradients takes central differences at every step of a final climb, however dear.
-	SharpGradients bool
 }
 
 // Problem is a model, a panel and a filter, with the choice of what to estimate. Its methods are
@@ -40,6 +39,7 @@ type Problem struct {
 	Settings Settings
 	Params   int             // the number of the model's own parameters
 	Fixed    map[int]float64 // by entry of the full vector
+	Pricing  Pricing         // see Classify
 
 	builder    *statespace.Builder
 	passes     *passes
@@ -55,11 +55,9 @@ func New(model core.Model, panel *core.Panel, settings Settings) (*Problem, erro
 	if err := panel.Validate(); err != nil {
 		return nil, err
 	}
-	p := &Problem{Model: model, Desc: model.Describe(), Panel: panel, Settings: settings, Fixed: map[int]float64{}}
-	p.Params, p.builder = len(p.Desc.Params), statespace.NewBuilder(model, panel)
-	p.Settings.MinNoise = max(settings.MinNoise, LeastNoise)
-	p.UseFilter(settings.Filter)
-	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
+	p := &Problem{Model: model, Desc: model.Describe(), Settings: settings, Fixed: map[int]float64{}}
+	p.Params, p.Settings.MinNoise = len(p.Desc.Params), max(settings.MinNoise, LeastNoise)
+	p.bind(panel, settings.Filter)
 	if err := p.checkSeries(); err != nil {
 		return nil, err
 	}
@@ -79,6 +77,12 @@ func New(model core.Model, panel *core.Panel, settings Settings) (*Problem, erro
 		}
 	}
 	return p, nil
+}
+
+func (p *Problem) bind(panel *core.Panel, f core.Filter) {
+	p.Panel, p.builder = panel, statespace.NewBuilder(p.Model, panel)
+	p.unitErrors = sync.OnceValue(func() core.Matrix { return drawErrors(panel) })
+	p.UseFilter(f)
 }
 
 func (p *Problem) checkSeries() error {
@@ -129,6 +133,25 @@ func (p *Problem) Fitted(ctx context.Context, system *core.System) (states, yiel
 		yields, err = YieldsAt(system, out.States)
 	}
 	return out.States, yields, err
+}
+
+// RMSE is that of each maturity's yields at a system's filtered states, or 0 if none is observed.
+func (p *Problem) RMSE(ctx context.Context, system *core.System) ([]float64, error) {
+	_, fitted, err := p.Fitted(ctx, system)
+	if err != nil {
+		return nil, err
+	}
+	sizes := make([]float64, len(p.Panel.Maturities))
+	for i := range sizes {
+		count := 0.0
+		for t, row := range p.Panel.Yields {
+			if gap := row[i] - fitted[t][i]; !math.IsNaN(gap) {
+				sizes[i], count = sizes[i]+gap*gap, count+1
+			}
+		}
+		sizes[i] = math.Sqrt(sizes[i] / max(1, count))
+	}
+	return sizes, nil
 }
 
 // note keeps the highest point so far, for a fit that is cut short.

@@ -58,7 +58,7 @@ func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation
 // cannot price widens and refines them.
 func (p *Problem) pilot(ctx context.Context, pt *Point, at *core.Evaluation, region core.Matrix, noise []float64, toleranceBP float64) (core.Matrix, error) {
 	for widenings := 0; ; widenings++ {
-		builder, err := p.builder.Sketch(ctx, at, region, pricing.Settings{ToleranceBP: toleranceBP}, finalLevels)
+		builder, err := p.builder.Sketch(ctx, at, region, pricing.Settings{ToleranceBP: toleranceBP, Rough: true}, finalLevels)
 		if err != nil {
 			return nil, err
 		}

@@ -2,94 +2,131 @@ package search
 
 import (
 	"context"
-	"maps"
 	"slices"
 
-	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
-	"github.com/tenor-rates/tenor/core/filter"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
-// perturb climbs from random moves of the best peak's parameters, for as long as that finds higher
-// ones. It is skipped where every climb so far has agreed.
-func (s *search) perturb(ctx context.Context, sp optimize.Space, g optimize.Goal) error {
-	if len(s.peaks.List) == 0 || s.effort == 1 && s.slow || s.effort == 1 && len(s.peaks.List) == 1 && s.peaks.List[0].Climbs > 1 {
-		return nil
-	}
-	for range maxRounds {
-		var starts []likelihood.Start
-		for k := range 2 * s.effort {
-			starts = append(starts, likelihood.Start{X: sp.Perturbed(s.peaks.List[k%min(2, len(s.peaks.List))].At.X, 0.7, s.rng)})
+// maxRounds limits a move that is repeated for as long as it finds higher peaks.
+const maxRounds = 8
+
+// perturb climbs from random moves of the best peaks' parameters, for as long as that finds higher ones.
+func (s *search) perturb(ctx context.Context, sp optimize.Space, count int, g optimize.Goal) error {
+	for round := 0; round < maxRounds && count > 0 && len(s.peaks.List) > 0; round++ {
+		var around []likelihood.Start
+		for _, found := range s.peaks.List[:min(2, len(s.peaks.List))] {
+			around = append(around, likelihood.Start{X: found.At.X})
+			if s.Pricing != likelihood.Linear {
+				around[len(around)-1].X = s.Vector(found.At.X[:s.Params], blurred(found.At.X[s.Params:]))
+			}
 		}
 		g.Rival = s.rival()
-		if err := s.wave(ctx, sp, starts, g); err != nil || s.peaks.List[0].At.Value < *g.Rival+max(1, 10*g.Gain) {
+		if err := s.wave(ctx, sp, s.scattered(sp, around, count, 0.7), g); err != nil || s.best().Value < *g.Rival+max(1, 10*g.Gain) {
 			return err
 		}
 	}
 	return nil
 }
 
-const maxRounds = 8
+// scattered draws starts around the given ones, in turn.
+func (s *search) scattered(sp optimize.Space, around []likelihood.Start, count int, size float64) (starts []likelihood.Start) {
+	for k := range count {
+		starts = append(starts, likelihood.Start{X: sp.Perturbed(around[k%len(around)].X, size, s.rng)})
+	}
+	return starts
+}
 
-// explore tries other sets of exact maturities: first from the given bases, then from the best
+// resetPhysical climbs from the best peak with the P dynamics of the first starts. The data say
+// little about those, so a long climb can leave them far along a ridge, below a peak that is nearby.
+func (s *search) resetPhysical(ctx context.Context, first []likelihood.Start) error {
+	var starts []likelihood.Start
+	for k := 0; k < min(2, len(first)) && len(s.peaks.List) > 0; k++ {
+		from := s.best().Start()
+		from.X = slices.Clone(from.X)
+		for i, param := range s.Desc.Params {
+			if param.Physical && !param.Held {
+				from.X[i] = first[k].X[i]
+			}
+		}
+		if !slices.Equal(from.X, s.best().X) {
+			starts = append(starts, from)
+		}
+	}
+	return s.wave(ctx, s.Free(), starts, s.screening())
+}
+
+// takeVaried ends a stage, and returns its highest peaks. It passes over those that are so close in
+// height to a higher one that they are likely to share its ridge.
+func (s *search) takeVaried(most int) (taken []*peak) {
+	for _, found := range s.peaks.Take(len(s.peaks.List)) {
+		if last := len(taken) - 1; last < 0 || len(taken) < most && found.At.Value < taken[last].At.Value-3 {
+			taken = append(taken, found)
+		}
+	}
+	return taken
+}
+
+// trial is a set of exact maturities, by its key, tried from a peak.
+type trial struct {
+	from *peak
+	set  string
+}
+
+// swapExact tries other sets of exact maturities: first from the given bases, then from the best
 // peak, until that stays the best.
-func (s *search) explore(ctx context.Context, sp optimize.Space, bases []*peak) error {
+func (s *search) swapExact(ctx context.Context, sp optimize.Space, bases []*peak) error {
 	if s.Settings.CommonNoise {
 		return nil
 	}
+	defer clear(s.tried)
 	for round := range maxRounds {
 		if len(s.peaks.List) > 0 {
 			bases = s.peaks.List[:1]
 		}
 		var starts []likelihood.Start
 		for rank, base := range bases {
-			count := 4 * s.effort
-			if rank > 0 || len(s.peaks.List) == 0 || s.slow {
+			count := s.plan.swaps
+			if rank > 0 || len(s.peaks.List) == 0 {
 				count = max(2, count/2)
 			}
-			moves, err := s.moves(ctx, base, count)
+			swaps, err := s.swaps(ctx, base, count)
 			if optimize.IgnoreRejection(err) != nil {
 				return err
 			}
-			if len(s.peaks.List) == 0 && (rank == 0 || len(moves) == 0) {
-				moves = append(moves, base.At.Start())
+			if len(s.peaks.List) == 0 && (rank == 0 || len(swaps) == 0) {
+				swaps = append(swaps, base.At.Start())
 			}
-			starts = append(starts, moves...)
+			starts = append(starts, swaps...)
 		}
 		g := s.screening()
 		if err := s.wave(ctx, sp, starts, g); err != nil || len(s.peaks.List) == 0 {
 			return err
 		}
-		if round == 0 && s.effort > 1 || s.effort > 2 {
-			if err := s.perturb(ctx, sp, s.screening()); err != nil {
+		if round == 0 {
+			if err := s.perturb(ctx, sp, s.plan.jolted, s.screening()); err != nil {
 				return err
 			}
 		}
-		if g.Rival != nil && s.peaks.List[0].At.Value < *g.Rival+1 || s.peaks.List[0].At.Region != nil {
+		if g.Rival != nil && s.best().Value < *g.Rival+1 {
 			break
 		}
 	}
 	return nil
 }
 
-// moves proposes starts that keep a peak's parameters and make other maturities exact. It draws in
+// swaps proposes starts that keep a peak's parameters and make other maturities exact. It draws in
 // turn on a ranking by the model's present loadings and one by free loadings.
-func (s *search) moves(ctx context.Context, from *peak, count int) ([]likelihood.Start, error) {
-	// On a PDE's coarse grids, errors that drop at once leave a climb with nothing smooth to follow.
-	if from.At.Region != nil || !s.hasExactSets() {
-		return nil, nil
-	}
-	g, err := s.geometryAt(ctx, from)
-	if err != nil {
+func (s *search) swaps(ctx context.Context, from *peak, count int) ([]likelihood.Start, error) {
+	g, err := s.geometryAt(ctx, from.At)
+	if g == nil {
 		return nil, err
 	}
 	if len(s.peaks.List) > 0 {
 		s.tried[trial{from, exactSet{maturities: s.Smallest(from.At.X)}.key()}] = true
 	}
-	notSummit := func(e exactSet) bool { return !e.summit }
 	present, free := g.rank(false), g.rank(true)
-	queues := [][]exactSet{present, free, slices.DeleteFunc(slices.Clone(present), notSummit), slices.DeleteFunc(slices.Clone(free), notSummit)}
+	queues := [][]exactSet{present, free, summitsOf(present, true), summitsOf(free, true)}
 	var starts []likelihood.Start
 	for turn := 0; len(starts) < count && turn < 4*count; turn++ {
 		queue := queues[turn%len(queues)]
@@ -103,109 +140,83 @@ func (s *search) moves(ctx context.Context, from *peak, count int) ([]likelihood
 	return starts, nil
 }
 
-// tryRegressions tries other sets of exact maturities on a model priced by PDE, where moves cannot. The
-// errors are first held near those of a regression on the set, which needs no model.
-func (s *search) tryRegressions(ctx context.Context, sp optimize.Space, g optimize.Goal) error {
-	if len(s.peaks.List) == 0 || s.peaks.List[0].At.Region == nil || !s.hasExactSets() {
-		return nil
+// geometryAt is nil if there is no choice of exact maturities.
+func (s *search) geometryAt(ctx context.Context, pt *likelihood.Point) (*geometry, error) {
+	if len(s.Panel.Maturities) <= len(s.Desc.States) || len(s.Settings.Exact) > 0 {
+		return nil, nil
 	}
-	best := s.peaks.List[0]
-	geometry, err := s.geometryAt(ctx, best)
-	if err != nil {
-		return optimize.IgnoreRejection(err)
-	}
-	var starts []likelihood.Start
-	for _, set := range geometry.rank(true) {
-		if !set.summit || len(starts) == 2*s.effort || slices.Equal(set.maturities, s.Smallest(best.At.X)) {
-			continue
-		}
-		if noise := geometry.noise(set, true); noise != nil {
-			starts = append(starts, likelihood.Start{X: s.Vector(best.At.X[:s.Params], blurred(noise)), Grids: best.At.Grids})
-		}
-	}
-	kept := s.peaks.Take(len(s.peaks.List))
-	err = s.holdThenFree(ctx, sp, starts, g, 2)
-	s.peaks.Restore(kept)
-	return err
-}
-
-func (s *search) hasExactSets() bool {
-	return len(s.Panel.Maturities) > len(s.Desc.States) && len(s.Settings.Exact) == 0
-}
-
-func (s *search) geometryAt(ctx context.Context, from *peak) (*geometry, error) {
-	states, fitted, err := s.Fitted(ctx, from.At.System)
+	states, fitted, err := s.Fitted(ctx, pt.System)
 	if err != nil {
 		return nil, err
 	}
-	return newGeometry(s.Panel, from.At.System, states, fitted)
+	return newGeometry(s.Panel, pt.System, states, fitted)
 }
 
-// reweigh climbs from the first starts again, with the errors held near the best peak's. The peak
-// that suits a common error may lie far down a ridge, from which no change of errors leads back.
-func (s *search) reweigh(ctx context.Context, sp optimize.Space, first []likelihood.Start, g optimize.Goal) error {
-	if len(s.peaks.List) == 0 {
+// startAfresh climbs from the first starts again, with the errors held at each of a few patterns,
+// and then frees them. The peak that suits a common error may lie far down a ridge, from which no
+// change of errors leads back.
+func (s *search) startAfresh(ctx context.Context, sp optimize.Space, first []likelihood.Start) error {
+	if len(s.peaks.List) == 0 || s.plan.patterns == 0 {
 		return nil
 	}
-	kept := s.peaks.Take(len(s.peaks.List))
-	best := kept[0].At
-	noise := blurred(best.X[s.Params:])
-	var starts []likelihood.Start
-	for _, from := range first {
-		starts = append(starts, likelihood.Start{X: s.Vector(from.X[:s.Params], noise)})
-	}
-	err := s.holdThenFree(ctx, sp, starts, g, s.breadth(1))
-	// A new peak gets its own turn at other exact maturities before it must face the others.
-	if err == nil && len(s.peaks.List) > 0 && !slices.ContainsFunc(kept, func(p *peak) bool { return s.samePeak(p.Summit, s.peaks.List[0].Summit) }) {
-		err = s.explore(ctx, sp, nil)
-	}
-	s.peaks.Restore(kept)
-	return err
-}
-
-// holdThenFree climbs with each start's errors held, and then frees them on the highest few peaks.
-func (s *search) holdThenFree(ctx context.Context, sp optimize.Space, starts []likelihood.Start, g optimize.Goal, few int) error {
-	if err := s.wave(ctx, likelihood.WithoutNoise(sp), starts, g); err != nil {
+	patterns, err := s.errorPatterns(ctx, s.best())
+	if err != nil {
 		return err
 	}
-	return s.wave(ctx, sp, startsAt(s.peaks.Take(few)), s.screening())
+	held := likelihood.WithoutNoise(sp)
+	if s.plan.nearby > 0 {
+		first = s.scattered(held, startsAt(s.peaks.List[:min(2, len(s.peaks.List))]), s.plan.nearby, 0.5)
+	}
+	return s.apart(func(kept []*peak) error {
+		var leads []likelihood.Start
+		for k, noise := range patterns {
+			var starts []likelihood.Start
+			for _, from := range first {
+				x := s.Vector(from.X[:s.Params], noise)
+				if k > 1 {
+					x = held.Perturbed(x, 0.7, s.rng)
+				}
+				starts = append(starts, likelihood.Start{X: x})
+			}
+			if err := s.wave(ctx, held, starts, s.rough()); err != nil {
+				return err
+			}
+			leads = append(leads, startsAt(s.peaks.Take(2))...)
+		}
+		if err := s.wave(ctx, sp, leads, s.screening()); err != nil {
+			return err
+		}
+		// A new peak gets its own turn at other exact maturities before it must face the others.
+		s.peaks.List = slices.DeleteFunc(s.peaks.List, func(found *peak) bool {
+			i := slices.IndexFunc(kept, func(known *peak) bool { return s.samePeak(known.Summit, found.Summit) })
+			if i >= 0 && found.At.Value <= kept[i].At.Value {
+				kept[i].Climbs += found.Climbs
+				return true
+			}
+			return false
+		})
+		return s.swapExact(ctx, sp, nil)
+	})
 }
 
-// blurred raises the least errors to a quarter of the median, so that a rough start survives them.
-func blurred(noise []float64) []float64 {
-	floor := slices.Sorted(slices.Values(noise))[len(noise)/2] / 4
-	out := make([]float64, len(noise))
-	for i, size := range noise {
-		out[i] = max(size, floor)
+// errorPatterns lists a peak's errors, and then those of regressions on the most promising other
+// sets of exact maturities, which owe nothing to the model.
+func (s *search) errorPatterns(ctx context.Context, pt *likelihood.Point) ([][]float64, error) {
+	patterns := [][]float64{blurred(pt.X[s.Params:])}
+	g, err := s.geometryAt(ctx, pt)
+	if g == nil {
+		return patterns, optimize.IgnoreRejection(err)
 	}
-	return out
+	sets := g.rank(true)
+	for _, set := range slices.Concat(summitsOf(sets, true), summitsOf(sets, false)) {
+		if noise := g.noise(set, true); noise != nil && len(patterns) < s.plan.patterns {
+			patterns = append(patterns, blurred(noise))
+		}
+	}
+	return patterns, nil
 }
 
-// easeIn improves the starts of a non-linear model by shrinking the exact maturities' errors in
-// steps. From a rough start, an inversion meets yields that it cannot reach, and flies off.
-func (s *search) easeIn(ctx context.Context, starts []likelihood.Start, g optimize.Goal) ([]likelihood.Start, error) {
-	for _, size := range []float64{1e-3, 1e-4, 1e-5} {
-		p, err := likelihood.New(s.Model, s.Panel, likelihood.Settings{Filter: filter.Kalman{}, PDE: s.Settings.PDE, MinNoise: s.Settings.MinNoise})
-		if err != nil {
-			return nil, err
-		}
-		maps.Copy(p.Fixed, s.Fixed)
-		for _, m := range s.Settings.Exact {
-			p.Fixed[s.Params+core.FindMaturity(s.Panel.Maturities, m)] = size
-		}
-		for i, from := range starts {
-			starts[i].X = p.Vector(from.X[:s.Params], from.X[s.Params:])
-		}
-		eased := newSearch(p, Options{})
-		if err := eased.wave(ctx, p.Subspace(true, false), starts, g); err != nil {
-			return nil, err
-		}
-		if len(eased.peaks.List) > 0 {
-			starts = startsAt(eased.peaks.Take(s.breadth(2)))
-		}
-	}
-	for i, from := range starts {
-		starts[i].X = s.Vector(from.X[:s.Params], from.X[s.Params:])
-	}
-	return starts, nil
+// summitsOf picks the sets that are summits, or those that are not.
+func summitsOf(sets []exactSet, summit bool) []exactSet {
+	return slices.DeleteFunc(slices.Clone(sets), func(e exactSet) bool { return e.summit != summit })
 }

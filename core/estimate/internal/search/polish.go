@@ -15,9 +15,11 @@ func (s *search) polishing() optimize.Goal {
 	if s.slow {
 		g.Gain = 0.9 * s.options.Converged
 	}
-	if s.Settings.SharpGradients {
+	if s.options.ForHessian {
 		// Even a slight gradient across a curved valley distorts the Hessian along it.
 		g.Gain /= 1000
+	} else if s.Desc.Data.Forwards {
+		g.Gain /= 50 // a shadow rate that is filtered from forward rates still moves by basis points this near the top
 	}
 	if s.slow && s.options.Iterations == 0 {
 		g.Iterations, g.Budget = 600, 4_000_000 // in PDE nodes, so fine grids get fewer steps
@@ -30,13 +32,13 @@ func (s *search) polish(ctx context.Context) error {
 	screened := s.peaks.List
 	if len(screened) == 0 {
 		remedy := "check the data's units and any fixed values"
-		if s.curved && len(s.Settings.Exact) > 0 {
+		if s.Pricing != likelihood.Linear && len(s.Settings.Exact) > 0 {
 			remedy = "inverting this model for the exact maturities throws its state out of range, so choose others, or use the extended filter"
 		}
 		return errors.Join(core.Invalidf("no starting point has a likelihood; %s", remedy), s.peaks.Rejection)
 	}
 	contenders := 1
-	for contenders < min(len(screened), s.breadth(2)) && screened[contenders].At.Value > screened[0].At.Value-10 {
+	for contenders < min(len(screened), s.plan.bases+1) && screened[contenders].At.Value > screened[0].At.Value-10 {
 		contenders++
 	}
 	if s.options.Screen != nil {

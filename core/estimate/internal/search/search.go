@@ -28,6 +28,8 @@ type Options struct {
 	NelderMead bool
 	// Joint says that a model which has stages is estimated in one.
 	Joint bool
+	// ForHessian climbs far enough for the Hessian at the top to be sound.
+	ForHessian bool
 	// Converged is the predicted gain under which a fit has converged.
 	Converged float64
 	// Iterations limits each climb. Zero means a limit that suits the model.
@@ -47,31 +49,37 @@ type Outcome struct {
 	// Peaks are the distinct local maxima, highest first. The first is climbed to its very top.
 	Peaks  []*optimize.Optimum[*likelihood.Point]
 	Climbs int
+	// Common is near the highest peak with one error for all maturities, if the search passed there.
+	Common *likelihood.Start
 }
 
-// Run looks for the likelihood's highest peak.
+// Run looks for the likelihood's highest peak. A wide search is the standard one and then more, so
+// it never ends lower.
 func Run(ctx context.Context, p *likelihood.Problem, options Options) (Outcome, error) {
-	if options.Screen != nil {
-		p.UseFilter(options.Screen)
-	}
 	s := newSearch(p, options)
-	s.plan(ctx)
-	err := s.run(ctx)
-	if err == nil {
-		err = s.polish(ctx)
+	err := s.pass(ctx, s.standardPlan(), nil)
+	if err == nil && options.Wide {
+		standard := s.peaks.Take(len(s.peaks.List))
+		if err = s.pass(ctx, s.plan.widened(), standard[0].At); err != nil {
+			s.peaks.List = nil // they are not polished
+		}
+		s.peaks.Restore(standard)
+		err = optimize.IgnoreRejection(err)
 	}
-	return Outcome{Peaks: s.peaks.List, Climbs: s.status.Done}, err
+	return Outcome{Peaks: s.peaks.List, Climbs: s.status.Done, Common: s.common}, err
 }
 
 type search struct {
+	// Problem is the one being climbed: the whole, or for a time one with fewer dates.
 	*likelihood.Problem
+	whole   *likelihood.Problem
 	options Options
-	effort  int  // scales the number of climbs
-	slow    bool // the model is priced by PDE or by itself
-	curved  bool // its yields are not linear in the state
+	plan    plan
+	slow    bool // each step of a climb is dear
 	rng     *rand.Rand
 	peaks   optimize.Optima[*likelihood.Point] // in the space being searched
 	tried   map[trial]bool
+	common  *likelihood.Start
 
 	progress sync.Mutex
 	status   Progress
@@ -79,14 +87,9 @@ type search struct {
 
 type peak = optimize.Optimum[*likelihood.Point]
 
-// trial is a set of exact maturities, by its key, tried from a peak.
-type trial struct {
-	from *peak
-	set  string
-}
-
 func newSearch(p *likelihood.Problem, options Options) *search {
-	s := &search{Problem: p, options: options, rng: rand.New(rand.NewPCG(1, 2)), tried: map[trial]bool{}}
+	s := &search{Problem: p, whole: p, options: options, rng: rand.New(rand.NewPCG(1, 2)), tried: map[trial]bool{}}
+	s.slow = p.Pricing == likelihood.ByPDE || p.Pricing == likelihood.ByModel || options.Joint && p.Desc.Series != nil
 	s.peaks.Same = s.samePeak
 	return s
 }
@@ -94,113 +97,15 @@ func newSearch(p *likelihood.Problem, options Options) *search {
 // screenGain is the predicted gain at which a climb is high enough to be compared with others.
 const screenGain = 0.05
 
-// plan suits the search to how the model is priced, and to the panel.
-func (s *search) plan(ctx context.Context) {
-	var byPDE bool
-	// After an error here, the first climb will meet the same one.
-	if evals, err := core.Evaluate(ctx, s.Model, s.Desc, core.Batch{Params: [][]float64{s.Desc.Defaults()}}); err == nil {
-		spec := &evals[0].Spec
-		byPDE = spec.Rate.Blocks != nil && !spec.OwnYields
-		s.slow = byPDE || spec.OwnYields || s.options.Joint && s.Desc.Series != nil
-		s.curved = spec.OwnYields || !spec.Rate.Affine()
-	}
-	// Short panels have more peaks of like height, and a PDE's climbs part ways most of all.
-	if s.effort = 1; len(s.Panel.Dates) < 1000 && (byPDE || !s.slow) {
-		s.effort = 2
-	}
-	if s.options.Wide {
-		s.effort *= 4
-	}
-}
-
-func (s *search) run(ctx context.Context) error {
-	starts, err := Starts(s.Problem, s.options)
-	if err != nil {
-		return err
-	}
-	if s.options.Single {
-		if s.options.StartNoise == nil {
-			return s.wave(ctx, s.Free(), starts[:1], s.screening())
-		}
-		// It is near a peak already.
-		s.peaks.Record(likelihood.Summit{At: &likelihood.Point{Point: optimize.Point{X: starts[0].X}}}, 1)
-		return nil
-	}
-	simple := s.Subspace(s.Settings.CommonNoise, false)
-	// With one common error the likelihood has few peaks, and a rough start does no harm.
-	var given []likelihood.Start
-	if s.options.StartNoise != nil {
-		given = []likelihood.Start{starts[0]}
-	}
-	for i, from := range starts {
-		starts[i].X = s.Vector(from.X[:s.Params], nil)
-	}
-	rough := s.screening()
-	if !s.Settings.CommonNoise {
-		if s.slow {
-			rough.Iterations = min(rough.Iterations, 100)
-		}
-		rough.Gain = max(rough.Gain, float64(len(s.Panel.Dates))/1000)
-	}
-	if s.curved && len(s.Settings.Exact) > 0 {
-		if starts, err = s.easeIn(ctx, starts, rough); err != nil {
-			return err
-		}
-	}
-	if err := s.wave(ctx, s.Subspace(true, false), starts, rough); err != nil {
-		return err
-	}
-	if err := s.perturb(ctx, s.Subspace(true, false), rough); err != nil {
-		return err
-	}
-	if !s.Settings.CommonNoise {
-		disagreed := len(s.peaks.List) > 1
-		if err := s.explore(ctx, simple, s.peaks.Take(s.breadth(1))); err != nil {
-			return err
-		}
-		if err := s.tryRegressions(ctx, simple, rough); err != nil {
-			return err
-		}
-		if disagreed && (!s.slow || s.effort > 1) {
-			if err := s.reweigh(ctx, simple, starts, rough); err != nil {
-				return err
-			}
-		}
-	}
-	whole := s.Free()
-	if len(whole) > len(simple) {
-		simpler := s.peaks.Take(s.breadth(2))
-		if err := s.wave(ctx, whole, startsAt(simpler), s.screening()); err != nil {
-			return err
-		}
-		if len(simpler) > 0 && (len(s.peaks.List) == 0 || s.peaks.List[0].At.Value < simpler[0].At.Value-screenGain) {
-			s.peaks.Record(simpler[0].Summit, 1)
-		}
-		if !s.slow || s.effort > 1 {
-			if err := s.explore(ctx, whole, nil); err != nil {
-				return err
-			}
-		}
-	}
-	return s.wave(ctx, whole, given, s.screening())
-}
-
 func (s *search) goal(level optimize.Accuracy, gain float64, iterations int) optimize.Goal {
 	return optimize.Goal{Level: level, Gain: gain, KinkGain: s.options.Converged / 4, NelderMead: s.options.NelderMead,
 		Iterations: min(iterations, cmp.Or(s.options.Iterations, iterations))}
 }
 
-// rival is the height of the highest peak so far, or nil.
-func (s *search) rival() *float64 {
-	if len(s.peaks.List) == 0 {
-		return nil
-	}
-	return new(s.peaks.List[0].At.Value)
-}
-
+// screening is the goal of a climb that must face the peaks so far.
 func (s *search) screening() optimize.Goal {
 	g := s.goal(optimize.Forward, screenGain, 300)
-	g.Rival = s.rival()
+	g.Rival, g.Damping = s.rival(), 0.2
 	if s.slow {
 		// Coarse grids blur the likelihood by more than this anyway.
 		g.Gain = max(screenGain, float64(len(s.Panel.Dates))/500)
@@ -208,13 +113,32 @@ func (s *search) screening() optimize.Goal {
 	return g
 }
 
-// breadth is how many peaks go on to the next stage.
-func (s *search) breadth(extra int) int {
-	if s.slow {
-		return s.effort + extra - 1
+// rough is the goal of a climb that only prepares a start.
+func (s *search) rough() optimize.Goal {
+	g := s.screening()
+	if g.Rival != nil {
+		// The next stage may reverse the order of peaks, but not of those so far apart.
+		*g.Rival -= float64(len(s.Panel.Dates)) / 2
 	}
-	return s.effort + extra
+	if g.Damping = 2; !s.Settings.CommonNoise {
+		g.Gain = max(g.Gain, float64(len(s.Panel.Dates))/1000)
+		if s.slow {
+			g.Iterations = min(g.Iterations, 100)
+		}
+	}
+	return g
 }
+
+// rival is the height of the highest peak so far, or nil.
+func (s *search) rival() *float64 {
+	if len(s.peaks.List) == 0 {
+		return nil
+	}
+	return new(s.best().Value)
+}
+
+// best is the highest peak so far. There must be one.
+func (s *search) best() *likelihood.Point { return s.peaks.List[0].At }
 
 func startsAt(peaks []*peak) (starts []likelihood.Start) {
 	for _, p := range peaks {
@@ -228,8 +152,15 @@ func (s *search) wave(ctx context.Context, sp optimize.Space, starts []likelihoo
 	s.report(0, len(starts))
 	return s.peaks.Wave(len(starts), func(i int) (likelihood.Summit, error) {
 		defer s.report(1, 0)
-		return s.Climb(ctx, sp, starts[i], g)
+		return s.climbSteadily(ctx, sp, starts[i], g)
 	})
+}
+
+// apart runs part of a search without the peaks so far as its rivals, and then adds what it found to them.
+func (s *search) apart(part func(kept []*peak) error) error {
+	kept := s.peaks.Take(len(s.peaks.List))
+	defer s.peaks.Restore(kept)
+	return part(kept)
 }
 
 func (s *search) report(done, planned int) {
@@ -238,7 +169,7 @@ func (s *search) report(done, planned int) {
 	s.status.Done, s.status.Planned = s.status.Done+done, s.status.Planned+planned
 	if s.options.Progress != nil {
 		s.status.LogLik = math.NaN()
-		if best := s.Highest(); best != nil {
+		if best := s.whole.Highest(); best != nil {
 			s.status.LogLik = best.Value
 		}
 		s.options.Progress(s.status)

@@ -1,0 +1,46 @@
+package search
+
+import "github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+
+// plan counts the climbs of each part of a pass. bench/search measures how often the standard
+// plans fall short of the wide ones.
+type plan struct {
+	// With one common error: the starts scattered around the model's own, and those perturbed from
+	// the best peaks in each round.
+	scattered, perturbed int
+	// bases is the number of peaks that go on to the next stage.
+	bases int
+	// swaps is the number of other sets of exact maturities that are tried in a round.
+	swaps int
+	// jolted is as perturbed, but with an error for each maturity.
+	jolted int
+	// patterns is the number of patterns of errors under which the search starts afresh. nearby, if
+	// not zero, is a number of starts near the best peaks that take the place of the model's own.
+	patterns, nearby int
+	// trusting leaves out the parts that only repeat the first climbs, if those agree.
+	trusting bool
+}
+
+// longPanel is the number of dates from which a panel has few peaks of like height.
+const longPanel = 1000
+
+func (s *search) standardPlan() plan {
+	switch {
+	case s.Pricing == likelihood.ByPDE:
+		// Its peaks differ most in where the floor binds, which the cheap first stage can tell.
+		return plan{scattered: 5, perturbed: 4, bases: 2, swaps: 3, patterns: 1, nearby: 4}
+	case s.slow:
+		return plan{bases: 1, swaps: 2, trusting: true}
+	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
+		return plan{perturbed: 2, bases: 2, swaps: 4, patterns: 1, trusting: true}
+	case len(s.Panel.Dates) >= longPanel:
+		return plan{bases: 1, swaps: 3, patterns: 1}
+	}
+	return plan{scattered: 8, perturbed: 4, bases: 3, swaps: 4, jolted: 4, patterns: 3, trusting: s.Pricing == likelihood.Linear}
+}
+
+// widened has about three times as many climbs, and leaves nothing out.
+func (p plan) widened() plan {
+	return plan{scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
+		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1}
+}
