@@ -137,3 +137,20 @@ func (s *sample) readSeries() (*dataio.SeriesFile, []dataio.Binding, error) {
 	}
 	return file, mapped(given, dataio.ParseBinding), nil
 }
+
+// fittedAsDrawn is the fitted yields, changed so that the residuals are the errors as a simulation draws them.
+// In a model of forward rates, the error drawn for a rate's longer yield is that of the rate itself.
+func (r *run) fittedAsDrawn() core.Matrix {
+	form, fitted := r.Describe().Data, r.assessment.Fitted
+	if !form.Forwards {
+		return fitted
+	}
+	drawn := core.MatrixOf(len(fitted), len(r.panel.Maturities), fitted.Flat())
+	for _, start := range form.Maturities {
+		i, j := core.FindMaturity(r.panel.Maturities, start), core.FindMaturity(r.panel.Maturities, start+core.Month)
+		for t, y := range r.panel.Yields {
+			drawn[t][j] -= start / core.Month * (y[j] - fitted[t][j] - y[i] + fitted[t][i])
+		}
+	}
+	return drawn
+}

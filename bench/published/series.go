@@ -4,6 +4,7 @@ import (
 	"image/color"
 	"math"
 	"os"
+	"strconv"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -77,7 +78,7 @@ func shadow(dir string) {
 	fit := drive.Tenor("fit", wuXia(), "--out", dir)
 	// The paper's likelihood is of rates in percent: 288 months of 7.
 	gapHeader("black:wu-xia against Wu and Xia's shadow rate. The log-likelihood in percent is " +
-		drive.Beside(fit.Number("loglik")-288*7*math.Log(100), 855.57, 4) + ".")
+		drive.Beside(fit.Number("loglik")-288*7*math.Log(100), 855.57, 2) + ".")
 	r := drive.Tenor("filter", dir, svensson(), "--from", "1990", "--to", "2022-02")
 	beside("ref_wu_xia_shadow_monthly.csv", "us", drive.Must(time.Parse(time.DateOnly, r.Text("first"))), r.Numbers("shadow_rate")).row("shadow rate")
 	drive.Header("The maxima that a wide search finds.", "log-likelihood in percent", "climbs")
@@ -107,6 +108,8 @@ func (p pair) draw(path string) {
 	levels.Legend.Add("tenor, gaussian:acm", ours)
 	levels.Legend.Top = true
 	gaps.Add(grid, line(p.gapsBP(), navy, 0.8))
+	levels.Legend.Padding, gaps.Y.Min, gaps.Y.Max = 3, min(gaps.Y.Min, -0.1), max(gaps.Y.Max, 0.1)
+	levels.X.Tick.Marker, gaps.X.Tick.Marker, levels.Y.Tick.Marker, gaps.Y.Tick.Marker = every(10), every(10), every(1), every(gaps.Y.Max)
 
 	image := vgimg.NewWith(vgimg.UseWH(640, 340), vgimg.UseDPI(120))
 	areas := plot.Align([][]*plot.Plot{{levels}, {gaps}}, draw.Tiles{Rows: 2, Cols: 1, PadTop: 6, PadBottom: 6, PadLeft: 6, PadRight: 12}, draw.New(image))
@@ -116,4 +119,14 @@ func (p pair) draw(path string) {
 	file := drive.Must(os.Create(path))
 	drive.Must(vgimg.PngCanvas{Canvas: image}.WriteTo(file))
 	drive.Must(0, file.Close())
+}
+
+// every marks the multiples of a step.
+func every(step float64) plot.TickerFunc {
+	return func(least, most float64) (ticks []plot.Tick) {
+		for n := math.Ceil(least / step); n*step <= most; n++ {
+			ticks = append(ticks, plot.Tick{Value: n * step, Label: strconv.FormatFloat(n*step, 'g', 4, 64)})
+		}
+		return ticks
+	}
 }
