@@ -142,6 +142,9 @@ func (r *run) record(o FitOptions, result *estimate.Result) *modelfile.Record {
 		noise = estimate.Common
 	}
 	source.Options.Step, source.Surveys = r.step, r.surveyFile
+	if o.Exact = r.choice.exact; o.Exact == nil && r.choice.name != "kalman" && r.choice.name != "extended" {
+		o.Filter = r.choice.name
+	}
 	flags := slices.Concat(source.fields(), o.fields()).Changed()
 	fixed := list(flags["fix"])
 	maps.Copy(flags, o.typed)
@@ -168,7 +171,7 @@ func (s *sample) taken() string {
 	if len(s.yields.Sources) == 0 {
 		return "given in memory, as continuously compounded zero yields"
 	}
-	return s.yields.Taken()
+	return s.yields.Taken() + s.preparation()
 }
 
 // noteOtherSample tells of a resumed fit whose data flags were forgotten, or whose data have grown.

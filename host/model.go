@@ -195,6 +195,9 @@ func blameFile(label string, err error) error {
 // evaluate checks a model whose parameters are to be used as they are, and says what a user should
 // know of them. Every such use starts here.
 func (m *Model) evaluate(ctx context.Context) (core.Evaluation, error) {
+	if err := m.checkUnshifted(); err != nil {
+		return core.Evaluation{}, err
+	}
 	return m.admit(ctx)
 }
 

@@ -28,8 +28,13 @@ func (a *app) printFit(f *host.Fit) {
 		a.printf("AIC %s, AICc %s, BIC %s; %d free parameters\n\n", present.Fixed(f.AIC, 1), present.Fixed(f.AICc, 1), present.Fixed(f.BIC, 1), f.Free)
 	}
 	a.print(present.Estimates(present.Listed(r)))
-	if f.Factors == nil || f.Replications > 0 {
-		a.printf("Standard errors: %s. Filter: %s.\n", present.StandardErrors(r, f.Settings.StandardErrors, f.Replications), f.Settings.Filter)
+	switch kind := present.StandardErrors(r, f.Settings.StandardErrors, f.Replications); {
+	case f.Model.Describe().LikelihoodOf() == "" && r.Cov == nil:
+		a.printf("The regressions give no standard errors; --se bootstrap does.\n")
+	case r.Components != nil:
+		a.printf("Standard errors: %s. The states are read off %d portfolios of yields.\n", kind, len(r.Components.Weights))
+	case f.Factors == nil || f.Replications > 0:
+		a.printf("Standard errors: %s. Filter: %s.\n", kind, f.Settings.Filter)
 	}
 	if f.RandomWalk != nil {
 		a.printf("Under P, %s is a random walk, so its parameters of mean reversion are idle.\n", f.RandomWalk.State)

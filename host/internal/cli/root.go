@@ -104,6 +104,7 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 		{"Estimate:", []*cobra.Command{a.fitCommand(), a.filterCommand(), a.compareCommand()}},
 		{"Use a model:", []*cobra.Command{a.checkCommand(), a.curveCommand(), a.volatilityCommand(), a.distributionCommand(), a.forecastCommand(), a.simulateCommand(),
 			a.premiaCommand(), a.expectationsCommand(), a.riskCommand(), a.debtCommand(), a.reportCommand()}},
+		{"Price options:", []*cobra.Command{a.calibrateCommand(), a.priceCommand()}},
 		{"Test a model:", a.batchCommands()},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
