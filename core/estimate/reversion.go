@@ -117,11 +117,19 @@ func (f *revertingFit) withLevers(ctx context.Context, how MeanReversion) (*Resu
 		return nil, err
 	}
 	for _, cut := range shrunk {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the whole bias correction for %s would %s, so only %.0f%% of it is made. The sample cannot tell this "+
-			"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root",
-			spell.List(cut.States), cut.Cause, math.Floor(100*cut.Share)))
+		r.Warnings = append(r.Warnings, shrunkWarning(cut))
 	}
 	return r, f.moveTo(ctx, r, params)
+}
+
+func shrunkWarning(cut reversion.Shrunk) string {
+	states, percent := spell.List(cut.States), math.Floor(100*cut.Share)
+	if cut.Cause != nil {
+		return fmt.Sprintf("only %.0f%% of the bias correction for %s is made, since with more, %v. That mean reversion is therefore still too fast; "+
+			"a Gaussian model leaves more room", percent, states, cut.Cause)
+	}
+	return fmt.Sprintf("the whole bias correction for %s would reach a unit root, so only %.0f%% of it is made. The sample cannot tell this "+
+		"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root", states, percent)
 }
 
 // moveTo gives a result other values of the model's own parameters, and the likelihood and states there.

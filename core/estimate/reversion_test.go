@@ -143,6 +143,25 @@ func TestACorrectionStopsShortOfAUnitRootFactorByFactor(t *testing.T) {
 	}
 }
 
+// bounded keeps halfLife's half-life under 0.7 years.
+type bounded struct{ halfLife }
+
+func (m bounded) Describe() core.Description {
+	d := m.halfLife.Describe()
+	d.Restrictions = []core.Restriction{{Name: "short life", Formula: "0.7 >= half_life"}}
+	return d
+}
+
+func (bounded) Sides(p []float64) []core.Sides { return []core.Sides{{Left: 0.7, Right: p[0]}} }
+
+func TestACorrectionKeepsRestrictions(t *testing.T) {
+	panel, _ := monthly(t, halfLife{}, 40, 0, 1)
+	r := testkit.Must(estimate.Fit(t.Context(), bounded{}, panel, estimate.Options{Search: estimate.NoSearch, Noise: estimate.Common, MeanReversion: estimate.BiasCorrected}))
+	if !says(r, "restriction short life would fail") || math.Abs(r.Params[0].Value-0.7) > 1e-4 {
+		t.Errorf("got %v and %q", r.Params[0], r.Warnings)
+	}
+}
+
 func TestPortfolioModelsTakeTheChangeInTheirOwnParameters(t *testing.T) {
 	model := variant(gaussian.Family(), "jsz")
 	panel, _ := monthly(t, variant(afns.Family(), "0"), 150, 0, 6)

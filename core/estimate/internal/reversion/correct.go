@@ -22,7 +22,7 @@ const leastReversion = 1e-3
 type Shrunk struct {
 	States []string
 	Share  float64
-	Cause  string
+	Cause  error // nil for a unit root
 }
 
 // CorrectBias returns parameters whose mean reversion is free of its small-sample bias, and whose long-run
@@ -51,14 +51,14 @@ func (l *Levers) CorrectBias(ctx context.Context, states core.Matrix, steps []fl
 				floats.AddScaled(target[i], share, change[i*n:][:n])
 			}
 			if !(l.slowest(target) >= max(least, 0)) {
-				high, cut.Cause = share, "reach a unit root"
+				high, cut.Cause = share, nil
 				continue
 			}
 			switch moved, err := l.reach(ctx, target, mean); {
 			case err == nil:
 				params, reached, cut.Share = moved, target, share
 			case errors.Is(err, core.ErrInvalid):
-				high, cut.Cause = share, "leave the model's range ("+err.Error()+")"
+				high, cut.Cause = share, err
 			default:
 				return nil, nil, err
 			}

@@ -160,6 +160,15 @@ func leastSquares(vectors core.Matrix, target []float64) []float64 {
 
 var errOutOfReach = core.Invalidf("the model's parameters cannot give that mean reversion")
 
+func (l *Levers) checkRestrictions(sides []core.Sides) error {
+	for i, r := range l.desc.Restrictions {
+		if !r.Advisory && !r.Holds(sides[i]) {
+			return core.Invalidf("restriction %s would fail", r.Name)
+		}
+	}
+	return nil
+}
+
 // reach returns admissible parameters that give a reversion towards a mean, by Gauss-Newton steps.
 func (l *Levers) reach(ctx context.Context, reversion core.Matrix, mean []float64) ([]float64, error) {
 	params, target := slices.Clone(l.base.Params), driftNumbers(&core.Dynamics{Reversion: reversion, Drift: reversion.Apply(mean)})
@@ -175,8 +184,7 @@ func (l *Levers) reach(ctx context.Context, reversion core.Matrix, mean []float6
 			if floats.Norm(gaps[:len(mean)*len(mean)], 2) > 1e-7*(1+floats.Norm(target, 2)) {
 				return nil, errOutOfReach
 			}
-			_, err = core.Admit(ctx, l.model, params, nil)
-			return params, err
+			return params, l.checkRestrictions(base.Sides)
 		}
 		last = gap
 		slopes := make(core.Matrix, len(moved))
