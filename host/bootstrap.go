@@ -56,7 +56,7 @@ func (f *Fit) bootstrap(ctx context.Context, o FitOptions) error {
 	if err != nil {
 		return err
 	}
-	sizes, law := analysis.ResidualLaw(r.panel, r.assessment.Fitted)
+	sizes, law := analysis.ResidualLaw(r.panel, r.fittedAsDrawn())
 	if !r.Describe().OwnNoise {
 		settings.Noise = r.valued(r.params, r.panel.Maturities, sizes).Noise
 	}

@@ -31,6 +31,7 @@ func list[T any](items []T) []T { return append([]T{}, items...) }
 func (a *app) emit(result any, text func()) error {
 	a.bar.stop()
 	if a.json {
+		driver.summarize(a, text)
 		if err := present.JSON(a.out, result); err != nil {
 			return err
 		}
@@ -62,5 +63,7 @@ func (a *app) warn(texts ...string) {
 
 func (a *app) tell(message host.Message) {
 	a.bar.stop()
-	fmt.Fprintln(os.Stderr, message)
+	if !driver.tell(message) {
+		fmt.Fprintln(os.Stderr, message)
+	}
 }

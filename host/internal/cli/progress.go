@@ -26,7 +26,7 @@ type progress struct {
 var onTerminal = sync.OnceValue(func() bool { return term.IsTerminal(int(os.Stderr.Fd())) })
 
 func (p *progress) update(now host.Progress) {
-	if !onTerminal() {
+	if driver.advance(now) || !onTerminal() {
 		return
 	}
 	p.mu.Lock()

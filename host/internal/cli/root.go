@@ -46,6 +46,7 @@ func Main(args []string) int {
 	defer stop()
 	// After the first Ctrl-C, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
+	ctx = attachDriver(ctx)
 
 	a := &app{out: bufio.NewWriter(os.Stdout)}
 	a.host = host.New(ctx, host.Config{Notify: a.tell, Progress: a.bar.update})
@@ -114,7 +115,7 @@ Exit codes: 0 done, 1 a failure of tenor or a plugin, 2 bad usage or input, 3 no
 		}
 	}
 	root.AddCommand(a.benchCommand(), a.versionCommand())
-	root.AddCommand(a.pluginCommand())
+	root.AddCommand(a.pluginCommand(), a.commandsCommand())
 	return root
 }
 
