@@ -3,6 +3,8 @@ package yieldmap
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
 )
@@ -84,4 +86,24 @@ func (p *Polynomial) Adjoint(x, dYields, dJacobian, dCoefficients, dState []floa
 		simd.AddRows(dBends[k*size:][:size], []float64{x[k], x[k] / 2}, both, size)
 		dState[k] += simd.Dot(both[:size], bends[k*size:])
 	}
+}
+
+// ByColumns prices each column of states into that column of yields, and reports whether it could:
+// the curve must be affine, and the yields finite.
+func (p *Polynomial) ByColumns(states, yields core.Matrix) bool {
+	intercepts, slopes, bends := p.parts(p.coefficients)
+	if len(bends) > 0 {
+		return false
+	}
+	for i, intercept := range intercepts {
+		clear(yields[i])
+		floats.AddConst(intercept, yields[i])
+		for k, slope := range slopes[i*p.n:][:p.n] {
+			simd.AddScaled(yields[i], slope, states[k])
+		}
+		if !core.Real.Contains(floats.Sum(yields[i])) {
+			return false
+		}
+	}
+	return true
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 )
 
@@ -35,24 +36,31 @@ func (s source) columns(p *analysis.Paths) (*chunk, error) {
 	const gathered = 8
 	c, rows := chunks.Get().(*chunk), p.Count*len(s.times)
 	c.values = slices.Grow(c.values[:0], rows*len(s.names))[:rows*len(s.names)]
+	for path := range p.Count {
+		for t := range s.times {
+			c.values[path*len(s.times)+t] = float64(p.First + path + 1)
+		}
+	}
+	for t, time := range s.times {
+		c.values[rows+t] = s.scenarios.Term(time)
+	}
+	for path := 1; path < p.Count; path++ {
+		copy(c.values[rows+path*len(s.times):], c.values[rows:][:len(s.times)])
+	}
+	width := len(s.names) - 2
+	snaps := core.NewMatrix(gathered*width, p.Count)
 	for from := 0; from < len(s.times); from += gathered {
-		snaps, terms := make([]analysis.Snapshot, min(gathered, len(s.times)-from)), [gathered]float64{}
-		for t := range snaps {
-			var err error
-			if snaps[t], err = p.Next(); err != nil {
+		count := min(gathered, len(s.times)-from)
+		for t := range count {
+			if err := p.NextInto(snaps[t*width:][:width]); err != nil {
 				return nil, err
 			}
-			terms[t] = s.scenarios.Term(s.times[from+t])
 		}
-		for path := range p.Count {
-			for t := range snaps {
-				cells := c.values[path*len(s.times)+from+t:]
-				cells[0], cells[rows] = float64(p.First+path+1), terms[t]
-				for i, y := range snaps[t].Yields[path] {
-					cells[(2+i)*rows] = y
-				}
-				if discounts := snaps[t].Discounts; discounts != nil {
-					cells[(len(s.names)-1)*rows] = discounts[path]
+		for i := range width {
+			column := c.values[(2+i)*rows+from:]
+			for t := range count {
+				for path, v := range snaps[t*width+i] {
+					column[path*len(s.times)+t] = v
 				}
 			}
 		}
