@@ -24,6 +24,7 @@ type search struct {
 	first       *evaluated // the first admissible start
 	space       optimize.Space
 	settings    optimize.Settings
+	batches     batches
 	evaluations atomic.Int64
 }
 
@@ -174,14 +175,6 @@ func (s *search) findAxes(ctx context.Context, x []float64) error {
 		}
 	}
 	return nil
-}
-
-func (s *search) evaluate(ctx context.Context, x []float64) (*core.Evaluation, error) {
-	evals, err := core.Evaluate(ctx, s.Model, s.desc, core.Batch{Params: [][]float64{slices.Clone(x[:len(s.desc.Params)])}})
-	if err != nil {
-		return nil, err
-	}
-	return &evals[0], nil
 }
 
 // at is the shifted model at a point.
