@@ -151,14 +151,22 @@ func (m *Model) shiftCurve(c *Curve) error {
 }
 
 // shiftScenarios puts scenarios on the model's market curve, if it has one.
-func (o *origin) shiftScenarios(ctx context.Context, scenarios *analysis.Scenarios) error {
+func (o *origin) shiftScenarios(ctx context.Context, scenarios *analysis.Scenarios, match bool) error {
 	market, err := o.market()
+	if err == nil && market.Curve == nil && match {
+		err = core.Invalidf("--match-discounts needs --measure Q and a market curve")
+	}
 	if err != nil || market.Curve == nil {
 		return err
 	}
 	notes, err := scenarios.Shift(ctx, market)
-	o.host.note(notes...)
-	return err
+	if err != nil {
+		return err
+	}
+	if o.host.note(notes...); match {
+		return scenarios.MatchDiscounts(ctx, market.Curve)
+	}
+	return nil
 }
 
 // testScenarios runs the martingale tests of scenarios under Q.
@@ -174,18 +182,21 @@ func (o *origin) testScenarios(ctx context.Context, scenarios *analysis.Scenario
 	if s.Martingales, s.MarketTests, err = scenarios.MarketTests(ctx, market); err != nil {
 		return err
 	}
-	for _, t := range s.MarketTests {
-		what := "the " + present.Time(t.Time) + " bond"
+	name := func(t MarketTest) string {
 		if t.Tenor > 0 {
-			what = fmt.Sprintf("the %s x %s swaption", present.Time(t.Time), present.Time(t.Tenor))
+			return fmt.Sprintf("the %s x %s swaption", present.Time(t.Time), present.Time(t.Tenor))
 		}
-		switch gap := t.Simulated/t.Price - 1; {
-		case math.Abs(t.Simulated-t.Price) > 4*t.SE+t.Allowance:
-			o.host.warn(fmt.Sprintf("the scenarios misprice %s by %+.2g%%, with a standard error of %.2g%%, so values from them are off too; raise --paths, and if that does not help, the model's yields only approximate its dynamics",
-				what, 100*gap, 100*t.SE/t.Price))
-		case t.Tenor == 0 && t.SE > 0.05*t.Price:
-			o.host.warn(fmt.Sprintf("the scenarios price %s only to within %.0f%%, since a few paths carry most of its value; raise --paths, or use a model with more mean reversion", what, 100*t.SE/t.Price))
-		}
+		return "the " + present.Time(t.Time) + " zero"
+	}
+	if failed := slices.DeleteFunc(list(s.MarketTests), func(t MarketTest) bool { return math.Abs(t.Simulated-t.Price) <= 4*t.SE+t.Allowance }); len(failed) > 0 {
+		t := failed[0]
+		o.host.warn(fmt.Sprintf("%d of %d martingale tests fail: the scenarios misprice %s by %+.2g%%, with a standard error of %.2g%%, so values from them are off too; "+
+			"raise --paths, and if that does not help, the model's yields only approximate its dynamics", len(failed), len(s.MarketTests), name(t), 100*(t.Simulated/t.Price-1), 100*t.SE/t.Price))
+	}
+	if i := slices.IndexFunc(s.MarketTests, func(t MarketTest) bool { return t.Tenor == 0 && t.SE > 0.05*t.Price }); i >= 0 {
+		t := s.MarketTests[i]
+		o.host.warn(fmt.Sprintf("%s has a standard error of %.0f%%, since a few paths carry most of its value, so values that far out are rough; "+
+			"raise --paths, or use a model with more mean reversion (--match-discounts makes the zeros exact, but nothing else)", name(t), 100*t.SE/t.Price))
 	}
 	return nil
 }

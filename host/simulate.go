@@ -22,6 +22,8 @@ type ScenarioOptions struct {
 	Horizon, Step float64
 	Maturities    []float64 // by default those fitted
 	Quantiles     []float64 // levels; by default five from 0.05 to 0.95
+	// MatchDiscounts rescales a shifted model's discount factors, so that their mean at each date is exactly the curve's.
+	MatchDiscounts bool
 	// Out, if set, is a CSV or Parquet file that gets every scenario, in place of the quantiles.
 	Out string
 }
@@ -66,7 +68,7 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 	if err != nil {
 		return nil, m.blame(err)
 	}
-	if err := o.shiftScenarios(ctx, scenarios); err != nil {
+	if err := o.shiftScenarios(ctx, scenarios, options.MatchDiscounts); err != nil {
 		return nil, err
 	}
 	s := &Scenarios{Origin: o.describe(), Measure: plan.Measure, Paths: plan.Run.Paths, Times: plan.Times, Maturities: plan.Maturities, Levels: levels}

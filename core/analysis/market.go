@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/simulate"
@@ -30,6 +32,39 @@ func (s *Scenarios) Shift(ctx context.Context, market derivative.Market) (notes 
 	})
 }
 
+// MatchDiscounts rescales the discount factors of shifted scenarios, date by date, so that their mean
+// over these very paths is the curve's. The yields stay as they are.
+func (s *Scenarios) MatchDiscounts(ctx context.Context, curve *derivative.Curve) error {
+	if s.origins[0].factors == nil {
+		return core.Invalidf("only scenarios that are shifted to a market curve can match its discount factors")
+	}
+	means := make([]float64, len(s.plan.Times))
+	err := Stream(ctx, s, func(p *Paths) ([]float64, error) {
+		sums := make([]float64, len(means))
+		for step := range sums {
+			if err := p.advance(); err != nil {
+				return nil, err
+			}
+			for _, integral := range p.walker.Integrals() {
+				sums[step] += p.origin.factors[step] * math.Exp(-integral)
+			}
+		}
+		return sums, nil
+	}, func(sums []float64) error {
+		floats.AddScaled(means, 1/float64(s.plan.Run.Paths), sums)
+		return nil
+	})
+	for step := 0; err == nil && step < len(means); step++ {
+		if !core.Positive.Contains(means[step]) {
+			return core.Invalidf("the discount factors at %s underflow; shorten the horizon, or raise the mean reversion", core.MaturityLabel(s.plan.Times[step]))
+		}
+		for _, o := range s.origins {
+			o.factors[step] *= curve.Discount(s.plan.Times[step]) / means[step]
+		}
+	}
+	return err
+}
+
 // MarketTest compares an instrument's mean discounted payoff over the scenarios with its price.
 type MarketTest struct {
 	// Time is a zero's maturity if Tenor is 0, and otherwise the expiry of an at-the-money payer swaption
@@ -53,7 +88,8 @@ type probe struct {
 	payoff func(yields []float64) float64
 }
 
-// MarketTests are martingale tests of shifted scenarios, on their own paths. They give [Scenarios.Martingales]
+// MarketTests are martingale tests of shifted scenarios, on their own paths, before any matching. They give
+// [Scenarios.Martingales]
 // against the market's curve, and then the prices of zeros and swaptions.
 func (s *Scenarios) MarketTests(ctx context.Context, market derivative.Market) ([]Martingale, []MarketTest, error) {
 	plan, last := s.plan, len(s.plan.Times)-1

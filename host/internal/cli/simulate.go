@@ -10,6 +10,7 @@ import (
 
 type simulateFlags struct {
 	start                             startFlags
+	match                             bool
 	data                              dataFlags
 	decay                             float64
 	quantiles                         []string
@@ -48,6 +49,7 @@ With --like, draw one noisy panel that has a data file's dates, maturities and g
 	addQuantilesFlag(command, &flags.quantiles)
 	flags.data.add(command)
 	addCurveFlags(command)
+	command.Flags().BoolVar(&flags.match, "match-discounts", false, "rescale the discount factors, so that their mean at each date is exactly the market curve's")
 	a.addCSVFlag(command)
 	return command
 }
@@ -58,7 +60,7 @@ func (a *app) simulate(command *cobra.Command, name string, flags *simulateFlags
 	}
 	var p parser
 	options := host.ScenarioOptions{Start: p.start(command, &flags.start), UnderQ: flags.measure == "q", Horizon: p.time("horizon", flags.horizon),
-		Step: p.time("step", flags.step), Maturities: p.times("maturities", flags.data.maturities), Quantiles: p.numbers("quantiles", flags.quantiles), Out: flags.out}
+		Step: p.time("step", flags.step), Maturities: p.times("maturities", flags.data.maturities), Quantiles: p.numbers("quantiles", flags.quantiles), Out: flags.out, MatchDiscounts: flags.match}
 	model, err := a.openShifted(&p, command, name)
 	if err != nil {
 		return err
