@@ -248,7 +248,7 @@ var monthNames = [12][]string{
 	{"september", "septembre", "septiembre", "settembre", "setembro", "сентября", "сентябрь"},
 	{"october", "oktober", "octobre", "octubre", "ottobre", "outubro", "октября", "октябрь"},
 	{"november", "novembre", "noviembre", "novembro", "ноября", "ноябрь"},
-	{"december", "dezember", "décembre", "decembre", "diciembre", "dicembre", "dezembro", "desember", "декабря", "декабрь"},
+	{"december", "dezember", "décembre", "decembre", "diciembre", "dicembre", "dezembro", "desember", "декабря", "декабрь"}, //nolint:misspell // French without its accent
 }
 
 // monthNumber reads a month's name or its first three or more letters, and otherwise gives 0.

@@ -30,9 +30,10 @@ func (s *sheetReader) read(d *xml.Decoder) error {
 		}
 		switch t := token.(type) {
 		case xml.StartElement:
-			if t.Name.Local == "row" {
+			switch t.Name.Local {
+			case "row":
 				err = s.startRow(t)
-			} else if t.Name.Local == "c" {
+			case "c":
 				err = s.readCell(d, t)
 			}
 		case xml.EndElement:

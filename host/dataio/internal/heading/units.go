@@ -42,7 +42,7 @@ func PerYear(unit string) float64 {
 var unitWords = []struct{ unit, plurals, others string }{
 	{Years, "years yrs jahre jahren ans années años anni jaren lata lat roky let ani vuotta лет років έτη ετών χρόνια",
 		"y yr year j jahr jährig jährige jähriger an année a año anno jaar jr jarige år års årig vuosi vuoden rok roku letnie év éves yıl yıllık " +
-			"г год года рік роки έτος ετές tahun thn năm वर्ष साल ปี 年 年期 年物 年債 년 년물"},
+			"г год года рік роки έτος ετές tahun năm वर्ष साल ปี 年 年期 年物 年債 년 년물"},
 	{Quarters, "quarters", "q quarter qtr quartal trimestre kvartal"},
 	{Months, "months mos mths monate monaten meses mesi maanden månader måneder mdr miesiące miesięcy měsíce měsíců luni kuukautta месяцев місяців μήνες μηνών",
 		"m mo mon mth month monat monats mois mes mese maand mnd mån månad måned kk kuukausi mies miesiąc měsíc lună hó hónap hónapos ay aylık " +

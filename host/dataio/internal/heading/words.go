@@ -17,7 +17,7 @@ var (
 		"rendimiento al vencimiento|rendimento a scadenza|rendite bis fälligkeit|effektivverzinsung|tir|доходность к погашению|" +
 		"到期收益率|到期殖利率|曲线 到期|互换利率|最終利回り|スワップレート|スワップ金利|만기수익률")
 	billWords      = words("discount basis|bank discount")
-	factorWords    = words("discount factor*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|factores de descuento|贴现因子|折现因子|割引係数|할인계수")
+	factorWords    = words("discount factor*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|factores de descuento|贴现因子|折现因子|割引係数|할인계수") //nolint:misspell // Spanish
 	forwardWords   = words("forward|forwards|fwd|fwds|terminzins*|terminsatz|terminsätze|taux à terme|форвард*|远期|遠期|フォワード|선도")
 	inflationWords = words("breakeven*|break even*|zcis|implied inflation|inflation compensation|inflation swap*|inflação implícita|inflación implícita|" +
 		"compensación inflacionaria|point mort|盈亏平衡|ブレークイーブン|ブレイクイーブン|기대인플레")
