@@ -26,7 +26,7 @@ import (
 	"github.com/tenor-rates/tenor/plugins/black"
 	"github.com/tenor-rates/tenor/plugins/cir"
 	"github.com/tenor-rates/tenor/plugins/macro"
-	quadratics "github.com/tenor-rates/tenor/plugins/quadratic"
+	"github.com/tenor-rates/tenor/plugins/quadratic"
 	"github.com/tenor-rates/tenor/plugins/vasicek"
 )
 
@@ -70,7 +70,7 @@ func TestGradientMatchesDifferencesOfTheLikelihood(t *testing.T) {
 		"afns:0":             {model: open(afns.Family(), "0", core.Options{"dynamics": "full"})},
 		"afns:2-SC":          {model: open(afns.Family(), "2-SC", nil)},
 		"cir:6":              {model: open(cir.Family(), "6", nil)},
-		"quadratic":          {model: open(quadratics.Family(), "Q3.3", nil)},
+		"quadratic":          {model: open(quadratic.Family(), "Q3.3", nil)},
 		"black:3":            {model: open(black.Family(), "3", nil)},
 		"black:2, from afar": {model: farMean{open(black.Family(), "2", nil)}},
 		"black:afns":         {model: open(black.Family(), "afns", nil)},
@@ -142,7 +142,7 @@ func TestAPDEFitTriesOtherExactMaturities(t *testing.T) {
 }
 
 func TestInversionOfAQuadraticModelReachesTheTruthsLikelihood(t *testing.T) {
-	model, exact := open(quadratics.Family(), "Q3.1.1", nil), []float64{1, 5, 20}
+	model, exact := open(quadratic.Family(), "Q3.1.1", nil), []float64{1, 5, 20}
 	truth, noise := model.Describe().Defaults(), []float64{5e-4, 0, 5e-4, 0, 5e-4, 0}
 	source := testkit.Must(simulate.NewPanelSource(t.Context(), model, truth, noise, filtertest.Blank(80, 1, maturities), pricing.Settings{}))
 	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
