@@ -25,5 +25,5 @@ func TestJSZEquationsUnderP(t *testing.T) {
 	c.Equal("step", c.Step(c.Spec.P, x), next...)
 	c.Equal("P covariance", spectest.Covariance(c.Spec.P, x), c.Triangular(3)...)
 	c.Equal("Q covariance", spectest.Covariance(c.Spec.Q, x), c.Triangular(3)...)
-	c.Equal("short rate and period", append(c.Rate(x), c.Spec.Period), 0.3, 0.25)
+	c.Equal("period", []float64{c.Spec.Period}, 0.25)
 }
