@@ -128,3 +128,16 @@ func (m unrestricted) Describe() core.Description {
 	d.Restrictions = nil
 	return d
 }
+
+func TestACommonErrorStartsFromUnequalOnes(t *testing.T) {
+	model := open(vasicek.Family(), "1", nil)
+	panel := draw(t, model, model.Describe().Defaults(), 80, 1)
+	options := Options{Noise: Common, Search: NoSearch, Start: model.Describe().Defaults()}
+	want := testkit.Must(Fit(t.Context(), model, panel, options))
+	options.StartNoise = []float64{1e-7, 9e-4, 5e-4, 1e-7, 4e-4, 6e-4}
+	got := testkit.Must(Fit(t.Context(), model, panel, options))
+	testkit.Near(t, "errors", Values(got.Noise), Values(want.Noise), 1e-6)
+	if testkit.Near(t, "log-likelihood", []float64{got.LogLik}, []float64{want.LogLik}, ConvergedGain); !got.Converged {
+		t.Error("not converged")
+	}
+}

@@ -98,7 +98,11 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 		}
 	}
 	common, simple := s.Subspace(true, false), s.Subspace(s.Settings.CommonNoise, false)
-	if err := s.wave(ctx, common, starts, s.rough()); err != nil || len(s.peaks.List) == 0 {
+	leads, err := s.shortlist(ctx, common, starts)
+	if err != nil {
+		return err
+	}
+	if err := s.wave(ctx, common, leads, s.rough()); err != nil || len(s.peaks.List) == 0 {
 		return err
 	}
 	agreed := s.plan.trusting && len(s.peaks.List) == 1 && s.peaks.List[0].Climbs > 1
@@ -122,6 +126,20 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 		return err
 	}
 	return s.resetPhysical(ctx, starts)
+}
+
+// shortlist picks the most promising of the starts and of some around them, after short climbs with
+// the errors held. Errors that shrink at once would trap a filter in whichever states are floored first.
+func (s *search) shortlist(ctx context.Context, sp optimize.Space, starts []likelihood.Start) ([]likelihood.Start, error) {
+	if s.plan.shortlisted == 0 {
+		return starts, nil
+	}
+	g := s.rough()
+	g.Gain, g.Iterations = max(g.Gain, 2), min(g.Iterations, 40)
+	if err := s.wave(ctx, likelihood.WithoutNoise(sp), slices.Concat(starts, s.scattered(sp, starts, s.plan.shortlisted, 0.5)), g); err != nil || len(s.peaks.List) == 0 {
+		return starts, err
+	}
+	return startsAt(s.peaks.Take(s.plan.shortlisted)), nil
 }
 
 // freeErrors goes on from the peaks with a common error to those with one for each maturity.

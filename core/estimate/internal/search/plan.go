@@ -5,6 +5,8 @@ import "github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
 // plan counts the climbs of each part of a pass. bench/search measures how often the standard
 // plans fall short of the wide ones.
 type plan struct {
+	// shortlisted, if not zero, is the number of first starts that go on after short climbs from many.
+	shortlisted int
 	// With one common error: the starts scattered around the model's own, and those perturbed from
 	// the best peaks in each round.
 	scattered, perturbed int
@@ -28,7 +30,7 @@ func (s *search) standardPlan() plan {
 	switch {
 	case s.Pricing == likelihood.ByPDE:
 		// Its peaks differ most in where the floor binds, which the cheap first stage can tell.
-		return plan{scattered: 5, perturbed: 4, bases: 2, swaps: 3, patterns: 1, nearby: 4}
+		return plan{shortlisted: 5, perturbed: 4, bases: 2, swaps: 3, patterns: 1, nearby: 4}
 	case s.slow:
 		return plan{bases: 1, swaps: 2, trusting: true}
 	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
@@ -41,6 +43,6 @@ func (s *search) standardPlan() plan {
 
 // widened has about three times as many climbs, and leaves nothing out.
 func (p plan) widened() plan {
-	return plan{scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
+	return plan{shortlisted: 3 * p.shortlisted, scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
 		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1}
 }

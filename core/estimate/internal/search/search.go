@@ -110,6 +110,9 @@ func (s *search) screening() optimize.Goal {
 		// Coarse grids blur the likelihood by more than this anyway.
 		g.Gain = max(screenGain, float64(len(s.Panel.Dates))/500)
 	}
+	if s.Pricing == likelihood.ByPDE {
+		g.Iterations, g.Budget = min(g.Iterations, 100), 250_000 // in nodes, so fine grids get fewer steps
+	}
 	return g
 }
 
@@ -122,9 +125,6 @@ func (s *search) rough() optimize.Goal {
 	}
 	if g.Damping = 2; !s.Settings.CommonNoise {
 		g.Gain = max(g.Gain, float64(len(s.Panel.Dates))/1000)
-		if s.slow {
-			g.Iterations = min(g.Iterations, 100)
-		}
 	}
 	return g
 }
