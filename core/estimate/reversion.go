@@ -105,13 +105,17 @@ func (f *revertingFit) withLevers(ctx context.Context, how MeanReversion) (*Resu
 	if err != nil {
 		return nil, err
 	}
+	states := r.Assessment.Smoothed
+	if states == nil { // a user's filter may have no smoother
+		states = r.Assessment.States
+	}
 	var params []float64
 	var shrunk []reversion.Shrunk
 	if how == UnitRoot {
-		params, err = levers.ReduceRank(ctx, r.Assessment.Smoothed, f.panel.Steps)
+		params, err = levers.ReduceRank(ctx, states, f.panel.Steps)
 		r.Free--
 	} else {
-		params, shrunk, err = levers.CorrectBias(ctx, r.Assessment.Smoothed, f.panel.Steps)
+		params, shrunk, err = levers.CorrectBias(ctx, states, f.panel.Steps)
 	}
 	if err != nil {
 		return nil, err

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/filter/filtertest"
+	"github.com/tenor-rates/tenor/core/linalg"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
 
@@ -208,14 +208,17 @@ func TestInversionWithPersistentErrorsAndJumps(t *testing.T) {
 	}
 }
 
+// asJoint hands a weekly system of two states to the filter for other series.
+func asJoint(s core.System) *core.System {
+	root := floats.ScaleTo(make([]float64, 4), 52, s.Transitions[0].Cov)
+	linalg.Cholesky(root, root, 2)
+	s.Joint = &core.Joint{Period: 1.0 / 52, Dynamics: core.Dynamics{Volatility: core.MatrixOf(2, 2, root)}}
+	return &s
+}
+
 func TestJointFilterWithPersistentErrors(t *testing.T) {
 	s, panel := persistentCase(filtertest.Case{States: 2, Dates: 30, Missing: 0.1})
-	want, root := filtertest.Textbook(inState(s, panel, len(s.NoiseVar)), panel), mat.Cholesky{}
-	root.Factorize(mat.NewSymDense(2, floats.ScaleTo(make([]float64, 4), 52, s.Transitions[0].Cov)))
-	var lower mat.TriDense
-	root.LTo(&lower)
-	s.Joint = &core.Joint{Period: 1.0 / 52, Dynamics: core.Dynamics{Volatility: core.MatrixOf(2, 2, lower.RawTriangular().Data)}}
-	compareInState(t, runOnce(t, Kalman{}, s, panel, states), want, s)
+	compareInState(t, runOnce(t, Kalman{}, asJoint(*s), panel, states), filtertest.Textbook(inState(s, panel, len(s.NoiseVar)), panel), s)
 }
 
 // A signal is one more yield to the textbook filter, with an error that never persists.
@@ -234,10 +237,12 @@ func TestSignalsAreFurtherYields(t *testing.T) {
 		split := *s
 		split.Intercept, split.Design, split.NoiseVar = s.Intercept[:last], s.Design[:2*last], s.NoiseVar[:last]
 		split.Signals = &core.Signals{Series: []string{"survey"}, Intercept: s.Intercept[last:], Design: s.Design[2*last:], NoiseVar: s.NoiseVar[last:]}
-		if got := runOnce(t, Kalman{}, &split, narrow, states); decay == 0 {
-			filtertest.Compare(t, got, filtertest.Textbook(s, panel))
-		} else {
-			compareInState(t, got, filtertest.Textbook(inState(s, panel, last), panel), s)
+		for _, system := range []*core.System{&split, asJoint(split)} {
+			if got := runOnce(t, Kalman{}, system, narrow, states); decay == 0 {
+				filtertest.Compare(t, got, filtertest.Textbook(s, panel))
+			} else {
+				compareInState(t, got, filtertest.Textbook(inState(s, panel, last), panel), s)
+			}
 		}
 		filtertest.CheckGradient(t, testkit.Must(Kalman{}.Prepare(narrow)), &split)
 	}
