@@ -140,7 +140,11 @@ func (d *Data) paths() []string {
 	if d == nil {
 		return nil
 	}
-	return append(slices.Clone(d.source.Files), d.source.Macro, d.source.Surveys)
+	files := slices.Clone(d.source.Files)
+	if i := slices.Index(files, "-"); i >= 0 {
+		files[i] = os.Stdin.Name() // which leads to a file that the shell has redirected
+	}
+	return append(files, d.source.Macro, d.source.Surveys)
 }
 
 // sample is a model with data in the form that it needs.

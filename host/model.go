@@ -279,17 +279,31 @@ func (m *Model) valued(params, maturities, noise []float64) *modelfile.File {
 	return f
 }
 
-// Encode writes the model's file, whole. A model opened by name gets errors of 10 bp to start from.
+// Encode writes the model's file, whole. A model opened by name has only its [Model.Template].
 func (m *Model) Encode() ([]byte, error) {
+	// What a fit found does not hold under other options.
+	if m.file == nil || len(m.chosen) > 0 {
+		return m.Template()
+	}
+	return m.completed(*m.file)
+}
+
+// Template writes a model file to edit: one without the state and the record of a fit, which edits
+// would make false. A model opened by name gets errors of 10 bp to start from.
+func (m *Model) Template() ([]byte, error) {
 	if m.file == nil {
-		return m.valued(m.params, usualMaturities, slices.Repeat([]float64{0.001}, len(usualMaturities))).Encode(m.Describe())
+		return m.completed(*m.valued(m.params, usualMaturities, slices.Repeat([]float64{0.001}, len(usualMaturities))))
 	}
 	file := *m.file
-	file.Model, file.Options, file.Params = m.Name(), m.options, m.Params()
-	if m.chosen != nil {
-		// What a fit found does not hold under other options.
-		file.State, file.Covariance, file.Fit, file.Scale, file.Calibration = nil, nil, nil, nil, nil
+	file.State, file.Covariance, file.Fit, file.Calibration = nil, nil, nil, nil
+	if len(m.chosen) > 0 {
+		file.Scale = nil
 	}
+	return m.completed(file)
+}
+
+func (m *Model) completed(file modelfile.File) ([]byte, error) {
+	file.Model, file.Options, file.Params = m.Name(), m.options, m.Params()
 	return file.Encode(m.Describe())
 }
 

@@ -38,7 +38,7 @@ func (a *app) printModelFile(s *host.Model) error {
 	if a.json {
 		return core.Invalidf("give --toml or --json, not both")
 	}
-	text, err := s.Encode()
+	text, err := s.Template()
 	a.printf("%s", text)
 	return err
 }

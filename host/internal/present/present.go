@@ -48,6 +48,8 @@ func Time(years float64) string {
 		return fmt.Sprintf("%.0fW", 52*years)
 	case whole(365.25 * years):
 		return fmt.Sprintf("%.0fD", 365.25*years)
+	default:
+		return Digits(years, 4) + "Y"
 	}
 	return core.MaturityLabel(years)
 }
