@@ -146,7 +146,7 @@ func TestPublishedEstimates(t *testing.T) {
 	wuXia := h.fit("black:wu-xia", nil, file("us_gsw_params_monthly.csv", 1990, 2013), FitOptions{})
 	testkit.Near(t, "Wu and Xia's likelihood", []float64{float64(wuXia.LogLik) - 288*7*math.Log(100)}, []float64{855.5743}, 1e-3)
 	filtered := testkit.Must(wuXia.Model.Filter(t.Context(), h.Read(file("us_gsw_params_monthly.csv", 1990, 2021)), FilterOptions{}))
-	testkit.Near(t, "shadow rate", filtered.ShadowRate.Rate, published("ref_wu_xia_shadow_monthly.csv", "us", 384), 1e-4)
+	testkit.Near(t, "shadow rate", filtered.Rate, published("ref_wu_xia_shadow_monthly.csv", "us", 384), 1e-4)
 
 	months := mapped([]float64{3, 6, 9, 12, 15, 18, 21, 24, 30, 36, 48, 60, 72, 84, 96, 108, 120}, func(m float64) float64 { return m / 12 })
 	dns := h.fit("afns:dns", nil, file("downloads/FBFitted.txt", 1972, 2000, months...), FitOptions{})
