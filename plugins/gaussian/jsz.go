@@ -14,16 +14,18 @@ import (
 // jsz is the canonical form of Joslin, Singleton and Zhu (2011), "A New Perspective on Gaussian Dynamic
 // Term Structure Models", with the unspanned series of Joslin, Priebsch and Singleton (2014).
 //
-// Their short rate is a sum of states that move under Q by kinf + lambda1·X1, lambda2·X2 and so on. The
-// states here are that rate and its successive expected changes under Q. The model is the same, but
-// equal and complex roots need no form of their own, and the states do not depend on the roots' order.
+// Their short rate is a sum of factors that move under Q by kinf + lambda1·X1, lambda2·X2 and so on. The
+// states here are a rotation of those into fixed portfolios of the model's yields, so they keep their meaning
+// whatever the roots are, and whatever the sample's principal components.
 type jsz struct {
 	factors, macro int
 	period         float64
 	complex        bool // the last two roots are a conjugate pair
 }
 
-const mostJSZFactors = 5
+// mostGrowth is the rate, a year, beyond which a factor's growth under Q gets a warning. Sound fits often
+// have a first root just above 1.
+const mostGrowth = 0.1
 
 func jszVariant() core.Variant {
 	return core.Variant{Name: "jsz", Summary: "Joslin, Singleton and Zhu's canonical form, with any macro series as unspanned factors",
@@ -33,7 +35,7 @@ func jszVariant() core.Variant {
 			{Name: "roots", Meaning: "whether the last two roots under Q are real or a complex pair", Default: "real", Choices: []string{"real", "complex"}},
 			factor.PeriodOption(12)},
 		New: func(o core.Options) (core.Model, error) {
-			factors, factorsErr := whole(o, "factors", 1, mostJSZFactors)
+			factors, factorsErr := whole(o, "factors", 1, len(shapes))
 			macro, macroErr := whole(o, "macro", 0, autoregression.MostStates-factors)
 			period, periodErr := factor.Period(o)
 			m := jsz{factors, macro, period, o.Text("roots") == "complex"}
@@ -55,9 +57,8 @@ func (m jsz) real() int {
 func (m jsz) Describe() core.Description {
 	d := core.Description{Portfolios: &core.Portfolios{}, CommonNoise: true, States: factor.States(m.factors, "", false)}
 	for i := range d.States {
-		d.States[i].Meaning = fmt.Sprintf("expected change of x%d under Q, a year", i)
+		d.States[i].Meaning = shapes[i].meaning + ", before convexity"
 	}
-	d.States[0].Meaning = "the short rate"
 	for i := 1; i <= m.macro; i++ {
 		name := fmt.Sprint("m", i)
 		d.States = append(d.States, core.State{Name: name, Meaning: "an observed series", Series: name, Auxiliary: true})
@@ -65,6 +66,8 @@ func (m jsz) Describe() core.Description {
 	}
 	d.Params = append([]core.Param{{Name: "kinf", Meaning: "drift of the first factor under Q, a period", Default: 0.003 * m.period}}, m.rootParams()...)
 	d.Params = append(d.Params, m.autoregressionParams()...)
+	d.Restrictions = []core.Restriction{{Name: "bounded growth under Q", Formula: fmt.Sprintf("%.4g >= each lambda", mostGrowth*m.period), Advisory: true,
+		Advice: "A factor explodes under Q, so yields beyond the fitted maturities mean nothing; use fewer factors"}}
 	for i := 2; i <= m.real(); i++ {
 		advice := "Two roots under Q coincide, which usually means that the best fit has a complex pair; try --set roots=complex"
 		if m.complex || m.factors < 3 {
@@ -103,11 +106,11 @@ func (m jsz) autoregressionParams() []core.Param {
 	mu, sizes, phi, sigma := make([]float64, n), factor.Ones(n), core.NewMatrix(n, n), core.NewMatrix(n, n)
 	for i := range n {
 		if i < m.factors {
-			sizes[i] = 0.01
+			sizes[i] = shapes[i].size
 		}
 		phi[i][i], sigma[i][i] = math.Exp(-0.3*float64(i+1)*m.period), sizes[i]*math.Sqrt(m.period)
 	}
-	mu[0] = 0.04 * (1 - phi[0][0])
+	mu[0] = 0.05 * (1 - phi[0][0])
 	return slices.Concat(
 		autoregression.Vector(core.Param{Name: "mu", Meaning: "intercept under P, a period", Scale: 0.02 * m.period, Physical: true}, mu[:m.factors]),
 		autoregression.Vector(core.Param{Name: "macro_mu", Meaning: "intercept of a series, a period", Scale: 10 * m.period, Physical: true}, mu[m.factors:]),
@@ -115,7 +118,8 @@ func (m jsz) autoregressionParams() []core.Param {
 		autoregression.Shocks(sigma, false))
 }
 
-func (m jsz) Sides(params []float64) (sides []core.Sides) {
+func (m jsz) Sides(params []float64) []core.Sides {
+	sides := []core.Sides{{Left: mostGrowth * m.period, Right: slices.Max(params[1 : 1+m.real()])}}
 	for i := 2; i <= m.real(); i++ {
 		sides = append(sides, core.Sides{Left: math.Abs(params[i-1] - params[i]), Right: 0.02 * math.Abs(params[i])})
 	}
@@ -141,43 +145,17 @@ func (m jsz) Specify(params []float64) (core.Spec, error) {
 	mu, phi := r.Vector(n), r.Square(n)
 	p := autoregression.Dynamics(m.period, mu, phi, r.Lower(n))
 
+	q, rate, err := m.pricing(kinf, roots)
+	if err != nil {
+		return core.Spec{}, err
+	}
 	// Prices do not depend on the series, so their rows are left as under P.
-	q := core.Dynamics{Drift: slices.Clone(p.Drift), Reversion: slices.Concat(core.NewMatrix(m.factors, n), p.Reversion[m.factors:]), Volatility: p.Volatility}
-	last := m.factors - 1
-	for i := range last {
-		q.Drift[i], q.Reversion[i][i+1] = 0, -1
+	for i, row := range q.Reversion {
+		q.Reversion[i] = append(row, make([]float64, m.macro)...)
 	}
-	others := m.polynomialWithoutFirst(roots)
-	q.Drift[last] = kinf / m.period * others[0]
-	copy(q.Reversion[last], times(others, -roots[0]/m.period, 1)[:m.factors])
-
-	rate := core.ShortRate{Linear: make([]float64, n)}
-	rate.Linear[0] = 1
+	q.Drift, q.Reversion, q.Volatility = append(q.Drift, p.Drift[m.factors:]...), append(q.Reversion, p.Reversion[m.factors:]...), p.Volatility
+	rate.Linear = append(rate.Linear, make([]float64, m.macro)...)
 	return core.Spec{Period: m.period, P: p, Q: q, Rate: rate}, nil
-}
-
-// polynomialWithoutFirst is the product of z − root/period over all roots but the first, by rising powers.
-func (m jsz) polynomialWithoutFirst(roots []float64) []float64 {
-	product := []float64{1}
-	for _, root := range roots[1:m.real()] {
-		product = times(product, -root/m.period, 1)
-	}
-	if m.complex {
-		re, im := roots[m.real()]/m.period, roots[m.factors-1]/m.period
-		product = times(product, re*re+im*im, -2*re, 1)
-	}
-	return product
-}
-
-// times multiplies two polynomials.
-func times(a []float64, b ...float64) []float64 {
-	product := make([]float64, len(a)+len(b)-1)
-	for i, x := range a {
-		for j, y := range b {
-			product[i+j] += x * y
-		}
-	}
-	return product
 }
 
 // Normalize puts the real roots in falling order, and keeps the long-run rate under Q, −kinf/lambda1.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"pgregory.net/rapid"
 
 	"github.com/tenor-rates/tenor/core"
@@ -42,10 +43,13 @@ func TestJSZYieldsAreThoseOfThePapersDiagonalForm(t *testing.T) {
 		copy(params, append([]float64{kinf}, lambda...))
 		spec := testkit.Must(model.Specify(params))
 		spec.Q.Volatility = core.NewMatrix(4, 4)
-		l := testkit.Must(pricing.Loadings(&spec, []float64{10}))
-		state := []float64{rates[0], (rates[1] - rates[0]) / period, (rates[2] - 2*rates[1] + rates[0]) / period / period, draw("series", -5, 5)}
-		if got, want := l.Intercept[0]+floats.Dot(l.Slope[0], state), floats.Sum(rates)/float64(len(rates)); math.Abs(got-want) > 1e-11 {
-			r.Fatalf("the 10-year yield is %v, want %v", got, want)
+		l := testkit.Must(pricing.Loadings(&spec, []float64{0.25, 7}))
+		yield := func(years float64) float64 { return stat.Mean(rates[:int(years*float64(perYear))], nil) }
+		state := []float64{yield(10), yield(10) - yield(0.5), 2*yield(2) - yield(0.5) - yield(10), draw("series", -5, 5)}
+		for i, years := range []float64{0.25, 7} {
+			if got := l.Intercept[i] + floats.Dot(l.Slope[i], state); math.Abs(got-yield(years)) > 1e-11 {
+				r.Fatalf("the yield of %v years is %v, want %v", years, got, yield(years))
+			}
 		}
 	})
 }
@@ -57,7 +61,7 @@ func TestJSZNormalFormSortsTheRootsAndKeepsTheModel(t *testing.T) {
 	normal := testkit.Must(model.(core.Normalizer).Normalize(params))
 	testkit.Near(t, "roots", normal[1:4], []float64{-0.002, -0.04, -0.07}, 0)
 	got, want := testkit.Must(model.Specify(normal)).Q, testkit.Must(model.Specify(params)).Q
-	testkit.Near(t, "Q", slices.Concat(got.Drift, got.Reversion.Flat()), slices.Concat(want.Drift, want.Reversion.Flat()), 1e-14)
+	testkit.Near(t, "Q", slices.Concat(got.Drift, got.Reversion.Flat()), slices.Concat(want.Drift, want.Reversion.Flat()), 1e-12)
 }
 
 func TestOptionsOutOfRangeAreRefused(t *testing.T) {

@@ -60,6 +60,8 @@ func (m Model) Approach(ctx context.Context, components *core.Components, panel 
 	if params = starts[0]; space != nil {
 		if wide {
 			starts = append(starts, space.Scatter(params, 24, 1.5)...)
+		} else if starts, err = c.closest(ctx, starts, 2); err != nil {
+			return nil, 0, err
 		}
 		if params, err = c.search(ctx, space, starts); err != nil {
 			return nil, 0, err
@@ -115,6 +117,27 @@ func (c *canonical) summarize(period float64) error {
 	sizes := svd.Values(nil)
 	c.spread = product(&directions, mat.NewDiagDense(len(sizes), sizes))
 	return nil
+}
+
+// closest picks the starts with the least errors. The cross-section seldom has a second minimum, and each
+// climb costs many calls of the model.
+func (c *canonical) closest(ctx context.Context, starts [][]float64, count int) ([][]float64, error) {
+	sizes, order := make([]float64, len(starts)), make([]int, len(starts))
+	for i, start := range starts {
+		_, _, gaps, err := c.price(ctx, start, c.shocks)
+		if optimize.IgnoreRejection(err) != nil {
+			return nil, err
+		}
+		if sizes[i] = c.errorSize(gaps); err != nil {
+			sizes[i] = math.Inf(1)
+		}
+	}
+	floats.ArgsortStable(sizes, order)
+	var picked [][]float64
+	for _, i := range order[:min(count, len(order))] {
+		picked = append(picked, starts[i])
+	}
+	return picked, nil
 }
 
 // search minimises the squared errors. They are scaled by the least that any loadings could leave, so
