@@ -43,6 +43,8 @@ type Result struct {
 	SurveyNoise []Estimate
 	// RandomWalk is set by a fit with a unit root. Params then belong to [WithRandomWalk] of the model.
 	RandomWalk *RandomWalk
+	// Corrected names the parameters that a correction of the mean reversion's bias has moved from the maximum.
+	Corrected []string
 	// LargestRoot is the largest modulus of the P transition's eigenvalues over a month.
 	LargestRoot float64
 	// Autocorrelation is the residuals' between consecutive dates, averaged over the maturities that are not exact.
