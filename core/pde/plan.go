@@ -109,13 +109,23 @@ func (p *Plan) grid(stride int, parts float64) core.Grid {
 // Solve solves a problem on the plan. It is as accurate as the problem is near to the one that
 // the plan was made for.
 func (p *Plan) Solve(ctx context.Context, solver core.PDESolver, problem core.PDEProblem) (*Curve, error) {
-	curve, _, err := p.Trace(ctx, solver, problem)
+	curve, _, err := p.Trace(ctx, solver, problem, make([]float64, p.Size()))
 	return curve, err
 }
 
+// Size is the number of coefficients of the plan's curves.
+func (p *Plan) Size() int {
+	size := len(p.maturities)
+	for _, axis := range p.splines {
+		size *= len(axis.fit)
+	}
+	return size
+}
+
 // Trace is Solve that also returns what an adjoint solve needs. Only [ADI] has one, for a problem
-// without a source; otherwise the trace is nil.
-func (p *Plan) Trace(ctx context.Context, solver core.PDESolver, problem core.PDEProblem) (curve *Curve, trace *Trace, err error) {
+// without a source; otherwise the trace is nil. The curve keeps its coefficients in the storage
+// given, which must hold [Plan.Size] values.
+func (p *Plan) Trace(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, storage []float64) (curve *Curve, trace *Trace, err error) {
 	trace = &Trace{plan: p, problem: problem}
 	grids := []core.Grid{p.Grid(solver)}
 	if parts, _ := stepParts(solver); p.extrapolate {
@@ -127,7 +137,7 @@ func (p *Plan) Trace(ctx context.Context, solver core.PDESolver, problem core.PD
 			return nil, nil, err
 		}
 	}
-	curve = p.curve(trace.prices)
+	curve = p.curve(trace.prices, storage[:p.Size():p.Size()])
 	if _, adi := solver.(ADI); !adi || problem.Source != nil || !trace.fits() {
 		trace = nil
 	}

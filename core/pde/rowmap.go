@@ -1,6 +1,10 @@
 package pde
 
-import "github.com/tenor-rates/tenor/core/internal/simd"
+import (
+	"slices"
+
+	"github.com/tenor-rates/tenor/core/internal/simd"
+)
 
 // rowMap is a banded linear map along one state. It acts on long rows, one for each node, and so
 // on all the maturities and lines at once. The nil map, of a state that is not there, copies.
@@ -47,6 +51,9 @@ func (m rowMap) pullBack(in, out []float64, width int) {
 		simd.AddScaled(in[:width], 1, out)
 	}
 	for i := range m {
+		if row := out[i*width:][:width]; !slices.ContainsFunc(row, func(v float64) bool { return v != 0 }) {
+			continue // a filter visits few of the nodes
+		}
 		for k, w := range m[i].weights[:m[i].count] {
 			simd.AddScaled(in[(m[i].from+k)*width:][:width], w, out[i*width:])
 		}

@@ -68,11 +68,11 @@ func (s *surfaces) extrapolated(prices [2][]float64) (turned, correction []float
 const leastPrice = 1e-200
 
 // curve marks as lost the nodes where a price is not positive, or the two grids are far apart.
-func (p *Plan) curve(prices [2][]float64) *Curve {
+func (p *Plan) curve(prices [2][]float64, coefficients []float64) *Curve {
 	const largestCorrection = 0.2
 	s := p.surfaces(newArena())
 	defer s.arena.release()
-	c := &Curve{axes: p.splines, maturities: s.width}
+	c := &Curve{axes: p.splines, maturities: s.width, coefficients: coefficients}
 	yields, correction := s.extrapolated(prices)
 	for at, u := range yields {
 		if u > leastPrice && math.Abs(correction[at]) <= largestCorrection*u {
@@ -89,7 +89,6 @@ func (p *Plan) curve(prices [2][]float64) *Curve {
 	row := s.fit[0].outputs() * s.width
 	lines := s.arena.scratch(row * s.ny)
 	s.fit[0].apply(lines, yields, s.width*s.ny)
-	c.coefficients = make([]float64, row*s.fit[1].outputs())
 	s.fit[1].apply(c.coefficients, s.transposed(lines, s.ny), row)
 	return c
 }

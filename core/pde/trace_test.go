@@ -46,7 +46,7 @@ func TestSensitivityMatchesDifferencesOfSolves(t *testing.T) {
 		problem := func() core.PDEProblem { return flexible(append([]float64{}, params...), c.states, c.squareRoot) }
 		c.request.Maturities, c.request.States = []float64{0.25, 1, 12}, core.Matrix{[]float64{0.01, -0.005}[:c.states]}
 		plan := testkit.Must(pde.Price(t.Context(), pde.ADI{}, problem(), c.request)).Plan
-		curve, trace, err := plan.Trace(t.Context(), pde.ADI{}, problem())
+		curve, trace, err := plan.Trace(t.Context(), pde.ADI{}, problem(), make([]float64, plan.Size()))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -68,7 +68,8 @@ func TestSensitivityMatchesDifferencesOfSolves(t *testing.T) {
 
 func TestOtherSolversLeaveNoTrace(t *testing.T) {
 	c := pdecase.Black1()
-	if _, trace, err := newPlan(t, c, 0).Trace(t.Context(), pde.MOL{}, c.Problem); trace != nil || err != nil {
+	plan := newPlan(t, c, 0)
+	if _, trace, err := plan.Trace(t.Context(), pde.MOL{}, c.Problem, make([]float64, plan.Size())); trace != nil || err != nil {
 		t.Errorf("got the trace %v and the error %v", trace, err)
 	}
 }

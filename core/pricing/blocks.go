@@ -60,18 +60,32 @@ func (p *Plan) Solve(ctx context.Context, e *core.Evaluation, near *Surface) (*S
 	if len(e.Spec.Rate.Blocks) != len(p.blocks) {
 		return nil, errBlockCount
 	}
-	return p.assemble(e, func(b int, part *solved) (err error) {
+	// The curves are made in place among the surface's coefficients, after the affine part's.
+	ends := []int{len(p.maturities) * (1 + len(e.Spec.Q.Drift))}
+	for b, block := range p.blocks {
+		ends = append(ends, ends[b]+block.Size())
+	}
+	coefficients := make([]float64, ends[len(p.blocks)])
+	surface, err := p.assemble(e, func(b int, part *solved) (err error) {
+		storage := coefficients[ends[b]:ends[b+1]]
 		if near == nil {
-			part.curve, part.trace, err = p.blocks[b].Trace(ctx, p.solver, part.recorded())
+			part.curve, part.trace, err = p.blocks[b].Trace(ctx, p.solver, part.recorded(), storage)
 			return err
 		}
 		if same, err := near.parts[b].solves(part); same || err != nil {
 			*part = near.parts[b]
+			copy(storage, part.curve.Coefficients())
 			return err
 		}
-		part.curve, err = p.blocks[b].Solve(ctx, p.solver, part.problem)
+		part.curve, _, err = p.blocks[b].Trace(ctx, p.solver, part.problem, storage)
 		return err
 	})
+	if err != nil {
+		return nil, err
+	}
+	copy(coefficients, surface.affine.Coefficients())
+	surface.coefficients = coefficients
+	return surface, nil
 }
 
 var errBlockCount = core.Faultf("its number of blocks changes with the parameters")

@@ -18,10 +18,15 @@ type Surface struct {
 	// No yield lies below the least short rate, though the grid's error may. A filter needs a smooth
 	// tangent, so unless bounded is set, only a call without a Jacobian removes that error.
 	bounded bool
+	// coefficients is nil unless the surface comes from [Plan.Solve].
+	coefficients []float64
 }
 
-// Coefficients are the numbers in which the curve is linear.
+// Coefficients are the numbers in which the curve is linear. They may be shared, and must not change.
 func (s *Surface) Coefficients() []float64 {
+	if s.coefficients != nil {
+		return s.coefficients
+	}
 	all := [][]float64{s.affine.Coefficients()}
 	for _, part := range s.parts {
 		all = append(all, part.curve.Coefficients())
