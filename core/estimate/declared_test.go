@@ -233,3 +233,56 @@ func TestForwardRatesAreTheData(t *testing.T) {
 	r := testkit.Must(estimate.Fit(t.Context(), model, panel, estimate.Options{Fix: fix, Start: params, StartNoise: noise, Search: estimate.NoSearch}))
 	testkit.Near(t, "error sizes", estimate.Values(r.Noise), noise, 0.4e-4)
 }
+
+// pricedByRisk is a one-factor model as someone else might write it: in yearly units, with a variance, and
+// with Q given by prices of risk.
+type pricedByRisk struct{ declare func(*core.Description) }
+
+func (m pricedByRisk) Describe() core.Description {
+	d := core.Description{States: []core.State{{Name: "x"}}, Params: []core.Param{
+		{Name: "level", Default: 0.04}, {Name: "weight", Default: 0.02}, {Name: "speed", Default: 0.3}, {Name: "variance", Default: 0.6, Domain: core.Positive},
+		{Name: "risk", Default: -0.2}, {Name: "risk_slope", Default: -0.25}}}
+	m.declare(&d)
+	return d
+}
+
+func (pricedByRisk) Starts(core.Summary) ([][]float64, error) { return nil, nil }
+
+func (pricedByRisk) Specify(p []float64) (core.Spec, error) {
+	size := math.Sqrt(p[3])
+	return core.Spec{Period: core.Month, Rate: core.ShortRate{Constant: p[0], Linear: p[1:2]},
+		P: core.Dynamics{Drift: []float64{0}, Reversion: core.Diagonal(p[2]), Volatility: core.Diagonal(size)},
+		Q: core.Dynamics{Drift: []float64{-size * p[4]}, Reversion: core.Diagonal(p[2] + size*p[5]), Volatility: core.Diagonal(size)}}, nil
+}
+
+func TestAnyModelMayMakeTheDeclarations(t *testing.T) {
+	builtIn := portfolioModel("acm", core.Options{"factors": 1, "longest": 3})
+	own := pricedByRisk{func(d *core.Description) {
+		d.Data, d.Portfolios = builtIn.Describe().Data, builtIn.Describe().Portfolios
+	}}
+	panel, _ := monthsOf(t, own, 200, 2e-4)
+	fitted := func(model core.Model) *estimate.Result {
+		return testkit.Must(estimate.Fit(t.Context(), model, panel, estimate.Options{}))
+	}
+	testkit.Near(t, "yields by regressions", fitted(own).Assessment.Fitted.Flat(), fitted(builtIn).Assessment.Fitted.Flat(), 1e-9)
+
+	for name, declare := range map[string]func(*core.Description){
+		"exact portfolios": func(d *core.Description) { d.Portfolios = &core.Portfolios{} },
+		"forward rates": func(d *core.Description) {
+			d.Data = core.DataForm{Monthly: true, Forwards: true, Maturities: []float64{0.25, 2, 5, 9}}
+		},
+	} {
+		own = pricedByRisk{func(d *core.Description) {
+			declare(d)
+			d.CommonNoise, d.Params[1].Held = true, true
+		}}
+		panel, _ = monthsOf(t, own, 300, 5e-4)
+		r := fitted(own)
+		if !r.Converged {
+			t.Errorf("with %s the fit does not converge: %q", name, r.Warnings)
+		}
+		got, want := testkit.Must(own.Specify(estimate.Values(r.Params))), testkit.Must(own.Specify(own.Describe().Defaults()))
+		testkit.Near(t, "speed under Q, with "+name, got.Q.Reversion[0], want.Q.Reversion[0], 0.003)
+		testkit.Near(t, "error size, with "+name, []float64{r.Noise[0].Value}, []float64{5e-4}, 0.4e-4)
+	}
+}
