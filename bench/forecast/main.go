@@ -28,7 +28,8 @@ var panels = []struct{ name, file, flags string }{
 
 const chosenOn = 3
 
-var settings = []string{"--anchor model", "--anchor data", "--mean-reversion unit-root", "--mean-reversion unit-root --errors persistent"}
+var settings = []string{"--anchor model", "--anchor data", "--mean-reversion unit-root-only", "--mean-reversion unit-root",
+	"--mean-reversion unit-root --errors persistent"}
 
 func main() {
 	if len(os.Args) > 1 {

@@ -2,10 +2,14 @@ package estimate
 
 import (
 	"context"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate/internal/reversion"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -47,9 +51,22 @@ func RandomWalkOf(model core.Model) *RandomWalk {
 	return &RandomWalk{State: w.Description.States[w.State].Name, Start: w.Start}
 }
 
-// withUnitRoot first fits the model as it is, which finds the peak and the slowest factor. It then climbs
-// from there with that factor as a random walk.
 func (f *revertingFit) withUnitRoot(ctx context.Context) (*Result, error) {
+	fit := f.withWalk
+	if RandomWalkOf(f.model) == nil {
+		fit = f.findWalk
+	}
+	r, err := fit(ctx)
+	if err != nil || f.options.MeanReversion == UnitRootOnly || f.surveys != nil {
+		return r, err
+	}
+	// Where the other factors cannot be corrected, Corrected stays empty.
+	return r, optimize.IgnoreRejection(f.correctBias(ctx, r))
+}
+
+// findWalk first fits the model as it is, which finds the peak and the slowest factor. It then climbs
+// from there with that factor as a random walk.
+func (f *revertingFit) findWalk(ctx context.Context) (*Result, error) {
 	d := f.model.Describe()
 	if _, err := f.slowest(ctx, d.Defaults()); err != nil {
 		return nil, err
@@ -65,15 +82,50 @@ func (f *revertingFit) withUnitRoot(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.options.Start, f.options.Search, f.options.Screen, f.options.Progress = Values(free.Params), NoSearch, nil, nil
+	f.options.Search, f.options.Screen, f.options.Progress = NoSearch, nil, nil
 	if f.options.StartNoise = make([]float64, len(f.panel.Maturities)); free.Noise != nil {
 		f.options.StartNoise = Values(free.Noise)
 	}
-	result, err := f.withWalk(ctx)
-	if result != nil {
-		result.Climbs, result.Evaluations = result.Climbs+free.Climbs, result.Evaluations+free.Evaluations
+	starts, err := f.walkStarts(ctx, free, state)
+	var best *Result
+	climbs, evaluations := free.Climbs, free.Evaluations
+	for _, start := range starts {
+		var r *Result
+		f.options.Start = start
+		if r, err = f.withWalk(ctx); optimize.IgnoreRejection(err) != nil {
+			return r, err
+		} else if err != nil {
+			continue
+		}
+		if climbs, evaluations = climbs+r.Climbs, evaluations+r.Evaluations; best == nil || r.LogLik > best.LogLik {
+			best = r
+		}
 	}
-	return result, err
+	if best == nil {
+		return nil, err
+	}
+	best.Climbs, best.Evaluations = climbs, evaluations
+	return best, nil
+}
+
+// walkStarts gives the free estimates. Where the walk followed other factors, to cut that tie can leave the rest
+// explosive or far from their peak, so a second start has the defaults under P.
+func (f *revertingFit) walkStarts(ctx context.Context, free *Result, state int) (core.Matrix, error) {
+	walk := f.model.(*reversion.Walk)
+	e, err := core.Admit(ctx, walk.Inner, f.own(free), nil)
+	if err != nil {
+		return nil, err
+	}
+	starts := core.Matrix{Values(free.Params), Values(free.Params)}
+	if row := e.Spec.P.Reversion[state]; floats.Norm(row, 1) == math.Abs(row[state]) {
+		return starts[:1], nil
+	}
+	for i, param := range walk.Description.Params {
+		if param.Physical && free.Params[i].Status != Fixed {
+			starts[1][i] = param.Default
+		}
+	}
+	return starts, nil
 }
 
 func (f *revertingFit) slowest(ctx context.Context, params []float64) (int, error) {

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -20,8 +21,11 @@ const (
 	// BiasCorrected moves the parameters of P that leave prices alone, to where samples like this
 	// one would give the estimates on average.
 	BiasCorrected MeanReversion = "bias-corrected"
-	// UnitRoot makes the slowest factor a [RandomWalk]. In a model with [core.Portfolios], the
+	// UnitRootOnly makes the slowest factor a [RandomWalk]. In a model with [core.Portfolios], the
 	// parameters of P themselves take the unit root.
+	UnitRootOnly MeanReversion = "unit-root-only"
+	// UnitRoot is UnitRootOnly, and then corrects the bias in the other factors' mean reversion, if
+	// that has parameters of its own and no surveys to measure it.
 	UnitRoot MeanReversion = "unit-root"
 )
 
@@ -51,26 +55,45 @@ type revertingFit struct {
 }
 
 func (f *revertingFit) run(ctx context.Context) (*Result, error) {
-	how := f.options.MeanReversion
-	if w, ok := f.model.(*reversion.Walk); ok {
-		if how == "" || how == UnitRoot {
-			return f.withWalk(ctx)
-		}
-		f.model = w.Inner
+	how := &f.options.MeanReversion
+	walk, walks := f.model.(*reversion.Walk)
+	if walks && *how == "" {
+		*how = UnitRoot
 	}
-	switch err := choose("mean reversion", &how, EstimatedReversion, BiasCorrected, UnitRoot); {
-	case err != nil:
+	if err := choose("mean reversion", how, EstimatedReversion, BiasCorrected, UnitRoot, UnitRootOnly); err != nil {
 		return nil, err
-	case how == EstimatedReversion:
+	}
+	unit := *how == UnitRoot || *how == UnitRootOnly
+	if walks && !unit {
+		f.model = walk.Inner
+	}
+	switch {
+	case *how == EstimatedReversion:
 		return f.plain(ctx)
 	case f.options.PricingOnly:
 		return nil, core.Invalidf("this fit estimates no dynamics under P, so it has no mean reversion to change; use another filter")
-	case how == BiasCorrected && f.surveys != nil:
+	case !unit && f.surveys != nil:
 		return nil, core.Invalidf("surveys already pin down the mean reversion, so correcting its bias would count twice; choose one of the two")
-	case how == UnitRoot && f.model.Describe().Portfolios == nil:
+	case unit && (walks || f.model.Describe().Portfolios == nil):
 		return f.withUnitRoot(ctx)
 	}
-	return f.withLevers(ctx, how)
+	// A refusal should not wait for the fit.
+	if _, err := reversion.NewLevers(ctx, f.model, f.model.Describe().Defaults(), f.options.Fix); err != nil {
+		return nil, err
+	}
+	r, err := f.plain(ctx)
+	if err != nil {
+		return r, err
+	}
+	if unit {
+		err = f.reduceRank(ctx, r)
+	} else {
+		err = f.correctBias(ctx, r)
+	}
+	if errors.Is(err, core.ErrInvalid) {
+		return nil, err
+	}
+	return r, err
 }
 
 func (f *revertingFit) plain(ctx context.Context) (*Result, error) {
@@ -82,18 +105,8 @@ func (f *revertingFit) own(r *Result) []float64 {
 	return Values(r.Params[:len(r.Params)-len(f.params)])
 }
 
-// withLevers fits the model as it is, and then moves the parameters that belong to P alone.
-func (f *revertingFit) withLevers(ctx context.Context, how MeanReversion) (*Result, error) {
-	d := f.model.Describe()
-	// A refusal should not wait for the fit.
-	_, err := reversion.NewLevers(ctx, f.model, d.Defaults(), f.options.Fix)
-	if err != nil {
-		return nil, err
-	}
-	r, err := f.plain(ctx)
-	if err != nil {
-		return r, err
-	}
+// levers finds the parameters that can move a result's mean reversion, and the history that it rests on.
+func (f *revertingFit) levers(ctx context.Context, r *Result) (_ *reversion.Levers, states core.Matrix, err error) {
 	held := map[string]float64{}
 	for _, e := range r.Params {
 		// A parameter of one sign that the fit left at zero has no bias of this kind, and no room to move.
@@ -101,29 +114,49 @@ func (f *revertingFit) withLevers(ctx context.Context, how MeanReversion) (*Resu
 			held[e.Name] = e.Value
 		}
 	}
-	levers, err := reversion.NewLevers(ctx, f.model, f.own(r), held)
-	if err != nil {
-		return nil, err
-	}
-	states := r.Assessment.Smoothed
-	if states == nil { // a user's filter may have no smoother
+	if states = r.Assessment.Smoothed; states == nil { // a user's filter may have no smoother
 		states = r.Assessment.States
 	}
-	var params []float64
-	var shrunk []reversion.Shrunk
-	if how == UnitRoot {
-		params, err = levers.ReduceRank(ctx, states, f.panel.Steps)
-		r.Free--
-	} else {
-		params, shrunk, err = levers.CorrectBias(ctx, states, f.panel.Steps)
+	levers, err := reversion.NewLevers(ctx, f.model, f.own(r), held)
+	return levers, states, err
+}
+
+func (f *revertingFit) reduceRank(ctx context.Context, r *Result) error {
+	levers, states, err := f.levers(ctx, r)
+	if err != nil {
+		return err
+	}
+	params, err := levers.ReduceRank(ctx, states, f.panel.Steps)
+	if err != nil {
+		return err
+	}
+	r.Free--
+	return f.moveTo(ctx, r, params)
+}
+
+// correctBias leaves the result as it was if it fails.
+func (f *revertingFit) correctBias(ctx context.Context, r *Result) error {
+	levers, states, err := f.levers(ctx, r)
+	if err != nil {
+		return err
+	}
+	before := f.own(r)
+	params, shrunk, err := levers.CorrectBias(ctx, states, f.panel.Steps)
+	if err == nil {
+		err = f.moveTo(ctx, r, params)
 	}
 	if err != nil {
-		return nil, err
+		return err
+	}
+	for i, value := range before {
+		if math.Abs(params[i]-value) > 1e-7*math.Abs(value) {
+			r.Corrected = append(r.Corrected, r.Params[i].Name)
+		}
 	}
 	for _, cut := range shrunk {
 		r.Warnings = append(r.Warnings, shrunkWarning(cut))
 	}
-	return r, f.moveTo(ctx, r, params)
+	return nil
 }
 
 func shrunkWarning(cut reversion.Shrunk) string {
@@ -133,7 +166,7 @@ func shrunkWarning(cut reversion.Shrunk) string {
 			"a Gaussian model leaves more room", percent, states, cut.Cause)
 	}
 	return fmt.Sprintf("the whole bias correction for %s would reach a unit root, so only %.0f%% of it is made. The sample cannot tell this "+
-		"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root", states, percent)
+		"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root-only", states, percent)
 }
 
 // moveTo gives a result other values of the model's own parameters, and the likelihood and states there.

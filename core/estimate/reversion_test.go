@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -38,7 +39,7 @@ func TestUnitRootSurvivesSavingAndLeavesPricesAlone(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			panel, _ := monthly(t, c.model, 80, 0, 3)
-			options := estimate.Options{MeanReversion: estimate.UnitRoot, Search: estimate.NoSearch, Noise: estimate.Common}
+			options := estimate.Options{MeanReversion: estimate.UnitRootOnly, Search: estimate.NoSearch, Noise: estimate.Common}
 			r := testkit.Must(estimate.Fit(t.Context(), c.model, panel, options))
 			var held []string
 			for _, e := range r.Params {
@@ -60,13 +61,31 @@ func TestUnitRootSurvivesSavingAndLeavesPricesAlone(t *testing.T) {
 			if _, err := simulate.LongRunMean(loaded.Describe(), &spec); err == nil || !strings.Contains(err.Error(), "x1 is a random walk") {
 				t.Errorf("the long-run mean: got %v", err)
 			}
-			options.MeanReversion, options.Start, options.StartNoise = "", estimate.Values(r.Params), estimate.Values(r.Noise)
+			options.Start, options.StartNoise = estimate.Values(r.Params), estimate.Values(r.Noise)
 			again := testkit.Must(estimate.Fit(t.Context(), loaded, panel, options))
 			if *again.RandomWalk != *r.RandomWalk || math.Abs(again.LogLik-r.LogLik) > 0.05 {
 				t.Errorf("a refit goes from %g to %g, with the walk %v", r.LogLik, again.LogLik, again.RandomWalk)
 			}
 		})
 	}
+}
+
+func TestUnitRootCorrectsTheOtherFactorsUnlessToldNotTo(t *testing.T) {
+	model := variant(afns.Family(), "0")
+	panel, _ := monthly(t, model, 300, 0, 3)
+	options := estimate.Options{MeanReversion: estimate.UnitRootOnly, Search: estimate.NoSearch, Noise: estimate.Common}
+	only := testkit.Must(estimate.Fit(t.Context(), model, panel, options))
+	options.MeanReversion = estimate.UnitRoot
+	r := testkit.Must(estimate.Fit(t.Context(), model, panel, options))
+	if only.Corrected != nil || !slices.Equal(r.Corrected, []string{"kappa22", "kappa33"}) || r.LargestRoot != 1 || !r.Cov.Equal(only.Cov) {
+		t.Errorf("corrected %v and %v, with the root %g", only.Corrected, r.Corrected, r.LargestRoot)
+	}
+	// Over 25 years, a reversion's bias is about 4/25 a year.
+	testkit.Near(t, "kappa33", estimate.Values(r.Params[3:4]), []float64{only.Params[3].Value - 0.17}, 0.04)
+
+	options.Start, options.StartNoise = estimate.Values(r.Params), estimate.Values(r.Noise)
+	again := testkit.Must(estimate.Fit(t.Context(), testkit.Must(estimate.WithRandomWalk(model, *r.RandomWalk)), panel, options))
+	testkit.Near(t, "after resuming", estimate.Values(again.Params), options.Start, 0.005)
 }
 
 // halfLife is a user's model of one factor, whose reversion under P is not linear in its parameter.
@@ -181,4 +200,14 @@ func TestBiasCorrectionOnJoslinSingletonAndZhusData(t *testing.T) {
 	panel := testkit.Must(dataio.Read([]string{testkit.DataFile(t, "us_jsz_zero_monthly.csv")}, dataio.Options{})).Panel
 	r := testkit.Must(estimate.Fit(t.Context(), variant(gaussian.Family(), "jsz"), panel, estimate.Options{MeanReversion: estimate.BiasCorrected}))
 	testkit.Near(t, "largest root", []float64{r.LargestRoot}, []float64{0.9991}, 0.0009)
+}
+
+// On these dates, the free estimate of the slope and curvature explodes once its tie to the level is cut.
+func TestUnitRootWithFullDynamicsOnUSMonths(t *testing.T) {
+	panel := testkit.Must(dataio.Read([]string{testkit.DataFile(t, "us_gsw_daily.csv")}, dataio.Options{Every: "month",
+		From: time.Date(1985, 1, 1, 0, 0, 0, 0, time.UTC)})).Panel.Slice(0, 225)
+	model := testkit.Must(afns.Family().Open("0", core.Options{"dynamics": "full"}))
+	if r := testkit.Must(estimate.Fit(t.Context(), model, panel, estimate.Options{MeanReversion: estimate.UnitRoot})); !r.Converged || r.LargestRoot != 1 {
+		t.Errorf("got the root %g, with %q", r.LargestRoot, r.Warnings)
+	}
 }

@@ -77,14 +77,15 @@ type bootstrap struct {
 	rng        *rand.Rand
 }
 
-func newBootstrap(p *path, estimate []float64, directions core.Matrix) *bootstrap {
+// newBootstrap takes the model's own covariance of the shocks, so as to weigh them as its likelihood does.
+func newBootstrap(p *path, estimate, cov []float64, directions core.Matrix) *bootstrap {
 	n := len(p.mean)
 	b := &bootstrap{path: p, n: n, estimate: estimate, directions: directions, weighted: core.NewMatrix(len(directions), n*n), rng: rand.New(rand.NewPCG(7, 8))}
 	for t, point := range p.points {
 		shock := core.MatrixOf(n, n, estimate).Apply(point)
 		b.shocks = append(b.shocks, floats.SubTo(shock, p.ends[t], shock))
 	}
-	root, whitener, inverse := secondMoment(b.shocks), make([]float64, n*n), make([]float64, n*n)
+	root, whitener, inverse := slices.Clone(cov), make([]float64, n*n), make([]float64, n*n)
 	linalg.Cholesky(root, root, n)
 	small.InvertLower(whitener, root, n)
 	small.TMul(inverse, whitener, whitener, n)

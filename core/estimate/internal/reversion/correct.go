@@ -36,13 +36,23 @@ func (l *Levers) CorrectBias(ctx context.Context, states core.Matrix, steps []fl
 		return nil, nil, err
 	}
 	p, n := &l.base.Spec.P, len(l.desc.States)
-	mean := slices.Clone(p.Drift)
-	if linalg.Solve(p.Reversion.Flat(), mean, n, 1) != nil {
+	mean, flat := slices.Clone(p.Drift), p.Reversion.Flat()
+	if w, ok := l.model.(*Walk); ok {
+		// A walk has no mean, so the others keep theirs given its average.
+		flat[w.State*n+w.State] = 1
+		for _, state := range states {
+			mean[w.State] += state[w.State] / float64(len(states))
+		}
+	}
+	if linalg.Solve(flat, mean, n, 1) != nil {
 		return nil, nil, core.Invalidf("the estimate has a unit root already, so there is no mean reversion to correct")
 	}
 	least := min(leastReversion, l.slowest(p.Reversion))
 	params, reached := l.base.Params, p.Reversion
 	for _, group := range l.groups() {
+		if !slices.ContainsFunc(group, func(i int) bool { return floats.Norm(change[i*n:][:n], 1) > 0 }) {
+			continue
+		}
 		from, cut := reached, Shrunk{}
 		// The whole correction is tried first, and then bisection finds how much of it is admissible.
 		for share, high := 1.0, 1.0; high-cut.Share > 1e-5; share = (cut.Share + high) / 2 {
@@ -73,8 +83,13 @@ func (l *Levers) CorrectBias(ctx context.Context, states core.Matrix, steps []fl
 	return params, shrunk, nil
 }
 
+// slowest is the least rate of reversion, besides that of a walk.
 func (l *Levers) slowest(reversion core.Matrix) float64 {
-	return statespace.SlowestReversion(l.desc.States, reversion, l.base.Spec.Period)
+	states := slices.Clone(l.desc.States)
+	if w, ok := l.model.(*Walk); ok {
+		states[w.State].Diffuse = true
+	}
+	return statespace.SlowestReversion(states, reversion, l.base.Spec.Period)
 }
 
 // correction is the change of the flat Reversion that removes its bias.
@@ -85,12 +100,12 @@ func (l *Levers) correction(ctx context.Context, states core.Matrix, steps []flo
 	}
 	const h = 1e-6
 	spec, n := &l.base.Spec, len(l.desc.States)
-	matrices := core.Matrix{}
+	var matrices core.Matrix
+	var step core.Transition
 	for _, direction := range append(slices.Clone(l.directions), make([]float64, n*n)) {
 		d := spec.P
 		d.Reversion = core.MatrixOf(n, n, floats.AddScaledTo(make([]float64, n*n), d.Reversion.Flat(), h, direction))
-		step, err := statespace.Transition(&d, spec.Period, history.step)
-		if err != nil {
+		if step, err = statespace.Transition(&d, spec.Period, history.step); err != nil {
 			return nil, err
 		}
 		matrices = append(matrices, step.Matrix)
@@ -99,7 +114,10 @@ func (l *Levers) correction(ctx context.Context, states core.Matrix, steps []flo
 	for _, slope := range slopes {
 		slopeOf(slope, estimate, h)
 	}
-	shift, err := newBootstrap(history, estimate, slopes).correction(ctx)
+	if step.CovSlope != nil {
+		small.AddApplyT(step.Cov, step.CovSlope, history.mean)
+	}
+	shift, err := newBootstrap(history, estimate, step.Cov, slopes).correction(ctx)
 	if err != nil {
 		return nil, err
 	}
