@@ -37,6 +37,8 @@ type Fit struct {
 	// LargestRoot is the largest modulus of the P transition over a month.
 	LargestRoot Number                `json:"largest_root"`
 	RandomWalk  *modelfile.RandomWalk `json:"random_walk,omitempty"`
+	// Corrected names the parameters that a correction for small-sample bias has moved.
+	Corrected []string `json:"bias_corrected,omitempty"`
 	// SETooSmall says that the residuals are autocorrelated, which the standard errors do not allow for.
 	SETooSmall bool `json:"se_too_small"`
 	// Replications counts the refits behind a bootstrap's standard errors.
@@ -88,7 +90,7 @@ func (r *run) summarize(result *estimate.Result, finished bool) *Fit {
 		PredictedGain: Number(result.PredictedGain), Free: result.Free, AIC: Number(result.AIC), AICc: Number(result.AICc), BIC: Number(result.BIC),
 		Params: map[string]Estimate{}, Noise: mapped(result.Noise, estimateOf), Residuals: residualsOf(r.panel, result.Assessment),
 		Binding: list(result.Binding), Climbs: result.Climbs, Evaluations: result.Evaluations, Warnings: list(result.Warnings), Settings: r.Record(),
-		LargestRoot: Number(result.LargestRoot), RandomWalk: r.file.RandomWalk, SETooSmall: result.SETooSmall, SurveyNoise: map[string]Estimate{},
+		LargestRoot: Number(result.LargestRoot), RandomWalk: r.file.RandomWalk, Corrected: result.Corrected, SETooSmall: result.SETooSmall, SurveyNoise: map[string]Estimate{},
 		ShadowRate: r.shadowRate(), Factors: r.summarizeFactors(result.Calibration),
 		Peaks: mapped(result.Peaks, func(p estimate.Peak) Peak {
 			return Peak{Number(p.LogLik), list(p.Exact), p.Climbs, r.named(p.Params), list(p.Noise)}

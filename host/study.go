@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
@@ -83,7 +84,11 @@ func (s *sample) studySettings(ctx context.Context, fit FitOptions, seed uint64)
 		fit.Errors = cmp.Or(fit.Errors, estimate.PersistentErrors)
 	}
 	if s.file.RandomWalk != nil {
-		fit.MeanReversion = cmp.Or(fit.MeanReversion, estimate.UnitRoot)
+		own, err := s.recorded()
+		if err != nil {
+			return nil, err
+		}
+		fit.MeanReversion = cmp.Or(fit.MeanReversion, estimate.MeanReversion(strings.Join(own["mean-reversion"], "")), estimate.UnitRoot)
 	}
 	settings, err := s.batchSettings(fit, seed)
 	if err != nil {

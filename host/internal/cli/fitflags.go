@@ -40,7 +40,8 @@ func (f *fitFlags) add(command *cobra.Command) {
 	choose("noise", "the errors' sizes (default: per-maturity, unless the model asks for one size)", "", "per-maturity", "common")
 	flags.Float64("min-noise", 0, "the least standard deviation that an error may take, in `bp`")
 	choose("errors", "whether an error lasts from date to date (default: independent)", "", "independent", "persistent")
-	choose("mean-reversion", "under P: as estimated, corrected for its bias, or none in the slowest factor (default: estimated)", "", "estimated", "bias-corrected", "unit-root")
+	choose("mean-reversion", "under P: as estimated, corrected for its bias, or none in the slowest factor, with the others corrected or (-only) not (default: estimated)",
+		"", "estimated", "bias-corrected", "unit-root", "unit-root-only")
 	choose("search", "how hard to look for the highest peak", "standard", "wide", "none")
 	choose("optimizer", "how to climb", "quasi-newton", "nelder-mead")
 	choose("se", "standard errors; only tenor fit bootstraps", "opg", "hessian", "sandwich", "bootstrap")

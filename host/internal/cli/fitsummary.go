@@ -41,6 +41,9 @@ func (a *app) printFit(f *host.Fit) {
 	} else if f.SSE == nil {
 		a.printf("Largest root under P, over a month: %s.\n", present.Fixed(f.LargestRoot, 5))
 	}
+	if f.Corrected != nil {
+		a.printf("Corrected for small-sample bias: %s. The log-likelihood is that at the corrected values.\n", strings.Join(f.Corrected, ", "))
+	}
 	a.printPDE(f.PDE)
 	a.printShadowRate(f.ShadowRate)
 	if len(f.Binding) > 0 {
