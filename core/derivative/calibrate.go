@@ -12,6 +12,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // CalibrationPlan says what to calibrate to.
@@ -83,11 +84,16 @@ func Calibrate(ctx context.Context, plan CalibrationPlan) (*Calibration, error) 
 			return nil, err
 		}
 		for _, o := range optima {
+			rmse := math.Sqrt(-2 * o.At.Value / float64(len(plan.Quotes)))
+			if last := len(out.Minima) - 1; last >= 0 && rmse-out.Minima[last].RMSEBP < settled(rmse)/2 {
+				out.Minima[last].Climbs += o.Climbs
+				continue
+			}
 			params, err := s.normalized(o.At.X)
 			if err != nil {
 				return nil, err
 			}
-			out.Minima = append(out.Minima, Minimum{params, math.Sqrt(-2 * o.At.Value / float64(len(plan.Quotes))), o.Climbs})
+			out.Minima = append(out.Minima, Minimum{params, rmse, o.Climbs})
 		}
 		x, out.Converged = optima[0].At.X, optima[0].Reached
 	}
@@ -135,7 +141,7 @@ func (s *search) correct(ctx context.Context, x []float64, out *Calibration) (be
 			return nil, err
 		}
 		// The search is done if its own figure was right, or if a step has neither promised nor made a gain.
-		still := round == 0 && math.Abs(rmse-expected) < settled(expected)/4 || best != nil && out.RMSEBP-min(expected, rmse) < settled(out.RMSEBP)
+		still := round == 0 && s.first.gaussian() && math.Abs(rmse-expected) < settled(expected)/4 || best != nil && out.RMSEBP-min(expected, rmse) < settled(out.RMSEBP)
 		if best != nil && rmse >= out.RMSEBP {
 			penalty = max(3*penalty, 0.1*math.Sqrt(float64(len(s.quotes))))
 		} else if ratios, err = s.roughVols(ctx, e); err != nil {
@@ -155,13 +161,15 @@ func (s *search) correct(ctx context.Context, x []float64, out *Calibration) (be
 			floats.Scale(penalty, step)
 			return append(terms, step...), err
 		}
-		summit, err := f.Climb(ctx, from, optimize.Goal{Level: optimize.Central, Gain: s.settings.Gain, KinkGain: 10 * s.settings.Gain, Iterations: s.settings.Iterations})
+		// This gain is a tenth of one that counts.
+		gain := 0.1 * float64(len(s.quotes)) * settled(out.RMSEBP) * max(out.RMSEBP, settled(0))
+		summit, err := f.Climb(ctx, from, optimize.Goal{Level: optimize.Forward, Gain: gain, KinkGain: 10 * gain, Iterations: s.settings.Iterations})
 		if err != nil {
 			return nil, err
 		}
 		x, expected = summit.At.X, floats.Norm(summit.At.Terms[:len(s.quotes)], 2)/math.Sqrt(float64(len(s.quotes)))
 		// Prices with a little noise can stall a climb short of its own test, with nothing left to gain.
-		reached = summit.Reached || summit.Gain < 100*s.settings.Gain
+		reached = summit.Reached || summit.Gain < 10*gain
 	}
 }
 
@@ -198,11 +206,14 @@ func (s *search) describe(ctx context.Context, e *evaluated, out *Calibration) e
 			warn("%s = %.6g is at the edge of its range, so the model is straining to fit these quotes, and prices that depend on it may mislead; hold it with --fix and compare", a.Name, value)
 		}
 	}
-	if len(s.space) > len(s.quotes) {
-		warn("%d numbers were calibrated to only %d quotes, so many others fit as well; give more quotes, or hold some with --fix", len(s.space), len(s.quotes))
+	if names, err := s.undetermined(ctx, x); err != nil {
+		return err
+	} else if names != nil {
+		warn("the quotes barely determine %s, so other values fit as well, and may price other options differently; hold some with --fix", spell.List(names))
 	}
 	for i, r := range s.desc.Restrictions {
 		if r.Advisory && !r.Holds(e.eval.Sides[i]) {
+			r.Advice = "" // it is about fits to yields
 			warn("%s", r.Breach(e.eval.Sides[i]))
 		}
 	}

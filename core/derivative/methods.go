@@ -3,6 +3,7 @@ package derivative
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
@@ -109,28 +110,43 @@ func tradesOf(jobs []*job) (trades []claim.Trade) {
 	return trades
 }
 
-// runAlone moves on to the next method if the transform fails, or if the PDE can beat its error.
 func (e *evaluated) runAlone(ctx context.Context, j *job) (err error) {
 	switch j.method {
 	case Gaussian:
 		j.result, err = e.gaussianModel().Value(ctx.Err, j.trade, j.request)
-		return err
 	case Transform:
-		m, err := fourier.New(&e.narrow, pick(e.Point.State, e.live), j.trade)
-		if err == nil {
-			j.result, err = m.Value(ctx, j.trade, j.request)
-		}
-		next := e.methods(false)[0]
-		if !errors.Is(err, fourier.ErrUnsuited) && (err != nil || next != PDE || j.request.Level > 0 || j.result.Error <= j.request.Tolerance) {
-			return err
-		}
-		if j.method = next; next != PDE {
-			return nil
+		err = e.runTransform(ctx, j)
+	default:
+		var results []claim.Result
+		if results, err = e.inductionModel().Value(ctx, []claim.Trade{j.trade}, j.request); err == nil {
+			j.result = results[0]
 		}
 	}
-	results, err := e.inductionModel().Value(ctx, []claim.Trade{j.trade}, j.request)
+	return err
+}
+
+// runTransform tries the PDE too if the transform misses the tolerance, and keeps the better. If
+// neither works, it leaves the job to simulation.
+func (e *evaluated) runTransform(ctx context.Context, j *job) error {
+	m, err := fourier.New(&e.narrow, pick(e.Point.State, e.live), j.trade)
 	if err == nil {
-		j.result = results[0]
+		j.result, err = m.Value(ctx, j.trade, j.request)
+	}
+	if errors.Is(err, fourier.ErrUnsuited) {
+		j.method, j.result.Error = MonteCarlo, math.Inf(1)
+	} else if err != nil {
+		return err
+	}
+	if j.request.Level > 0 || j.result.Error <= j.request.Tolerance || !slices.Contains(e.methods(true), PDE) {
+		return nil
+	}
+	other := *j
+	other.method = PDE
+	if err = e.runAlone(ctx, &other); err == nil && other.result.Error < min(j.result.Error, 100*j.request.Tolerance) {
+		*j = other
+	}
+	if errors.Is(err, core.ErrInvalid) {
+		return nil
 	}
 	return err
 }

@@ -73,8 +73,8 @@ func (q *quoted) add(in *Instrument, curve *Curve, spec *core.Spec) error {
 	return t.roundToPeriods(spec)
 }
 
-// roughMethod is the quickest way to all the quotes at once. The transform's stand-in is Gaussian,
-// so with one state the PDE is both quick enough and truer.
+// roughMethod is the quickest way to all the quotes at once. With one state, the PDE is quicker than
+// the transform, and truer.
 func (e *evaluated) roughMethod() Method {
 	if method := e.methods(true)[0]; method != Transform || len(e.live) > 1 {
 		return method

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
@@ -59,11 +60,11 @@ func newSearch(ctx context.Context, plan CalibrationPlan) (s *search, starts [][
 	}
 	// The gain is in squared basis points, halved and summed over the quotes.
 	s.settings = optimize.Settings{Gain: 2e-5 * float64(len(plan.Quotes)), Iterations: 300, Perturbations: 2, Polished: 2}
-	if method := s.first.roughMethod(); method == Gaussian || method == Transform {
+	if s.first.gaussian() {
 		return s, append(starts, s.space.Scatter(starts[0], max(len(s.space)-3, 1), 1)[1:]...), nil
 	}
-	// These prices are slow, and have a little noise.
-	s.settings = optimize.Settings{Gain: 1e-3 * float64(len(plan.Quotes)), Iterations: 60, Polished: 1}
+	// These prices are slow, and rough enough that the last digits are left to the corrections.
+	s.settings = optimize.Settings{Gain: 0.01 * float64(len(plan.Quotes)), Iterations: 20, Polished: 1}
 	return s, starts[:min(len(starts), 3)], nil
 }
 
@@ -148,11 +149,14 @@ func (s *search) findAxes(ctx context.Context, x []float64) error {
 			p.Domain = core.NonNegative
 		}
 		if s.State == nil && !s.first.gaussian() && !s.desc.NeedsCurve {
-			// The shift can offset any level, so a state might otherwise drift off to where its floor is never felt.
-			a := optimize.ParamAxis(i, p)
-			a.Min, a.Max = -20*p.Scale, 20*p.Scale
-			axes = append(axes, a)
+			axes = append(axes, optimize.ParamAxis(i, p))
 		}
+	}
+	// Without a limit, a search can drift along a ridge to huge levels, which the shift offsets, or to
+	// speeds that are slow to price. Gaussian models have neither trouble.
+	for i := 0; !s.first.gaussian() && i < len(axes); i++ {
+		axes[i].Max = 25 * max(axes[i].Scale, math.Abs(axes[i].Get(x))/2)
+		axes[i].Min = -axes[i].Max
 	}
 	residuals := s.function(nil).Terms
 	before, err := residuals(ctx, x)
@@ -217,4 +221,41 @@ func (s *search) function(ratios []float64) optimize.Function {
 			}
 			return s.errorsBP(vols), nil
 		}}
+}
+
+// undetermined names the axes that take part in a direction along which a bold step changes the
+// volatilities by less than 0.05 bp. One at its limit is left out.
+func (s *search) undetermined(ctx context.Context, x []float64) (names []string, err error) {
+	const step, least = 1e-3, 0.05
+	space := slices.DeleteFunc(slices.Clone(s.space), func(a optimize.Axis) bool { return a.AtLimit(a.Get(x)) != 0 })
+	jacobian, errorsBP := core.NewMatrix(len(space), len(s.quotes)), s.function(nil).Terms
+	for i, a := range space {
+		for _, by := range []float64{step, -step} {
+			moved := slices.Clone(x)
+			a.Move(moved, by)
+			terms, err := errorsBP(ctx, moved)
+			if err != nil {
+				return nil, optimize.IgnoreRejection(err)
+			}
+			floats.AddScaled(jacobian[i], 1/(2*by), terms)
+		}
+	}
+	var eigen mat.EigenSym
+	var vectors mat.Dense
+	if len(space) == 0 || !eigen.Factorize(mat.NewSymDense(len(space), optimize.OuterProduct(jacobian).Flat()), true) {
+		return nil, nil
+	}
+	eigen.VectorsTo(&vectors)
+	for i, a := range space {
+		var share float64
+		for k, value := range eigen.Values(nil) {
+			if value < least*least*float64(len(s.quotes)) {
+				share += vectors.At(i, k) * vectors.At(i, k)
+			}
+		}
+		if share > 0.05 {
+			names = append(names, a.Name)
+		}
+	}
+	return names, nil
 }

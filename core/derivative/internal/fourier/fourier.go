@@ -26,6 +26,8 @@ import (
 // ErrUnsuited says that the inversion failed, and another method should price the trade.
 var ErrUnsuited = errors.New("the transform cannot be inverted")
 
+var errNoRough = core.Invalidf("the state's transform is infinite at these parameters; lower the volatilities")
+
 // Model is a Spec at a state. It is not safe for concurrent use.
 type Model struct {
 	*riccati
@@ -76,8 +78,7 @@ func (m *Model) outlook(time float64) (*outlook, error) {
 	return m.outlooks[time], nil
 }
 
-// Value prices one of the trades. At level 1 it takes the state as Gaussian, which is far quicker and
-// is a few percent out.
+// Value prices one of the trades. Level 1 is far quicker, and a few percent out.
 func (m *Model) Value(ctx context.Context, trade claim.Trade, request claim.Request) (claim.Result, error) {
 	total := claim.Result{Method: "transform", Level: 2, KeyRates: make([]float64, len(request.Keys))}
 	tolerance := min(request.Tolerance, 1e-7) / float64(len(trade))
@@ -95,7 +96,10 @@ func (m *Model) Value(ctx context.Context, trade claim.Trade, request claim.Requ
 			small.AddApplyT(m.proxy.Append(f.Value), o.root, durations)
 		}
 		if request.Level == 1 {
-			total.Value += m.proxy.FlatBoundary()
+			value, err := p.rough(o)
+			if total.Value += value; err != nil {
+				return total, err
+			}
 			continue
 		}
 		held, estimate, err := p.value(o, tolerance)
