@@ -30,6 +30,9 @@ func TestFormsOfAMarketCurve(t *testing.T) {
 		{"maturity,annual_spot\n0.5,2%\n2,2.5%\n10,3%\n", dataio.Options{}, annual},
 		{"maturity,yield\n0.5,200\n2,250\n10,300\n", dataio.Options{Units: "bp", Compounding: "annual"}, annual},
 		{"years,discount\n0.5,0.9900498337491681\n2,0.951229424500714\n10,0.7408182206817179\n", dataio.Options{}, zeros},
+		{"currency,zero rate,tenor\nEUR,2,6M\nEUR,2.5,2Y\nEUR,3,10Y\n", dataio.Options{}, zeros},
+		{"maturity,yield\n0.25,NaN\n0.5,2\n2,2.5\n10,3\n", dataio.Options{}, zeros},
+		{"day,maturity,yield\n2020-01-31,6M,1\n2020-02-28,6M,2\n2020-02-28,2Y,2.5\n2020-02-28,10Y,3\n", dataio.Options{}, zeros},
 		{"date,3M,6M,2Y,10Y\n2020-01-31,1,1,1,1\n2020-02-28,,2,2.5,3\n", dataio.Options{}, zeros},
 	} {
 		curve, err := dataio.ReadCurve(marketFile(t, c.text), c.options)

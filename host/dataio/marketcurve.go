@@ -34,10 +34,10 @@ func ReadCurve(path string, options Options) (*Curve, error) {
 		return nil, err
 	}
 	tables := []*table{{source: Source{Name: name, Layout: "two columns of maturity and yield"}}}
-	at := slices.IndexFunc(grids, func(g *grid.Grid) bool { return firstPair(g) >= 0 })
+	at := slices.IndexFunc(grids, func(g *grid.Grid) bool { return findPairs(g) != nil })
 	if at >= 0 {
 		options.From, options.To = time.Time{}, time.Time{}
-		err = within(name, tables[0].readPairs(grids[at], options))
+		err = within(name, tables[0].readPairs(findPairs(grids[at]), options))
 	} else if tables, err = readTables(name, grids, options); err != nil {
 		err = fmt.Errorf("%w (a curve may also be two columns, of maturity and yield)", err)
 	}
@@ -82,21 +82,61 @@ func parseTime(text string) (length float64, hasUnit, ok bool) {
 	return length, hasUnit, length > 0
 }
 
-// firstPair finds the row that starts two columns of maturities and numbers, or returns -1.
-func firstPair(g *grid.Grid) int {
+// pairs says where a grid's maturities and yields are.
+type pairs struct {
+	*grid.Grid
+	first   int   // row
+	columns []int // of the maturity and of the yield; nil if there are no others
+}
+
+// row gives a row's two cells, and any more that should not be there.
+func (p *pairs) row(row int) []string {
+	cells := filled(p.Grid, row)
+	if p.columns == nil {
+		return append(cells, make([]string, max(2-len(cells), 0))...)
+	}
+	cells = append(cells, make([]string, slices.Max(p.columns)+1)...)
+	return []string{cells[p.columns[0]], cells[p.columns[1]]}
+}
+
+// columnsNamed lists the headings that have one of some words.
+func columnsNamed(headings []string, words ...string) (columns []int) {
+	for c, text := range headings {
+		if mentions(cell.Words(cell.Fold(text), false), words...) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+// findPairs looks for headings that name one maturity, one yield and no date, or else for two columns
+// that start with a maturity. It returns nil if there are neither.
+func findPairs(g *grid.Grid) *pairs {
 	for row := range min(g.Len(), 30) {
 		cells := filled(g, row)
 		if len(cells) < 2 {
 			continue
 		}
+		times, yields := columnsNamed(cells, "maturity", "tenor", "term"), columnsNamed(cells, "yield", "rate", "zero", "spot", "discount")
+		if len(times) == 1 && len(yields) == 1 && times[0] != yields[0] && (len(cells) > 2 || times[0] == 1) && !g.Spaced() && row+1 < g.Len() {
+			p := &pairs{g, row + 1, []int{times[0], yields[0]}}
+			isDate := func(text string) bool { return cell.StartsWithDigit(text) && !cell.IsNumber(text) && len(text) > 5 }
+			if _, _, ok := parseTime(p.row(row + 1)[0]); ok && columnsNamed(cells, "date", "time", "period") == nil && !slices.ContainsFunc(filled(g, row+1), isDate) {
+				return p
+			}
+		}
 		if _, _, ok := parseTime(cells[0]); ok && len(cells) == 2 {
-			return row
+			// A row such as "ON, 1.9" under the headings must be refused, and not taken for a heading itself.
+			for row > 1 && len(filled(g, row-1)) == 2 && cell.IsNumber(filled(g, row-1)[1]) && len(filled(g, row-2)) == 2 {
+				row--
+			}
+			return &pairs{Grid: g, first: row}
 		}
 		if cell.IsNumber(cells[len(cells)-1]) && (len(cells) > 2 || cell.StartsWithDigit(cells[0]) || cell.IsNumber(cells[0])) {
 			break
 		}
 	}
-	return -1
+	return nil
 }
 
 // proseAbove joins the rows before one.
@@ -110,15 +150,14 @@ func proseAbove(g *grid.Grid, row int) string {
 
 // describePairs reads the conventions from what stands above the numbers, and returns how many of the
 // unit of a bare maturity make a year.
-func (t *table) describePairs(first int, o Options) (perYear float64, err error) {
-	prose := proseAbove(t.grid, first)
+func (t *table) describePairs(p *pairs, o Options) (perYear float64, err error) {
+	prose := proseAbove(t.grid, p.first)
 	t.stated = heading.Describe(prose)
 	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(strings.Join(t.grid.Comments, "\n")).Compounding)
 	var left, right []string
-	if first > 0 {
-		if headings := filled(t.grid, first-1); len(headings) == 2 {
-			left, right = cell.Words(cell.Fold(headings[0]), false), cell.Words(cell.Fold(headings[1]), false)
-		}
+	if p.first > 0 && len(p.row(p.first-1)) == 2 {
+		headings := p.row(p.first - 1)
+		left, right = cell.Words(cell.Fold(headings[0]), false), cell.Words(cell.Fold(headings[1]), false)
 	}
 	switch {
 	case t.stated.Kind == heading.Forward && o.Quote == "":
@@ -142,20 +181,15 @@ func (t *table) describePairs(first int, o Options) (perYear float64, err error)
 }
 
 // readPairs fills the table with a single date.
-func (t *table) readPairs(g *grid.Grid, o Options) error {
-	t.grid = g
-	first := firstPair(g)
-	// A row such as "ON, 1.9" under the headings is refused below, and not taken for a heading itself.
-	for first > 1 && len(filled(g, first-1)) == 2 && cell.IsNumber(filled(g, first-1)[1]) && len(filled(g, first-2)) == 2 {
-		first--
-	}
-	perYear, err := t.describePairs(first, o)
+func (t *table) readPairs(g *pairs, o Options) error {
+	t.grid = g.Grid
+	perYear, err := t.describePairs(g, o)
 	if err != nil {
 		return err
 	}
 	var values []float64
-	for row := first; row < g.Len(); row++ {
-		cells := append(filled(g, row), "", "")
+	for row := g.first; row < g.Len(); row++ {
+		cells := g.row(row)
 		years, hasUnit, ok := parseTime(cells[0])
 		if !hasUnit && perYear > 1 && cell.IsNumber(cells[0]) {
 			n, _ := cell.ParseNumber(cells[0])
@@ -165,8 +199,8 @@ func (t *table) readPairs(g *grid.Grid, o Options) error {
 		switch years = heading.Snap(years); {
 		case !ok && !cell.IsNumber(cells[1]) && !cell.StartsWithDigit(cells[0]):
 			continue // a footnote
-		case !ok || !isValue || len(cells) > 4:
-			return core.Invalidf("%s: %q is not a maturity and a yield, such as 10Y and 0.035", g.Place(row), cell.Clip(strings.Join(filled(g, row), " ")))
+		case !ok || !isValue || len(cells) > 2:
+			return core.Invalidf("%s: %q is not a maturity and a yield, such as 10Y and 0.035", g.Place(row), cell.Clip(strings.Join(cells, " ")))
 		case n.Missing() || years == 0:
 			t.notef("left out %s, which has no yield or a maturity of zero", g.Place(row))
 			continue

@@ -47,15 +47,7 @@ type volatilities struct {
 func (v *volatilities) read() (found bool, err error) {
 	for top := range min(v.grid.Len(), 30) {
 		headings := filled(v.grid, top)
-		named := func(names ...string) []int {
-			var columns []int
-			for c, text := range headings {
-				if mentions(cell.Words(cell.Fold(text), false), names...) {
-					columns = append(columns, c)
-				}
-			}
-			return columns
-		}
+		named := func(words ...string) []int { return columnsNamed(headings, words...) }
 		expiry, tenor, vols := named("expiry", "expiration", "option"), named("tenor", "swap", "underlying"), named("vol", "vols", "volatility", "nvol")
 		if len(expiry) == 1 && len(tenor) == 1 && len(vols) > 0 && expiry[0] != tenor[0] {
 			vol := vols[max(0, slices.IndexFunc(vols, func(c int) bool { return slices.Contains(named("normal"), c) }))]
