@@ -11,7 +11,7 @@ func surveys(dir string) {
 	compareHeader("The 10-year term premium of afns:0 against Kim and Wright's, in percent, fitted to US days of 1985-2011.")
 	theirs := readMonthly("ref_kim_wright_term_premium_daily.csv", "10Y")
 	for _, flags := range []string{"", "--surveys", "--surveys --set dynamics=full", "--surveys --errors persistent",
-		"--mean-reversion unit-root", "--mean-reversion bias-corrected"} {
+		"--mean-reversion unit-root-only", "--mean-reversion unit-root", "--mean-reversion bias-corrected"} {
 		args := strings.Fields(flags)
 		if strings.HasPrefix(flags, "--surveys") {
 			args[0] += "=" + drive.Data("us_spf_mean_quarterly.csv")
