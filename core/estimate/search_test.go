@@ -52,26 +52,24 @@ func TestAWideSearchBeginsWithTheStandardOne(t *testing.T) {
 	}
 }
 
-// forgetful proposes a good start only once.
+// forgetful proposes starts only once.
 type forgetful struct {
-	walled
+	core.Model
 	asked *atomic.Bool
 }
 
-func (m forgetful) Starts(core.Summary) ([][]float64, error) {
+func (m forgetful) Starts(data core.Summary) ([][]float64, error) {
 	if m.asked.Swap(true) {
-		return [][]float64{{m.least / 100, 0.04, 0.01, 0}}, nil
+		return nil, core.Invalidf("no more starts")
 	}
-	return nil, nil
+	return m.Model.Starts(data)
 }
 
 func TestAWideSearchKeepsWhatTheStandardOneFound(t *testing.T) {
 	model := open(vasicek.Family(), "1", nil)
 	panel := draw(t, model, model.Describe().Defaults(), 60, 1)
-	options := Options{MaxIterations: 3}
-	standard := testkit.Must(Fit(t.Context(), forgetful{walled{model, 0.01}, new(atomic.Bool)}, panel, options))
-	options.Search = WideSearch
-	if wide := testkit.Must(Fit(t.Context(), forgetful{walled{model, 0.01}, new(atomic.Bool)}, panel, options)); wide.LogLik < standard.LogLik {
+	standard := testkit.Must(Fit(t.Context(), forgetful{model, new(atomic.Bool)}, panel, Options{}))
+	if wide := testkit.Must(Fit(t.Context(), forgetful{model, new(atomic.Bool)}, panel, Options{Search: WideSearch})); wide.LogLik != standard.LogLik {
 		t.Errorf("wide: %v; standard: %v", wide.LogLik, standard.LogLik)
 	}
 }

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -40,5 +41,13 @@ func TestQuadraticSolutionsAreOptimal(t *testing.T) {
 		if size := floats.Norm(residual, 2); size > 1e-4 {
 			t.Fatalf("trial %d: the gradient is off by %g", trial, size)
 		}
+	}
+}
+
+// The stationary point of this saddle lies below the start, which must not pass for a top.
+func TestAFailedSolveNeverPredictsASmallGain(t *testing.T) {
+	q := Quadratic{Gradient: []float64{1, -1}, Curvature: core.Matrix{{1, 2}, {2, 1}}}
+	if gain := q.solve().gain; !math.IsInf(gain, 1) {
+		t.Errorf("got a gain of %g", gain)
 	}
 }

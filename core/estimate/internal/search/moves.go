@@ -108,7 +108,7 @@ func (s *search) swapExact(ctx context.Context, sp optimize.Space, bases []*peak
 				return err
 			}
 		}
-		if g.Rival != nil && s.best().Value < *g.Rival+1 {
+		if g.Rival != nil && s.best().Value < *g.Rival+max(1, 10*g.Gain) {
 			break
 		}
 	}
@@ -144,6 +144,9 @@ func (s *search) swaps(ctx context.Context, from *peak, count int) ([]likelihood
 func (s *search) geometryAt(ctx context.Context, pt *likelihood.Point) (*geometry, error) {
 	if len(s.Panel.Maturities) <= len(s.Desc.States) || len(s.Settings.Exact) > 0 {
 		return nil, nil
+	}
+	if slices.Sorted(slices.Values(pt.X[s.Params:]))[len(s.Desc.States)] < 1.01*s.Settings.MinNoise && s.Settings.MinNoise > likelihood.LeastNoise {
+		return nil, nil // more errors lie on the floor than could be exact
 	}
 	states, fitted, err := s.Fitted(ctx, pt.System)
 	if err != nil {

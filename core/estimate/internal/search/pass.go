@@ -62,7 +62,9 @@ const screenDates = 250
 // screen finds the peaks that are worth polishing. A non-linear filter takes long over many dates,
 // and a sample of them has much the same peaks.
 func (s *search) screen(ctx context.Context, starts []likelihood.Start) error {
-	if len(s.Panel.Dates) < longPanel || s.Pricing == likelihood.Linear || s.Panel.Series != nil {
+	// A PDE's solves cost the same on a sample, so with only a common error to fit little would be saved.
+	byPDE := s.Pricing == likelihood.ByPDE
+	if len(s.Panel.Dates) < longPanel || s.Pricing == likelihood.Linear || s.Panel.Series != nil || byPDE && s.Settings.CommonNoise {
 		return s.stages(ctx, starts)
 	}
 	s.Problem = s.whole.Thinned(len(s.Panel.Dates) / screenDates)
@@ -174,6 +176,9 @@ func (s *search) refine(ctx context.Context) error {
 	}
 	if s.slow && s.plan.trusting {
 		return nil
+	}
+	if s.Settings.CommonNoise && !s.plan.trusting {
+		return s.perturb(ctx, s.Free(), s.plan.perturbed, s.screening())
 	}
 	return s.swapExact(ctx, s.Free(), nil)
 }
