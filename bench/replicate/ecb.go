@@ -16,7 +16,7 @@ func ecb(string) {
 		caption, flags string
 		claims         map[string]string
 	}{
-		{"Kalman and extended filters.", "--filter kalman", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6", "black": "5"}},
+		{"Kalman and extended filters, with no error under 1 bp.", "--filter kalman --min-noise 1", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6", "black": "5"}},
 		{"The same filters, with one error for all maturities.", "--noise common", nil},
 		{"Inversion, with 1Y, 10Y and 30Y exact.", "--filter inversion", map[string]string{":A": "8-9", ":Q3.1": "5", ":Q3.3": "7"}},
 	} {

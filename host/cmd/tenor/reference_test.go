@@ -16,7 +16,9 @@ import (
 func TestReferenceValues(t *testing.T) {
 	var cases []struct {
 		Name, Args, Model string
-		Expect            []struct {
+		// Before is a fit, whose folder stands for the model.
+		Before string
+		Expect []struct {
 			Field   string
 			Want    any
 			Tol     float64
@@ -26,20 +28,27 @@ func TestReferenceValues(t *testing.T) {
 	testkit.Must(0, json.Unmarshal(testkit.Must(os.ReadFile(filepath.Join("testdata", "reference.json"))), &cases))
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
-			if testing.Short() && (strings.HasPrefix(c.Args, "fit") || strings.Contains(c.Args, "--paths")) {
+			if testing.Short() && (strings.HasPrefix(c.Before+c.Args, "fit") || strings.Contains(c.Args, "--paths")) {
 				t.Skip("slow")
 			}
 			model := filepath.Join(t.TempDir(), "model.toml")
 			testkit.Must(0, os.WriteFile(model, []byte(c.Model), 0o600))
-			args := strings.Fields(c.Args)
-			for i, arg := range args {
-				if name, ok := strings.CutPrefix(arg, "{data}/"); ok {
-					args[i] = testkit.DataFile(t, name)
-				} else if arg == "{model}" {
-					args[i] = model
+			run := func(line string) any {
+				args := strings.Fields(line)
+				for i, arg := range args {
+					if name, ok := strings.CutPrefix(arg, "{data}/"); ok {
+						args[i] = testkit.DataFile(t, name)
+					} else if arg == "{model}" {
+						args[i] = model
+					}
 				}
+				return tenorJSON(t, args...)
 			}
-			result := tenorJSON(t, args...)
+			if c.Before != "" {
+				model = t.TempDir()
+				run(c.Before + " --out {model}")
+			}
+			result := run(c.Args)
 			for _, e := range c.Expect {
 				got := field(result, e.Field)
 				if number, _ := got.(float64); e.AtLeast != nil && number < *e.AtLeast {
