@@ -1,11 +1,10 @@
-package derivative_test
+package derivative
 
 import (
 	"math"
 	"strings"
 	"testing"
 
-	. "github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )

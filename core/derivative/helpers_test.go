@@ -1,4 +1,4 @@
-package derivative_test
+package derivative
 
 import (
 	"math"
@@ -6,7 +6,6 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
-	. "github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/internal/testkit"
 	"github.com/tenor-rates/tenor/plugins/afns"
 	"github.com/tenor-rates/tenor/plugins/black"

@@ -22,8 +22,8 @@ func bachelier(forward, strike, deviation float64) (value, slope float64) {
 	return deviation * (slope - d*lowerTail(-d)), slope
 }
 
-// black is the [timeValue] of a lognormal rate.
-func black(forward, strike, deviation float64) (value, slope float64) {
+// lognormal is the [timeValue] of Black's model.
+func lognormal(forward, strike, deviation float64) (value, slope float64) {
 	low, high := min(forward, strike), max(forward, strike)
 	d := math.Log(low/high)/deviation + deviation/2
 	return low*lowerTail(d) - high*lowerTail(d-deviation), low * distuv.UnitNormal.Prob(d)
@@ -46,7 +46,7 @@ func (t *terms) blackVol(value float64) float64 {
 	if !(value < bound*(1-1e-9)) {
 		return math.NaN()
 	}
-	return t.implied(black, value, t.strike)
+	return t.implied(lognormal, value, t.strike)
 }
 
 // implied is Newton's method on logarithms, within a bracket. It starts from the volatility that

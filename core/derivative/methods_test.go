@@ -1,4 +1,4 @@
-package derivative_test
+package derivative
 
 import (
 	"math"
@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
-	. "github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )

@@ -1,10 +1,8 @@
-package derivative_test
+package derivative
 
 import (
 	"math"
 	"testing"
-
-	. "github.com/tenor-rates/tenor/core/derivative"
 )
 
 var (

@@ -148,7 +148,8 @@ func (p *payoff) invert(held []float64, distance, tolerance float64) (estimate f
 	// Far out of the money, the error must be small beside the value too.
 	tolerance = min(tolerance, max(1e-6*peak, 1e-30))
 	end := firstStep
-	for size := peak; ok; end += firstStep {
+	for ; ok; end += firstStep {
+		var size float64
 		if size, ok = p.addNode(sums, c, end); size < tolerance/100 {
 			break
 		}
