@@ -43,7 +43,8 @@ class Market:
     """A curve of zero yields, and annual swaps on it."""
 
     def __init__(self, path: str) -> None:
-        times, yields = map(list, zip(*rows(path)))
+        times = [row[0] for row in rows(path)]
+        yields = [row[1] for row in rows(path)]
         slope = (yields[1] - yields[0]) / (times[1] - times[0])
         zeros = ql.NaturalCubicZeroCurve(
             [START, *map(after, times)],
