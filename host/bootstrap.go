@@ -18,8 +18,8 @@ import (
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
-// Bootstrap, as [FitOptions.StandardErrors], refits the model on simulated panels whose errors have
-// the residuals' own size, persistence and correlation across maturities.
+// Bootstrap is a choice of [FitOptions.StandardErrors]. It refits the model on simulated panels whose
+// errors have the residuals' own size, persistence and correlation across maturities.
 const Bootstrap estimate.Covariance = "bootstrap"
 
 const (

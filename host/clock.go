@@ -155,9 +155,9 @@ type unsuitedPeriod struct{ error }
 
 func (e unsuitedPeriod) Unwrap() error { return e.error }
 
-// roundTimes gives the ascending times ahead that a discrete model can reach, and says if they differ
+// roundHorizons gives the ascending times ahead that a discrete model can reach, and says if they differ
 // from those asked for.
-func (m *Model) roundTimes(spec *core.Spec, what string, times []float64) []float64 {
+func (m *Model) roundHorizons(spec *core.Spec, times ...float64) []float64 {
 	rounded := slices.Clone(times)
 	for i, t := range times {
 		if t > 0 {
@@ -166,8 +166,8 @@ func (m *Model) roundTimes(spec *core.Spec, what string, times []float64) []floa
 		if math.Abs(rounded[i]-t) < 1e-9 {
 			rounded[i] = t
 		} else {
-			m.host.note(fmt.Sprintf("the %s %s is rounded to %s, since %s moves in whole periods of %s",
-				what, present.Time(t), present.Time(rounded[i]), m.Name(), present.Time(spec.Period)))
+			m.host.note(fmt.Sprintf("the horizon %s is rounded to %s, since %s moves in whole periods of %s",
+				present.Time(t), present.Time(rounded[i]), m.Name(), present.Time(spec.Period)))
 		}
 	}
 	return setting.Ascending(rounded)

@@ -57,7 +57,7 @@ func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecas
 	if err != nil {
 		return nil, err
 	}
-	return o.forecast(ctx, m.roundTimes(&o.eval.Spec, "horizon", horizons), maturities, noise)
+	return o.forecast(ctx, m.roundHorizons(&o.eval.Spec, horizons...), maturities, noise)
 }
 
 func (o *origin) forecast(ctx context.Context, horizons, maturities, noise []float64) (*Forecast, error) {

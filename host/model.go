@@ -1,7 +1,6 @@
 package host
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -192,50 +191,6 @@ func blameFile(label string, err error) error {
 	return err
 }
 
-// evaluate checks a model whose parameters are to be used as they are, and says what a user should
-// know of them. Every such use starts here.
-func (m *Model) evaluate(ctx context.Context) (core.Evaluation, error) {
-	if err := m.checkUnshifted(); err != nil {
-		return core.Evaluation{}, err
-	}
-	return m.admit(ctx)
-}
-
-func (m *Model) noteDefaults() {
-	if m.file == nil {
-		m.host.note(m.Name() + " is not a model file, so its parameters are the defaults, which are fitted to nothing")
-	}
-}
-
-func (m *Model) admit(ctx context.Context) (core.Evaluation, error) {
-	m.noteDefaults()
-	e, err := core.Admit(ctx, m.impl, m.params, nil)
-	if err != nil {
-		return e, m.blame(err)
-	}
-	for i, r := range m.Describe().Restrictions {
-		if !r.Holds(e.Sides[i]) {
-			m.host.warn(r.Breach(e.Sides[i]))
-		}
-	}
-	m.checkRecordedClock(e.Spec.Period)
-	return e, nil
-}
-
-// pricesOnly reports whether the model was fitted in a way that leaves its P dynamics at placeholders.
-func (m *Model) pricesOnly() bool {
-	return m.Record() != nil && m.Record().Method == string(LeastSquares)
-}
-
-const placeholderDynamics = "was calibrated with --method sse, so its P dynamics are placeholders, not estimates"
-
-// usingP comes before every use of the P dynamics.
-func (m *Model) usingP() {
-	if m.pricesOnly() {
-		m.host.warn(m.label + " " + placeholderDynamics + ", and this result rests on them; refit with --method ml")
-	}
-}
-
 // noiseAt is the errors' standard deviations, which only a model file has.
 func (m *Model) noiseAt(maturities []float64) ([]float64, error) {
 	if m.Describe().OwnNoise {
@@ -268,50 +223,4 @@ func (m *Model) maturitiesOr(given []float64) ([]float64, error) {
 		return mapped(present.Few(maturities), func(i int) float64 { return maturities[i] }), err
 	}
 	return usualMaturities, nil
-}
-
-// valued makes a model file of given values.
-func (m *Model) valued(params, maturities, noise []float64) *modelfile.File {
-	f := &modelfile.File{Model: m.Name(), Options: m.options, Params: m.named(params), Noise: map[string]float64{}}
-	for i := 0; i < len(noise) && !m.Describe().OwnNoise; i++ {
-		f.Noise[core.MaturityLabel(maturities[i])] = noise[i]
-	}
-	return f
-}
-
-// Encode writes the model's file, whole. A model opened by name has only its [Model.Template].
-func (m *Model) Encode() ([]byte, error) {
-	// What a fit found does not hold under other options.
-	if m.file == nil || len(m.chosen) > 0 {
-		return m.Template()
-	}
-	return m.completed(*m.file)
-}
-
-// Template writes a model file to edit: one without the state and the record of a fit, which edits
-// would make false. A model opened by name gets errors of 10 bp to start from.
-func (m *Model) Template() ([]byte, error) {
-	if m.file == nil {
-		return m.completed(*m.valued(m.params, usualMaturities, slices.Repeat([]float64{0.001}, len(usualMaturities))))
-	}
-	file := *m.file
-	file.State, file.Covariance, file.Fit, file.Calibration = nil, nil, nil, nil
-	if len(m.chosen) > 0 {
-		file.Scale = nil
-	}
-	return m.completed(file)
-}
-
-func (m *Model) completed(file modelfile.File) ([]byte, error) {
-	file.Model, file.Options, file.Params = m.Name(), m.options, m.Params()
-	return file.Encode(m.Describe())
-}
-
-// inputs lists the data files that the model was fitted on, which no result may replace.
-func (m *Model) inputs() []string {
-	if m.Record() == nil {
-		return nil
-	}
-	flags := setting.ParseFlags(m.Record().Flags)
-	return slices.Concat(m.Record().Data, flags["macro"], flags["surveys"])
 }

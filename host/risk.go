@@ -52,7 +52,7 @@ func (m *Model) Risk(ctx context.Context, options RiskOptions) (*Risk, error) {
 	}
 	// A horizon under half a period is refused, not stretched to a whole one.
 	if plan.Horizon = cmp.Or(options.Horizon, max(1.0/12, o.eval.Spec.Period)); o.eval.Spec.Term(plan.Horizon) > 0 {
-		plan.Horizon = m.roundTimes(&o.eval.Spec, "horizon", []float64{plan.Horizon})[0]
+		plan.Horizon = m.roundHorizons(&o.eval.Spec, plan.Horizon)[0]
 	}
 	if options.UncertainParams {
 		if plan.Origins, err = o.points(ctx, plan.Run.Paths); err != nil {

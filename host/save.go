@@ -14,6 +14,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
+	"github.com/tenor-rates/tenor/host/internal/setting"
 	"github.com/tenor-rates/tenor/host/modelfile"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 )
@@ -159,4 +160,13 @@ func (m *Model) checkOut(path string, inputs ...string) error {
 		return nil
 	}
 	return outdir.CheckFile(path, m.path, slices.Concat(inputs, m.inputs()))
+}
+
+// inputs lists the data files that the model was fitted on, which no result may replace.
+func (m *Model) inputs() []string {
+	if m.Record() == nil {
+		return nil
+	}
+	flags := setting.ParseFlags(m.Record().Flags)
+	return slices.Concat(m.Record().Data, flags["macro"], flags["surveys"])
 }

@@ -64,7 +64,7 @@ func (m *Model) Study(ctx context.Context, like *Data, options StudyOptions) (*B
 		settings.Study.Truth = append(settings.Study.Truth, study.Value{Name: estimate.DecayName, Value: law.Decays[0]})
 	}
 	if design := settings.Study; options.Volatility != 0 {
-		design.VolatilityHorizon = m.roundTimes(&e.Spec, "horizon", []float64{options.Volatility})[0]
+		design.VolatilityHorizon = m.roundHorizons(&e.Spec, options.Volatility)[0]
 		design.VolatilityDays = daysOf(design.VolatilityHorizon)
 		if err := m.host.checkWindow(s.panel, design.VolatilityDays); err != nil {
 			return nil, fmt.Errorf("--volatility: %w", err)

@@ -139,7 +139,7 @@ func (c *contender) volatility(ctx context.Context, data *Data, panel *core.Pane
 	if p := &r.eval.Spec.P; r.assessment.System.Curve != nil && (!p.Gaussian() || p.Jumps != nil) {
 		c.host.note(c.label + " is neither affine nor Gaussian, so its volatility takes the state as normal")
 	}
-	horizon = r.roundTimes(&r.eval.Spec, "horizon", []float64{horizon})[0]
+	horizon = r.roundHorizons(&r.eval.Spec, horizon)[0]
 	implied, err := r.impliedVolatility(ctx, horizon)
 	return implied, horizon, err
 }

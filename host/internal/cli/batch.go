@@ -91,7 +91,7 @@ func (a *app) printBatch(b *host.Batch, err error) error {
 		return err
 	}
 	defer a.warn(b.Warnings...)
-	converged := true
+	var converged bool
 	switch {
 	case b.Submission != nil:
 		queued := b.Submission

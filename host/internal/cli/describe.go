@@ -18,7 +18,7 @@ func (a *app) describeCommand() *cobra.Command {
 		Use: "describe MODEL", Short: "Show a model's parameters, states, options and restrictions", Args: needs(1, 1),
 		Example:           "  tenor describe afns:0 --set dynamics=full\n  tenor describe cir:2 --toml > start.toml",
 		ValidArgsFunction: a.completeModel,
-		RunE: a.run(func(command *cobra.Command, args []string) error {
+		RunE: a.run(func(_ *cobra.Command, args []string) error {
 			s, err := a.open(new(parser), args[0], settings...)
 			if err != nil {
 				return err

@@ -1,0 +1,51 @@
+package host
+
+import (
+	"context"
+
+	"github.com/tenor-rates/tenor/core"
+)
+
+// evaluate checks a model whose parameters are to be used as they are, and says what a user should
+// know of them. Every such use starts here.
+func (m *Model) evaluate(ctx context.Context) (core.Evaluation, error) {
+	if err := m.checkUnshifted(); err != nil {
+		return core.Evaluation{}, err
+	}
+	return m.admit(ctx)
+}
+
+func (m *Model) noteDefaults() {
+	if m.file == nil {
+		m.host.note(m.Name() + " is not a model file, so its parameters are the defaults, which are fitted to nothing")
+	}
+}
+
+func (m *Model) admit(ctx context.Context) (core.Evaluation, error) {
+	m.noteDefaults()
+	e, err := core.Admit(ctx, m.impl, m.params, nil)
+	if err != nil {
+		return e, m.blame(err)
+	}
+	for i, r := range m.Describe().Restrictions {
+		if !r.Holds(e.Sides[i]) {
+			m.host.warn(r.Breach(e.Sides[i]))
+		}
+	}
+	m.checkRecordedClock(e.Spec.Period)
+	return e, nil
+}
+
+// pricesOnly reports whether the model was fitted in a way that leaves its P dynamics at placeholders.
+func (m *Model) pricesOnly() bool {
+	return m.Record() != nil && m.Record().Method == string(LeastSquares)
+}
+
+const placeholderDynamics = "was calibrated with --method sse, so its P dynamics are placeholders, not estimates"
+
+// usingP comes before every use of the P dynamics.
+func (m *Model) usingP() {
+	if m.pricesOnly() {
+		m.host.warn(m.label + " " + placeholderDynamics + ", and this result rests on them; refit with --method ml")
+	}
+}
