@@ -28,6 +28,15 @@ lint:
 dist:
 	go run ./internal/cmd/dist $(PLATFORMS)
 
+# Needs the Python packages build and hatchling. GOOS and GOARCH choose another platform.
+# Debian's hatchling comes without editables, which it lists as a dependency but a wheel does not need.
+DIST = dist
+PYTHON ?= $(firstword $(foreach p,python3 /usr/bin/python3,$(shell $(p) -c 'import build.env, hatchling' 2>/dev/null && echo $(p))))
+.PHONY: wheel
+wheel:
+	$(or $(PYTHON),$(error make wheel needs a Python with build and hatchling, such as Debian's python3-build and python3-hatchling)) \
+		-m build --wheel --no-isolation --skip-dependency-check --outdir $(DIST) python
+
 # Needs protoc.
 generate:
 	GOBIN=$(CURDIR)/bin/tools go install google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
