@@ -92,8 +92,9 @@ def test_a_relative_path_survives_a_change_of_folder(yields, monkeypatch):
     yields.to_csv("y.csv")
     path = pathlib.Path("y.csv").absolute()
     fit = tenor.fit("vasicek:1", pathlib.Path("y.csv"))
-    monkeypatch.chdir("..")
-    assert len(fit.premia(at=10)) == len(yields)
+    fit.save("run")
+    monkeypatch.chdir("run")
+    assert len(tenor.load(".").premia(at=10)) == len(yields)
     path.unlink()
     with pytest.raises(tenor.InputError, match="y.csv, which is not there"):
         fit.premia()

@@ -2,6 +2,7 @@
 
 import inspect
 import keyword
+import os
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,8 @@ def test_every_flag_is_a_keyword(command, line_of):
     for flag, entry in COMMANDS[command].items():
         assert entry["type"] in SAMPLES, f"--{flag} is of a new type"
         value, texts = SAMPLES[entry["type"]]
+        if entry["takes"] == "file" and isinstance(value, list):
+            value = texts = [os.path.abspath(name) for name in value]
         given = {keyword_of(flag): value}
         if flag in FORMATS:
             line = line_of(tenor.run, command, **given)

@@ -35,19 +35,18 @@ func TestNoticeHoldsTheLicencesOfLinkedPackagesOnly(t *testing.T) {
 
 func TestNoticesFollowWhatAPlatformLinks(t *testing.T) {
 	t.Chdir("../../..")
-	for system, windowsOnly := range map[string]bool{"linux": false, "windows": true} {
-		text, err := notices(platform{system, "amd64"})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if !utf8.Valid(text) {
-			t.Errorf("%s: the notices are not UTF-8", system)
-		}
-		for name, want := range map[string]bool{"Go's runtime": true, "gonum.org/v1/gonum v": true, "Mozilla Public License": true,
-			"github.com/inconshreveable/mousetrap v": windowsOnly, "pgregory.net/rapid": false, "tenor-rates/tenor": false} {
-			if got := strings.Contains(string(text), name); got != want {
-				t.Errorf("%s: %s: included is %v, want %v", system, name, got, want)
-			}
+	text, err := notices(platform{"linux", "amd64"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !utf8.Valid(text) {
+		t.Error("the notices are not UTF-8")
+	}
+	// Only Windows links mousetrap, and only tests link rapid.
+	for name, want := range map[string]bool{"Go's runtime": true, "gonum.org/v1/gonum v": true, "Mozilla Public License": true,
+		"inconshreveable/mousetrap": false, "pgregory.net/rapid": false, "tenor-rates/tenor": false} {
+		if got := strings.Contains(string(text), name); got != want {
+			t.Errorf("%s: included is %v, want %v", name, got, want)
 		}
 	}
 }

@@ -79,10 +79,11 @@ def table(name: str, value: Any) -> File:
 
 
 def tables(name: str, value: Any) -> list[File]:
-    """No table, one, or a list of them."""
-    if isinstance(value, (list, tuple)):
-        return [table(name, item) for item in value]
-    return [] if value is None else [table(name, value)]
+    """No table, one, or a list. Paths are in full, since a fit keeps them."""
+    if not isinstance(value, (list, tuple)):
+        value = [] if value is None else [value]
+    files = [table(name, item) for item in value]
+    return [os.path.abspath(f) if isinstance(f, str) else f for f in files]
 
 
 def _csv(name: str, frame: Any) -> str:
