@@ -37,8 +37,10 @@ func (s *search) standardPlan() plan {
 		return plan{perturbed: 2, bases: 2, swaps: 4, patterns: 1, trusting: true}
 	case len(s.Panel.Dates) >= longPanel:
 		return plan{bases: 1, swaps: 3, patterns: 1}
+	case s.Pricing == likelihood.Curved:
+		return plan{scattered: 6, perturbed: 2, bases: 2, swaps: 4, jolted: 2, patterns: 2}
 	}
-	return plan{scattered: 8, perturbed: 4, bases: 3, swaps: 4, jolted: 4, patterns: 3, trusting: s.Pricing == likelihood.Linear}
+	return plan{scattered: 8, perturbed: 4, bases: 3, swaps: 4, jolted: 4, patterns: 3, trusting: true}
 }
 
 // widened has about three times as many climbs, and leaves nothing out.
