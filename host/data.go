@@ -64,11 +64,19 @@ type reading struct {
 	told   sync.Once
 }
 
-// Read starts to read yields, so that a plugin can start meanwhile. Their first use reports any error.
+// Read may start to read yields at once, so that a plugin can start meanwhile. Their first use reports any error.
 func (h *Host) Read(source Source) *Data {
 	d := &Data{host: h, source: source, readings: map[string]*reading{}, stdin: sync.OnceValues(func() ([]byte, error) { return io.ReadAll(os.Stdin) })}
-	go d.reading(nil).result() //nolint:errcheck // The result is kept, with its error.
+	// A model may want other maturities, and reading a large file twice would cost more than the head start gains.
+	if !slices.ContainsFunc(source.Files, isLarge) {
+		go d.reading(nil).result() //nolint:errcheck // The result is kept, with its error.
+	}
 	return d
+}
+
+func isLarge(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() > 4<<20
 }
 
 // Yields gives the yields as they were read, with the account of how.
