@@ -37,6 +37,28 @@ func (s *search) scattered(sp optimize.Space, around []likelihood.Start, count i
 	return starts
 }
 
+// nudge approaches the best peak from many sides, for as long as that finds higher ones: from
+// small moves of its parameters, and from the errors of other exact maturities.
+func (s *search) nudge(ctx context.Context) error {
+	sp := s.Free()
+	defer clear(s.tried)
+	for round := 0; round < maxRounds && s.plan.nudged > 0 && len(s.peaks.List) > 0; round++ {
+		starts := s.scattered(sp, startsAt(s.peaks.List[:1]), s.plan.nudged, 0.05)
+		if !s.Settings.CommonNoise {
+			swaps, err := s.swaps(ctx, s.peaks.List[0], 3*s.plan.nudged)
+			if optimize.IgnoreRejection(err) != nil {
+				return err
+			}
+			starts = append(starts, swaps...)
+		}
+		g := s.screening()
+		if err := s.wave(ctx, sp, starts, g); err != nil || s.best().Value < *g.Rival+2*screenGain {
+			return err
+		}
+	}
+	return nil
+}
+
 // resetPhysical climbs from the best peak with the P dynamics of the first starts. The data say
 // little about those, so a long climb can leave them far along a ridge, below a peak that is nearby.
 func (s *search) resetPhysical(ctx context.Context, first []likelihood.Start) error {

@@ -127,7 +127,10 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 	if err != nil || agreed {
 		return err
 	}
-	return s.resetPhysical(ctx, starts)
+	if err := s.resetPhysical(ctx, starts); err != nil {
+		return err
+	}
+	return s.nudge(ctx)
 }
 
 // shortlist picks the most promising of the starts and of some around them, after short climbs with

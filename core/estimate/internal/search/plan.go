@@ -1,6 +1,11 @@
 package search
 
-import "github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+import (
+	"slices"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
+)
 
 // plan counts the climbs of each part of a pass. bench/search measures how often the standard
 // plans fall short of the wide ones.
@@ -19,6 +24,8 @@ type plan struct {
 	// patterns is the number of patterns of errors under which the search starts afresh. nearby, if
 	// not zero, is a number of starts near the best peaks that take the place of the model's own.
 	patterns, nearby int
+	// nudged is the number of small moves of the best peak in each of the last rounds.
+	nudged int
 	// trusting leaves out the parts that only repeat the first climbs, if those agree.
 	trusting bool
 }
@@ -39,6 +46,9 @@ func (s *search) standardPlan() plan {
 		return plan{bases: 1, swaps: 3, patterns: 1}
 	case s.Pricing == likelihood.Curved:
 		return plan{scattered: 6, perturbed: 2, bases: 2, swaps: 4, jolted: 2, patterns: 2}
+	case slices.ContainsFunc(s.Desc.States, func(state core.State) bool { return state.NonNegative }):
+		// Flooring a state puts kinks in the likelihood, and so splits a peak into several.
+		return plan{scattered: 8, perturbed: 4, bases: 3, swaps: 4, jolted: 4, patterns: 3, nudged: 6}
 	}
 	return plan{scattered: 8, perturbed: 4, bases: 3, swaps: 4, jolted: 4, patterns: 3, trusting: true}
 }
@@ -46,5 +56,5 @@ func (s *search) standardPlan() plan {
 // widened has about three times as many climbs, and leaves nothing out.
 func (p plan) widened() plan {
 	return plan{shortlisted: 3 * p.shortlisted, scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
-		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1}
+		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1, nudged: 2 * p.nudged}
 }
