@@ -125,7 +125,7 @@ func (p *Problem) Information(ctx context.Context, pt *Point, level optimize.Acc
 	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal, workers), pt, level)
 	if errors.Is(err, core.ErrInvalid) {
 		// A filter that barely holds the state on the first dates can lose it on other errors.
-		return p.dataInformation(ctx, pt, level)
+		scores, err = p.scores(ctx, p.passes, pt, level)
 	}
 	if err == nil && pt.System.Curve != nil {
 		capOutliers(scores)

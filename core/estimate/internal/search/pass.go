@@ -28,6 +28,13 @@ func (s *search) pass(ctx context.Context, p plan, lead *likelihood.Point) error
 	if err != nil {
 		return err
 	}
+	if err := s.polish(ctx); err != nil || s.options.Single || s.options.Screen != nil || s.plan.nudged == 0 {
+		return err
+	}
+	// The very top is a better base for finding its neighbours than the screened peak was.
+	if err := s.nudge(ctx); err != nil || s.best().Level == optimize.Central {
+		return err
+	}
 	return s.polish(ctx)
 }
 
