@@ -26,7 +26,7 @@ var sessions = map[string][]string{
 	},
 	"estimate": {
 		"demo vasicek:1 --out demo" + quick,
-		"fit vasicek:2 yields.csv --noise common --out run",
+		"fit vasicek:2 yields.csv --noise common --fix kappa2=3,sigma2=0.002,lambda2=0 --out run",
 		"fit vasicek:1 yields.csv --exact 2Y --test-from 2014 --fix lambda1=0 --out exact" + quick,
 		"fit vasicek:1 yields.csv --method sse --search none --out sse",
 		"fit black.toml yields.csv --max-iterations 1 --out shadow" + quick,
