@@ -34,6 +34,11 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
+	// On the ECB's daily curve, two builds of one search have ended thousands of points apart.
+	if p.Pricing == likelihood.ByPDE && len(p.Desc.States) >= 3 && len(p.Panel.Dates) >= 1000 && !p.Settings.CommonNoise && p.options.Search != NoSearch {
+		warn("with three states priced by PDE, a long panel and an error for each maturity, the search can end far below the highest peak; " +
+			"compare --noise common, which has fewer peaks, or monthly data")
+	}
 	if count := p.unreachableYields(top.At.System); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)

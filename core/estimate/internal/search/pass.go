@@ -66,12 +66,16 @@ func (s *search) fromGiven(ctx context.Context, from likelihood.Start) error {
 // screenDates is about the number of dates on which a long panel is screened.
 const screenDates = 250
 
+// thins reports whether the panel is screened on a sample of its dates. With only a common error to
+// fit that saves little and misses peaks, and an inversion's one Newton step cannot span the gaps.
+func (s *search) thins() bool {
+	return len(s.Panel.Dates) >= longPanel && s.Pricing != likelihood.Linear && s.Panel.Series == nil && !s.Settings.CommonNoise && len(s.Settings.Exact) == 0
+}
+
 // screen finds the peaks that are worth polishing. A non-linear filter takes long over many dates,
 // and a sample of them has much the same peaks.
 func (s *search) screen(ctx context.Context, starts []likelihood.Start) error {
-	// A PDE's solves cost the same on a sample, so with only a common error to fit little would be saved.
-	byPDE := s.Pricing == likelihood.ByPDE
-	if len(s.Panel.Dates) < longPanel || s.Pricing == likelihood.Linear || s.Panel.Series != nil || byPDE && s.Settings.CommonNoise {
+	if !s.thins() {
 		return s.stages(ctx, starts)
 	}
 	s.Problem = s.whole.Thinned(len(s.Panel.Dates) / screenDates)

@@ -42,8 +42,10 @@ func (s *search) standardPlan() plan {
 		return plan{bases: 1, swaps: 2, trusting: true}
 	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
 		return plan{perturbed: 2, bases: 2, swaps: 4, patterns: 1, trusting: true}
-	case len(s.Panel.Dates) >= longPanel:
+	case s.thins():
 		return plan{bases: 1, swaps: 3, patterns: 1}
+	case len(s.Panel.Dates) >= longPanel:
+		return plan{perturbed: 2, bases: 2, swaps: 3, patterns: 1, trusting: true}
 	case s.Pricing == likelihood.Curved:
 		return plan{scattered: 6, perturbed: 2, bases: 2, swaps: 4, jolted: 2, patterns: 2}
 	case slices.ContainsFunc(s.Desc.States, func(state core.State) bool { return state.NonNegative }):
