@@ -47,9 +47,19 @@ type forecast struct {
 var errLayout = errors.New("this is not a file of surveys. It must be CSV, with columns date, from, to, tenor and percent, " +
 	"or the Philadelphia Fed's: date (or YEAR and QUARTER) with TBILL3 to TBILL6 or BILL10")
 
+// parse tries each separator that spreadsheets save with, until the headings are those of a layout.
 func parse(text string) (surveys []estimate.Survey, err error) {
+	for _, separator := range ",;\t" {
+		if surveys, err = parseWith(text, separator); !errors.Is(err, errLayout) {
+			break
+		}
+	}
+	return surveys, err
+}
+
+func parseWith(text string, separator rune) (surveys []estimate.Survey, err error) {
 	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comment = '#'
+	reader.Comma, reader.Comment = separator, '#'
 	headings, err := reader.Read()
 	if err != nil {
 		return nil, errLayout
@@ -65,6 +75,8 @@ func parse(text string) (surveys []estimate.Survey, err error) {
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			return surveys, checkSizes(surveys)
+		} else if cells != nil && strings.TrimSpace(strings.Join(cells, "")) == "" && (err == nil || errors.Is(err, csv.ErrFieldCount)) {
+			continue
 		} else if err != nil {
 			return nil, err
 		}

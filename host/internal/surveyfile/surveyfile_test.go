@@ -35,6 +35,8 @@ func TestLayouts(t *testing.T) {
 		{Name: "BILL10", To: 9.875, Tenor: 0.25, Dates: []time.Time{february}, Values: []float64{bill}}}
 	for text, want := range map[string][]estimate.Survey{
 		"date,TBILL2,TBILL4,BILL10,CPI1\n2001-01-01,5,7.2,7.2,2\n2001-04-01,5,0,,2\n": fed,
+		"date;TBILL4;BILL10\n2001-01-01;7.2;7.2\n  \n;;\n2001-04-01;0;\n":             fed,
+		"date\tTBILL4\tBILL10\n2001-01-01\t7.2\t7.2\n2001-04-01\t0\t\n":               fed,
 		"YEAR,QUARTER,TBILL4,BILL10\r\n2001,1,7.2,7.2\r\n2001,2,0,#N/A\r\n":           fed,
 		"# ours\ndate,from,to,tenor,percent,noise_bp\n2001-02-15,6M,6M,3M,4,\n2001-02-15,0,5Y,1Y,5,75\n2001-05-15,6M,6M,3M,-0.5,\n": {
 			{Name: "3M_in_6M", From: 0.5, To: 0.5, Tenor: 0.25, Dates: []time.Time{february, may}, Values: []float64{0.04, -0.005}},
