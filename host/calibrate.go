@@ -114,13 +114,10 @@ func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options Calib
 }
 
 func (m *Model) calibrationPlan(curve *MarketCurve, options CalibrateOptions) (plan derivative.CalibrationPlan, err error) {
-	plan = derivative.CalibrationPlan{Model: m.impl, Fixed: options.Fix, State: options.State, CoTerminal: options.CoTerminal,
+	plan = derivative.CalibrationPlan{Model: m.impl, Fixed: options.Fix, State: wholeState(m.Describe(), options.State), CoTerminal: options.CoTerminal,
 		Progress: func(count int) {
 			m.host.advance(Progress{Task: "calibrating", Done: count, Total: 500 * (1 + count/500)})
 		}}
-	if d := m.Describe(); len(plan.State) == d.Priced() {
-		plan.State = append(list(plan.State), make([]float64, len(d.States)-d.Priced())...)
-	}
 	if m.file != nil {
 		plan.Start = m.params
 	}
@@ -169,7 +166,7 @@ func (m *Model) calibrated(curve *MarketCurve, options CalibrateOptions, plan de
 	record := &modelfile.Calibration{Vols: options.Vols, Instrument: string(plan.Quotes[0].Kind), Frequency: plan.Quotes[0].Frequency, Quotes: len(plan.Quotes),
 		CoTerminal: options.CoTerminal, RMSEBP: found.RMSEBP, Converged: found.Converged, Warnings: found.Warnings,
 		Tenor: version.Number, PluginVersion: m.family.Version, PluginSHA256: sum}
-	c := &Calibration{Model: new(*m), Format: 1, Name: m.Name(), Params: map[string]CalibratedParam{}, RMSEBP: found.RMSEBP, Converged: found.Converged,
+	c := &Calibration{Model: new(*m), Format: resultFormat, Name: m.Name(), Params: map[string]CalibratedParam{}, RMSEBP: found.RMSEBP, Converged: found.Converged,
 		Quotes: fittedVols(plan.Quotes, found.Vols), Strip: fittedVols(found.Strip, found.StripVols), UnscaledRMSEBP: found.UnscaledRMSEBP,
 		Warnings: list(found.Warnings), Settings: record}
 	params := found.Model.Point.Params

@@ -83,9 +83,7 @@ func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_
 	}
 	switch {
 	case start.State != nil:
-		if o.state = slices.Clone(start.State); len(o.state) == d.Priced() {
-			o.state = append(o.state, make([]float64, len(d.States)-len(o.state))...)
-		}
+		o.state = wholeState(d, start.State)
 		if err := d.CheckState(o.state); err != nil {
 			return nil, fmt.Errorf("--state: %w", err)
 		}
@@ -102,6 +100,15 @@ func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_
 		o.anchor, err = o.anchorAt(ctx, o.point())
 	}
 	return o, err
+}
+
+// wholeState copies a user's state, with zeros for the auxiliary states if it leaves them all out.
+func wholeState(d core.Description, given []float64) []float64 {
+	state := slices.Clone(given)
+	if len(state) == d.Priced() {
+		state = append(state, make([]float64, len(d.States)-len(state))...)
+	}
+	return state
 }
 
 // observed reports whether there is an observed curve to start from.

@@ -77,7 +77,7 @@ func (f *Fit) spareEarlier(dir string, finished bool) error {
 		return nil //nolint:nilerr // It is no converged fit.
 	}
 	earlier := atomicfile.Set{}
-	for _, name := range []string{outdir.ModelFile, outdir.ResultFile, outdir.StatesFile, outdir.FittedFile, outdir.ReportFile} {
+	for _, name := range outdir.ResultFiles {
 		if text, err := os.ReadFile(filepath.Join(dir, name)); err == nil {
 			earlier[name] = atomicfile.Bytes(text)
 		}

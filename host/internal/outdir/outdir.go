@@ -22,10 +22,10 @@ const (
 	ReportFile = "report.html"
 )
 
-var (
-	resultFiles = []string{ModelFile, ResultFile, StatesFile, FittedFile, ReportFile}
-	batchFiles  = []string{"manifest.json", "panel.json", "detail.csv", ResultFile}
-)
+// ResultFiles are all the files of a result's folder.
+var ResultFiles = []string{ModelFile, ResultFile, StatesFile, FittedFile, ReportFile}
+
+var batchFiles = []string{"manifest.json", "panel.json", "detail.csv", ResultFile}
 
 // Kind says what a folder holds, in words that complete "it holds".
 type Kind string
@@ -100,7 +100,7 @@ func (c Claim) Prepare() error {
 
 // Check returns an error if the results would replace something that must be kept.
 func (c Claim) Check() error {
-	written := resultFiles
+	written := ResultFiles
 	if c.Kind == Batch {
 		written = batchFiles
 	}
@@ -166,7 +166,7 @@ func CheckFile(out, origin string, inputs []string) error {
 			return core.Invalidf("--out %s would overwrite a saved model; choose another name", out)
 		}
 	}
-	held, kept := Holds(dir), resultFiles
+	held, kept := Holds(dir), ResultFiles
 	switch held {
 	case Nothing, Other, Model:
 		return nil
