@@ -26,6 +26,9 @@ type Axis struct {
 	// Deviation marks a standard deviation, which needs bounds above zero. Its coordinate is linear
 	// in the variance, which lets it reach a tiny Min in a finite step.
 	Deviation bool
+
+	// See [Space.WithProducts]: a mean's axis has the entry of its speed, and a speed's has those of its means.
+	speed, means []int
 }
 
 // ParamAxis is the axis of a parameter at an index of the vector.
@@ -110,9 +113,21 @@ func (a Axis) AtLimit(x float64) int {
 }
 
 // Get is the axis's value in a vector.
-func (a Axis) Get(vector []float64) float64 { return vector[a.Entries[0]] }
+func (a Axis) Get(vector []float64) float64 {
+	x := vector[a.Entries[0]]
+	for _, i := range a.speed {
+		x *= vector[i]
+	}
+	return x
+}
 
 func (a Axis) set(vector []float64, x float64) {
+	for _, i := range a.speed {
+		x /= vector[i]
+	}
+	for _, i := range a.means {
+		vector[i] *= vector[a.Entries[0]] / x
+	}
 	for _, i := range a.Entries {
 		vector[i] = x
 	}

@@ -24,7 +24,7 @@ func (pt *Point) Start() Start { return Start{pt.X, pt.Grids} }
 
 // Climb rises to a local maximum over a space.
 func (p *Problem) Climb(ctx context.Context, s optimize.Space, from Start, goal optimize.Goal) (Summit, error) {
-	return optimize.Climb(ctx, &objective{Problem: p, space: s, level: goal.Level, near: from.Grids}, from.X, goal)
+	return optimize.Climb(ctx, &objective{Problem: p, space: p.Straightened(s), level: goal.Level, near: from.Grids}, from.X, goal)
 }
 
 // objective is the likelihood as one climb sees it. It keeps a PDE's grids suited to the point.

@@ -36,10 +36,11 @@ func (p *Problem) Classify(ctx context.Context) error {
 	case spec.Rate.Blocks != nil:
 		p.Pricing = ByPDE
 		p.Settings.MinNoise = max(p.Settings.MinNoise, cmp.Or(p.Settings.PDE.ToleranceBP, pde.DefaultToleranceBP)/1e4)
+		p.Products, err = p.findProducts(ctx)
 	case !spec.Rate.Affine():
 		p.Pricing = Curved
 	}
-	return nil
+	return err
 }
 
 // stiff is the speed, a year, beyond which a factor is gone within days. A Riccati equation takes

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
 	"github.com/tenor-rates/tenor/core/internal/statespace"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -37,9 +38,10 @@ type Problem struct {
 	Desc     core.Description
 	Panel    *core.Panel
 	Settings Settings
-	Params   int             // the number of the model's own parameters
-	Fixed    map[int]float64 // by entry of the full vector
-	Pricing  Pricing         // see Classify
+	Params   int                // the number of the model's own parameters
+	Fixed    map[int]float64    // by entry of the full vector
+	Pricing  Pricing            // see Classify
+	Products []optimize.Product // likewise
 
 	builder    *statespace.Builder
 	passes     *passes

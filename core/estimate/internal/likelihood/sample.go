@@ -36,7 +36,7 @@ func (p *Problem) Thinned(every int) *Problem {
 
 // On is a copy of the problem on a panel with the same maturities, under the filter now in use.
 func (p *Problem) On(panel *core.Panel) *Problem {
-	other := &Problem{Model: p.Model, Desc: p.Desc, Settings: p.Settings, Params: p.Params, Fixed: maps.Clone(p.Fixed), Pricing: p.Pricing}
+	other := &Problem{Model: p.Model, Desc: p.Desc, Settings: p.Settings, Params: p.Params, Fixed: maps.Clone(p.Fixed), Pricing: p.Pricing, Products: p.Products}
 	other.bind(panel, p.passes.filter)
 	return other
 }

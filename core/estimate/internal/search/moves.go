@@ -32,7 +32,7 @@ func (s *search) perturb(ctx context.Context, sp optimize.Space, count int, g op
 // scattered draws starts around the given ones, in turn.
 func (s *search) scattered(sp optimize.Space, around []likelihood.Start, count int, size float64) (starts []likelihood.Start) {
 	for k := range count {
-		starts = append(starts, likelihood.Start{X: sp.Perturbed(around[k%len(around)].X, size, s.rng)})
+		starts = append(starts, likelihood.Start{X: s.Straightened(sp).Perturbed(around[k%len(around)].X, size, s.rng)})
 	}
 	return starts
 }
@@ -199,7 +199,7 @@ func (s *search) startAfresh(ctx context.Context, sp optimize.Space, first []lik
 			for _, from := range first {
 				x := s.Vector(from.X[:s.Params], noise)
 				if k > 1 {
-					x = held.Perturbed(x, 0.7, s.rng)
+					x = s.Straightened(held).Perturbed(x, 0.7, s.rng)
 				}
 				starts = append(starts, likelihood.Start{X: x})
 			}

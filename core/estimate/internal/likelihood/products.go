@@ -1,0 +1,66 @@
+package likelihood
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
+)
+
+// findProducts pairs each parameter whose effect on the Q drift is in proportion to a positive one
+// with that one, as a mean's is to its speed in κ·(μ − x).
+func (p *Problem) findProducts(ctx context.Context) ([]optimize.Product, error) {
+	var pairs []optimize.Product
+	batch := core.Batch{}
+	for i, speed := range p.Desc.Params {
+		for j, mean := range p.Desc.Params {
+			if speed.Domain != core.Positive || speed.Physical || mean.Domain != core.Real || mean.Physical {
+				continue
+			}
+			pairs = append(pairs, optimize.Product{Speed: i, Mean: j})
+			for corner := range 4 {
+				params := p.Desc.Defaults()
+				params[i] /= float64(1 + corner/2)
+				optimize.ParamAxis(j, mean).Move(params, 0.1*float64(corner%2))
+				batch.Params = append(batch.Params, params)
+			}
+		}
+	}
+	if pairs == nil {
+		return nil, nil
+	}
+	evals, err := core.Evaluate(ctx, p.Model, p.Desc, batch)
+	if err != nil {
+		return nil, optimize.IgnoreRejection(err)
+	}
+	var products []optimize.Product
+	for k, pair := range pairs {
+		taken := slices.ContainsFunc(products, func(known optimize.Product) bool { return known.Mean == pair.Mean })
+		if !taken && halves(evals[4*k:][:4]) {
+			products = append(products, pair)
+		}
+	}
+	return products, nil
+}
+
+// halves reports whether the drift changes half as much between the last two evaluations as between the first two.
+func halves(corners []core.Evaluation) bool {
+	var drifts core.Matrix
+	for _, e := range corners {
+		if e.Rejected != nil {
+			return false
+		}
+		drifts = append(drifts, slices.Concat(e.Spec.Q.Drift, e.Spec.Q.Reversion.Flat()))
+	}
+	floats.Sub(drifts[1], drifts[0])
+	floats.Sub(drifts[3], drifts[2])
+	floats.Scale(2, drifts[3])
+	return floats.Distance(drifts[1], drifts[3], math.Inf(1)) < 1e-9*floats.Norm(drifts[1], math.Inf(1))
+}
+
+// Straightened is the space in which a climb moves. See [optimize.Space.WithProducts].
+func (p *Problem) Straightened(s optimize.Space) optimize.Space { return s.WithProducts(p.Products) }
