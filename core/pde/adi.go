@@ -45,6 +45,8 @@ func newADI(op *operator) *adi {
 	return s
 }
 
+func (s *adi) systems() []*lineSystems { return []*lineSystems{s.first, s.second} }
+
 func (s *adi) prepare(_ context.Context, dt float64) error {
 	s.setStep(dt)
 	return nil
@@ -104,5 +106,14 @@ func (l *lineSystems) solve(x []float64) {
 	if !l.idle() {
 		simd.SweepUp(x, l.factors[1], l.factors[0], l.lines)
 		simd.SweepDown(x, l.factors[2], l.lines)
+	}
+}
+
+// solveTransposed is solve for the transposed systems, from the same factors.
+func (l *lineSystems) solveTransposed(x, ones []float64) {
+	if factors, n := l.factors.flat(), len(x); !l.idle() {
+		simd.SweepUp(x, ones, factors[2*n-l.lines:], l.lines)
+		simd.SweepDown(x, factors[l.lines:], l.lines)
+		simd.Product(x, x, l.factors[1])
 	}
 }

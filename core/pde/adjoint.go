@@ -1,19 +1,21 @@
 package pde
 
-import (
-	"gonum.org/v1/gonum/floats"
+import "github.com/tenor-rates/tenor/core/internal/simd"
 
-	"github.com/tenor-rates/tenor/core/internal/simd"
-)
+// adjoint is that of a scheme.
+type adjoint interface {
+	// undoLeg adds dEnd to the derivatives in the prices, and goes back from the last of the times to the
+	// first. start holds the prices then, and is nil at time zero.
+	undoLeg(start, dEnd, times []float64)
+	inTerms() terms
+}
 
 // adiAdjoint carries a function's derivatives in the prices back through the steps of [adi.advance],
 // and gathers its derivatives in the operator.
 type adiAdjoint struct {
 	forward *adi
-	// The transposes of the forward scheme's operators.
-	whole         *stencil
-	first, second *lineSystems
-	dt            float64
+	whole   *stencil // the transpose of the forward scheme's
+	ones    []float64
 
 	prices, dPrices field
 	tape            []stepRecord
@@ -34,10 +36,11 @@ type stepRecord struct {
 
 const fieldsAStep = 5
 
-func newADIAdjoint(op *operator, steps int) *adiAdjoint {
-	n, forward := op.size(), newADI(op)
-	a := &adiAdjoint{forward: forward, whole: op.newStencil(), dWhole: op.newStencil(), prices: op.newField(), dPrices: op.newField(),
-		first: forward.first.transpose(op), second: forward.second.transpose(op), tape: make([]stepRecord, steps)}
+func newADIAdjoint(forward *adi, steps int) *adiAdjoint {
+	op := forward.op
+	n := op.size()
+	a := &adiAdjoint{forward: forward, whole: op.newStencil(), ones: op.ones(), dWhole: op.newStencil(), prices: op.newField(), dPrices: op.newField(),
+		tape: make([]stepRecord, steps)}
 	for l, line := range forward.whole.lines {
 		for k, weights := range line {
 			shifted(a.whole.lines[2-l][2-k], weights, (l-1)*op.nx+k-1)
@@ -71,45 +74,39 @@ func shifted(dst, weights []float64, by int) {
 	}
 }
 
-func (l *lineSystems) transpose(op *operator) *lineSystems {
-	b := bandOf(op.arena.zeros(3 * op.size()))
-	for k, weights := range l.a {
-		shifted(b[2-k], weights, (k-1)*l.lines)
+func (a *adiAdjoint) undoLeg(start, dEnd, times []float64) {
+	simd.AddScaled(a.dPrices.values, 1, dEnd)
+	if copy(a.prices.values, start); start == nil {
+		copy(a.prices.values, a.ones)
 	}
-	return op.newLineSystems(b, l.lines)
-}
-
-// undoLeg goes back from the last of the times to the first, when the prices were start, or ones.
-func (a *adiAdjoint) undoLeg(start, times []float64) {
-	clear(a.prices.values[copy(a.prices.values, start):])
-	if start == nil {
-		floats.AddConst(1, a.prices.values)
-	}
-	tape := a.tape[:len(times)-1]
-	for i := range tape {
+	tape, setStep := a.tape[:len(times)-1], func(i int) {
 		if dt := times[i+1] - times[i]; !sameTime(dt, a.forward.dt) {
 			a.forward.setStep(dt)
 		}
+	}
+	for i := range tape {
+		setStep(i)
 		copy(tape[i].start.values, a.prices.values)
 		a.forward.advance(a.prices, &tape[i].stages)
 	}
 	for i := len(tape) - 1; i >= 0; i-- {
-		if dt := times[i+1] - times[i]; !sameTime(dt, a.dt) {
-			a.dt = dt
-			a.first.factor(adiTheta * dt)
-			a.second.factor(adiTheta * dt)
-		}
-		a.undoStep(&tape[i])
+		setStep(i)
+		a.undoCorrector()
+		a.undoPredictor(&tape[i])
 	}
 }
 
-// undoStep keeps the stages' derivatives per unit of dt.
-func (a *adiAdjoint) undoStep(r *stepRecord) {
-	op, dt, dPrices := a.forward.op, a.dt, a.dPrices.values
-	dSlope, dCorrection := a.dRight[0], a.dRight[1]
-	copy(a.dSecond[1], dPrices)
+// undoCorrector leaves the derivatives in the predictor in dSecond[0]. The stages' derivatives are per unit of dt.
+func (a *adiAdjoint) undoCorrector() {
+	copy(a.dSecond[1], a.dPrices.values)
 	a.undoSolve(1)
-	a.whole.apply(a.dSecond[0], dPrices, dCorrection, dt/2, -1)
+	a.whole.apply(a.dSecond[0], a.dPrices.values, a.dRight[1], a.forward.dt/2, -1)
+}
+
+// undoPredictor goes on to the step's start, and gathers the derivatives in the operator.
+func (a *adiAdjoint) undoPredictor(r *stepRecord) {
+	op, dt, dPrices := a.forward.op, a.forward.dt, a.dPrices.values
+	dSlope, dCorrection := a.dRight[0], a.dRight[1]
 	a.undoSolve(0)
 	simd.AddScaled(dSlope.values, 1, dCorrection.values)
 	a.whole.apply(dPrices, dPrices, dSlope, dt, 0)
@@ -131,9 +128,9 @@ func (a *adiAdjoint) undoStep(r *stepRecord) {
 
 func (a *adiAdjoint) undoSolve(stage int) {
 	op := a.forward.op
-	a.second.solve(a.dSecond[stage])
+	a.forward.second.solveTransposed(a.dSecond[stage], a.ones)
 	simd.Transpose(a.dTurned[stage], a.dSecond[stage], op.ny, op.nx)
-	a.first.solve(a.dTurned[stage])
+	a.forward.first.solveTransposed(a.dTurned[stage], a.ones)
 	simd.Transpose(a.dRight[stage].values, a.dTurned[stage], op.nx, op.ny)
 }
 
@@ -160,5 +157,6 @@ func (a *adiAdjoint) inTerms() terms {
 			simd.AddProduct(d.covariance, dAlong, op.first[1][l])
 		}
 	}
+	op.clearEdges(d.covariance)
 	return d
 }

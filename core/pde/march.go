@@ -20,6 +20,8 @@ type scheme interface {
 type method struct {
 	// exact says that the scheme has no error in time, and so strides from maturity to maturity.
 	exact bool
+	// logarithmic says that the scheme advances the prices' logarithms.
+	logarithmic bool
 	// fits, if set, refuses a grid on which the scheme's matrices would be too large.
 	fits  func(nx, ny float64) error
 	start func(op *operator) scheme
@@ -57,15 +59,18 @@ func (m method) solve(ctx context.Context, problem core.PDEProblem, grid core.Gr
 func (m method) march(ctx context.Context, problem core.PDEProblem, nodes *mesh, times, maturities []float64) ([]float64, error) {
 	a := newArena()
 	defer a.release()
-	op, err := nodes.operator(problem, a)
+	op, err := nodes.operator(problem, a, m.logarithmic)
 	if err != nil {
 		return nil, err
 	}
 	if m.exact {
 		times = maturities
 	}
-	s, u := m.start(op), op.newField()
-	floats.AddConst(1, u.values)
+	s, u, check := m.start(op), op.newField(), op.checkLogarithms
+	if !m.logarithmic {
+		floats.AddConst(1, u.values)
+		check = op.checkBounded
+	}
 	prices, done := make([]float64, 0, len(maturities)*op.size()), 0
 	var now, dt float64
 	for _, next := range times {
@@ -82,7 +87,7 @@ func (m method) march(ctx context.Context, problem core.PDEProblem, nodes *mesh,
 			return nil, err
 		}
 		for now = next; sameTime(now, maturities[done]); {
-			if err := op.checkBounded(u.values, now); err != nil {
+			if err := check(u.values, now); err != nil {
 				return nil, err
 			}
 			if prices, done = append(prices, u.values...), done+1; done == len(maturities) {
@@ -93,11 +98,13 @@ func (m method) march(ctx context.Context, problem core.PDEProblem, nodes *mesh,
 	return nil, core.Invalidf("the grid's times end before the maturity %g", maturities[done])
 }
 
-// checkBounded holds prices to the maximum principle, with room for the overshoot of a stable
-// scheme where the rate is huge.
+// overshoot is the factor by which a stable scheme's prices may pass their bound where the rate is huge.
+const overshoot = 1.5
+
+// checkBounded holds prices to the maximum principle.
 func (op *operator) checkBounded(prices []float64, time float64) error {
 	bound := math.Exp(max(-op.leastRate, 0)*time) * (1 + time*floats.Norm(op.source, math.Inf(1)))
-	limit := min(1.5*bound, math.MaxFloat64)
+	limit := min(overshoot*bound, math.MaxFloat64)
 	for _, u := range prices {
 		if !(math.Abs(u) <= limit) {
 			return core.Invalidf("%w: a %g-year price is %.3g, and none can exceed %.3g; use more time steps and nodes, or the solver mol-krylov",

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/simd"
 )
@@ -26,7 +28,7 @@ type operator struct {
 	terms terms
 	// along holds each state's drift, its diffusion and its share of the rate.
 	along [2]band
-	// covariance multiplies the mixed derivative. It is nil if it vanishes.
+	// covariance multiplies the mixed derivative, which the edges go without. It is nil if it vanishes.
 	covariance []float64
 	source     []float64 // may be nil
 	leastRate  float64
@@ -56,10 +58,11 @@ func differences(axis []float64) []difference {
 }
 
 func newOperator(problem core.PDEProblem, grid core.Grid) (*operator, error) {
-	return newMesh(grid.Axes, problem.Kinks).operator(problem, new(arena))
+	return newMesh(grid.Axes, problem.Kinks).operator(problem, new(arena), false)
 }
 
-func (m *mesh) operator(problem core.PDEProblem, a *arena) (op *operator, err error) {
+// operator makes the rate a source if the equation is for log prices. The problem must then have none of its own.
+func (m *mesh) operator(problem core.PDEProblem, a *arena, logarithmic bool) (op *operator, err error) {
 	op = &operator{mesh: m, arena: a, terms: newTerms(a.scratch(termsANode * m.size()))}
 	if op.leastRate, err = m.setRate(op.terms, problem.Rate); err != nil {
 		return nil, err
@@ -72,7 +75,12 @@ func (m *mesh) operator(problem core.PDEProblem, a *arena) (op *operator, err er
 	}
 	m.setDynamics(op.terms, problem.Dynamics)
 	if slices.ContainsFunc(op.terms.covariance, func(v float64) bool { return v != 0 }) {
-		op.covariance = op.terms.covariance
+		op.covariance = a.scratch(m.size())
+		copy(op.covariance, op.terms.covariance)
+		m.clearEdges(op.covariance)
+	}
+	if logarithmic {
+		op.source = a.zeros(m.size())
 	}
 	for state := range op.along {
 		op.along[state] = bandOf(a.scratch(3 * m.size()))
@@ -80,7 +88,11 @@ func (m *mesh) operator(problem core.PDEProblem, a *arena) (op *operator, err er
 			simd.Product(weights, op.terms.drift[state], m.first[state][k])
 			simd.AddProduct(weights, op.terms.variance[state], m.halfSecond[state][k])
 		}
-		simd.AddScaled(op.along[state][1], -1, op.terms.rate[state])
+		if logarithmic {
+			simd.AddScaled(op.source, -1, op.terms.rate[state])
+		} else {
+			simd.AddScaled(op.along[state][1], -1, op.terms.rate[state])
+		}
 	}
 	return op, nil
 }
@@ -125,6 +137,12 @@ type field struct{ padded, values []float64 }
 func (op *operator) newField() field {
 	padded := op.arena.zeros(op.size() + 2*op.nx + 2)
 	return field{padded, padded[op.nx+1:][:op.size()]}
+}
+
+func (op *operator) ones() []float64 {
+	ones := op.arena.zeros(op.size())
+	floats.AddConst(1, ones)
+	return ones
 }
 
 // addTo adds the stencil's action on u to dst.

@@ -20,6 +20,8 @@ type Plan struct {
 	// extrapolate asks for two solves: one on every other node with these steps, and one on all
 	// nodes with shorter steps.
 	extrapolate bool
+	// logarithmic asks [ADI] to solve for the prices' logarithms.
+	logarithmic bool
 	// refine interpolates each state from the coarse grid to the fine.
 	refine [2]rowMap
 	// meshes are those of the fine and the coarse grid, kept from the first solve.
@@ -76,6 +78,15 @@ func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, er
 	return p, nil
 }
 
+// InLogarithms returns the plan with the same grids on which [ADI] solves for the logarithms of the
+// prices. A solve takes about twice as long. It is far more accurate where prices span many orders of
+// magnitude, and it may fail where a rate such as x⁵⁸ shoots up.
+func (p *Plan) InLogarithms() *Plan {
+	other := *p
+	other.logarithmic = true
+	return &other
+}
+
 // Grid returns a copy of the finest grid that the plan gives to a solver.
 func (p *Plan) Grid(solver core.PDESolver) core.Grid {
 	if !p.extrapolate {
@@ -126,6 +137,9 @@ func (p *Plan) Size() int {
 // without a source; otherwise the trace is nil. The curve keeps its coefficients in the storage
 // given, which must hold [Plan.Size] values.
 func (p *Plan) Trace(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, storage []float64) (curve *Curve, trace *Trace, err error) {
+	if _, adi := solver.(ADI); p.logarithmic && (!adi || problem.Source != nil) {
+		return nil, nil, core.Invalidf("only the solver adi takes a plan in logarithms, and only for a problem without a source")
+	}
 	trace = &Trace{plan: p, problem: problem}
 	grids := []core.Grid{p.Grid(solver)}
 	if parts, _ := stepParts(solver); p.extrapolate {
@@ -153,7 +167,11 @@ func (p *Plan) prices(ctx context.Context, solver core.PDESolver, problem core.P
 		if p.meshes[g].Load() == nil {
 			p.meshes[g].Store(newMesh(grid.Axes, problem.Kinks))
 		}
-		return adiMethod.march(ctx, problem, p.meshes[g].Load().withKinks(problem.Kinks), grid.Times, p.maturities)
+		m := adiMethod
+		if p.logarithmic {
+			m = logADIMethod
+		}
+		return m.march(ctx, problem, p.meshes[g].Load().withKinks(problem.Kinks), grid.Times, p.maturities)
 	}
 	surfaces, err := solver.Solve(ctx, problem, grid, p.maturities)
 	if err != nil {

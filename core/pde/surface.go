@@ -67,30 +67,37 @@ func (s *surfaces) extrapolated(prices [2][]float64) (turned, correction []float
 
 const leastPrice = 1e-200
 
-// curve marks as lost the nodes where a price is not positive, or the two grids are far apart.
 func (p *Plan) curve(prices [2][]float64, coefficients []float64) *Curve {
-	const largestCorrection = 0.2
 	s := p.surfaces(newArena())
 	defer s.arena.release()
 	c := &Curve{axes: p.splines, maturities: s.width, coefficients: coefficients}
 	yields, correction := s.extrapolated(prices)
-	for at, u := range yields {
-		if u > leastPrice && math.Abs(correction[at]) <= largestCorrection*u {
-			continue
-		}
-		if c.lost == nil {
-			c.lost = make([]bool, s.nx*s.ny)
-		}
-		// The size of the noise is a tamer stand-in than a fixed floor.
-		yields[at], c.lost[at%s.ny*s.nx+at/(s.width*s.ny)] = math.Abs(u)+leastPrice, true
+	if !p.logarithmic {
+		c.lost = s.takeLogarithms(yields, correction)
 	}
-	simd.Log(yields)
 	s.perYear(yields)
 	row := s.fit[0].outputs() * s.width
 	lines := s.arena.scratch(row * s.ny)
 	s.fit[0].apply(lines, yields, s.width*s.ny)
 	s.fit[1].apply(c.coefficients, s.transposed(lines, s.ny), row)
 	return c
+}
+
+// takeLogarithms marks as lost the nodes where a price is not positive, or the two grids are far apart.
+func (s *surfaces) takeLogarithms(turned, correction []float64) (lost []bool) {
+	const largestCorrection = 0.2
+	for at, u := range turned {
+		if u > leastPrice && math.Abs(correction[at]) <= largestCorrection*u {
+			continue
+		}
+		if lost == nil {
+			lost = make([]bool, s.nx*s.ny)
+		}
+		// The size of the noise is a tamer stand-in than a fixed floor.
+		turned[at], lost[at%s.ny*s.nx+at/(s.width*s.ny)] = math.Abs(u)+leastPrice, true
+	}
+	simd.Log(turned)
+	return lost
 }
 
 // perYear divides turned values by minus their maturity.
@@ -111,10 +118,12 @@ func (s *surfaces) pullBack(prices [2][]float64, dCoefficients []float64) (dPric
 	s.fit[1].pullBack(dLines, dCoefficients, row)
 	s.fit[0].pullBack(dTurned, s.transposed(dLines, row), s.width*s.ny)
 	s.perYear(dTurned)
-	turned, _ := s.extrapolated(prices)
-	for at, u := range turned {
-		if dTurned[at] != 0 {
-			dTurned[at] /= u + math.Copysign(leastPrice, u)
+	if !s.logarithmic {
+		turned, _ := s.extrapolated(prices)
+		for at, u := range turned {
+			if dTurned[at] != 0 {
+				dTurned[at] /= u + math.Copysign(leastPrice, u)
+			}
 		}
 	}
 	if dPrices[0] = s.transposed(dTurned, s.width*s.ny); !s.extrapolate {

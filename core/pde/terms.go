@@ -43,6 +43,15 @@ func newMesh(axes, kinks [][]float64) *mesh {
 
 func (m *mesh) size() int { return m.nx * m.ny }
 
+// clearEdges zeroes the values on the edges of the domain.
+func (m *mesh) clearEdges(values []float64) {
+	clear(values[:m.nx])
+	clear(values[m.size()-m.nx:])
+	for at := m.nx; at < m.size(); at += m.nx {
+		values[at-1], values[at] = 0, 0
+	}
+}
+
 // withKinks returns the mesh for the same nodes and other kinks.
 func (m *mesh) withKinks(kinks [][]float64) *mesh {
 	if slices.EqualFunc(m.kinks, kinks, slices.Equal) {
@@ -81,10 +90,10 @@ func (m *mesh) setDynamics(t terms, d core.Dynamics) {
 			driftX[i], driftY[i], varianceX[i], varianceY[i], covariance[i] = f.drift[0].at(x, y), f.drift[1].at(x, y), xx, yy, xy
 		}
 		for _, i := range [2]int{0, m.nx - 1} {
-			driftX[i], covariance[i] = edgeDrift(driftX[i], varianceX[i], m.axes[0], i), 0
+			driftX[i] = edgeDrift(driftX[i], varianceX[i], m.axes[0], i)
 		}
 		for i := 0; m.ny > 1 && (j == 0 || j == m.ny-1) && i < m.nx; i++ {
-			driftY[i], covariance[i] = edgeDrift(driftY[i], varianceY[i], m.axes[1], j), 0
+			driftY[i] = edgeDrift(driftY[i], varianceY[i], m.axes[1], j)
 		}
 	}
 }

@@ -37,7 +37,11 @@ func longestLeg(stops []int) (steps int) {
 
 // fits reports whether the adjoint's record of one leg is of a reasonable size.
 func (t *Trace) fits() bool {
-	return fieldsAStep*longestLeg(t.stops(0))*(len(t.prices[0])/len(t.plan.maturities)) <= maxValues/2
+	fields := fieldsAStep
+	if t.plan.logarithmic {
+		fields *= 3
+	}
+	return fields*longestLeg(t.stops(0))*(len(t.prices[0])/len(t.plan.maturities)) <= maxValues/2
 }
 
 // Sensitivity holds a function's derivatives in the equation's coefficients at every node. It is
@@ -77,12 +81,18 @@ func (t *Trace) onGrid(ctx context.Context, g int, dPrices []float64) (s gridSen
 	a := newArena()
 	defer a.release()
 	s.mesh = t.plan.meshes[g].Load().withKinks(t.problem.Kinks)
-	op, err := s.mesh.operator(t.problem, a)
+	op, err := s.mesh.operator(t.problem, a, t.plan.logarithmic)
 	if err != nil {
 		return s, err
 	}
 	n, stops := op.size(), t.stops(g)
-	adjoint, times := newADIAdjoint(op, longestLeg(stops)), append([]float64{0}, t.times[g]...)
+	times := append([]float64{0}, t.times[g]...)
+	var adjoint adjoint
+	if t.plan.logarithmic {
+		adjoint = newLogAdjoint(op, longestLeg(stops))
+	} else {
+		adjoint = newADIAdjoint(newADI(op), longestLeg(stops))
+	}
 	for m := len(stops) - 2; m >= 0; m-- {
 		if err := ctx.Err(); err != nil {
 			return s, err
@@ -91,8 +101,7 @@ func (t *Trace) onGrid(ctx context.Context, g int, dPrices []float64) (s gridSen
 		if m > 0 {
 			start = t.prices[g][(m-1)*n:][:n]
 		}
-		simd.AddScaled(adjoint.dPrices.values, 1, dPrices[m*n:])
-		adjoint.undoLeg(start, times[stops[m]:stops[m+1]+1])
+		adjoint.undoLeg(start, dPrices[m*n:], times[stops[m]:stops[m+1]+1])
 	}
 	s.base, s.gradients = newTerms(slices.Concat(op.terms.ofDynamics, op.terms.ofRate)), adjoint.inTerms()
 	return s, nil

@@ -46,21 +46,23 @@ func TestSensitivityMatchesDifferencesOfSolves(t *testing.T) {
 		problem := func() core.PDEProblem { return flexible(append([]float64{}, params...), c.states, c.squareRoot) }
 		c.request.Maturities, c.request.States = []float64{0.25, 1, 12}, core.Matrix{[]float64{0.01, -0.005}[:c.states]}
 		plan := testkit.Must(pde.Price(t.Context(), pde.ADI{}, problem(), c.request)).Plan
-		curve, trace, err := plan.Trace(t.Context(), pde.ADI{}, problem(), make([]float64, plan.Size()))
-		if err != nil {
-			t.Fatal(err)
-		}
-		random, weights := rand.New(rand.NewPCG(7, 8)), make([]float64, len(curve.Coefficients()))
-		for i := range weights {
-			weights[i] = random.NormFloat64()
-		}
-		sensitivity := testkit.Must(trace.Sensitivity(t.Context(), weights))
-		for i := range params {
-			h := 1e-4 * params[i]
-			got := derivative(&params[i], h, func() float64 { return testkit.Must(sensitivity.Change(problem())) })
-			want := derivative(&params[i], h, func() float64 { return floats.Dot(weights, solve(t, plan, pde.ADI{}, problem()).Coefficients()) })
-			if !(math.Abs(got-want) <= 1e-5+1e-6*math.Abs(want)) {
-				t.Errorf("%s, parameter %d: got %.10g, want %.10g", name, i, got, want)
+		for name, plan := range map[string]*pde.Plan{name: plan, name + " in logarithms": plan.InLogarithms()} {
+			curve, trace, err := plan.Trace(t.Context(), pde.ADI{}, problem(), make([]float64, plan.Size()))
+			if err != nil {
+				t.Fatal(err)
+			}
+			random, weights := rand.New(rand.NewPCG(7, 8)), make([]float64, len(curve.Coefficients()))
+			for i := range weights {
+				weights[i] = random.NormFloat64()
+			}
+			sensitivity := testkit.Must(trace.Sensitivity(t.Context(), weights))
+			for i := range params {
+				h := 1e-4 * params[i]
+				got := derivative(&params[i], h, func() float64 { return testkit.Must(sensitivity.Change(problem())) })
+				want := derivative(&params[i], h, func() float64 { return floats.Dot(weights, solve(t, plan, pde.ADI{}, problem()).Coefficients()) })
+				if !(math.Abs(got-want) <= 1e-5+1e-6*math.Abs(want)) {
+					t.Errorf("%s, parameter %d: got %.10g, want %.10g", name, i, got, want)
+				}
 			}
 		}
 	}

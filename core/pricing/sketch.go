@@ -26,12 +26,18 @@ func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturitie
 	}
 	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
 	_, err := plan.eachBlock(e, func(b int, part *solved) error {
-		return plan.sketchBlock(ctx, part, columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b), levels, settings.Rough)
+		own, toleranceBP := columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b)
+		if _, adi := plan.solver.(pde.ADI); adi {
+			if err := plan.sketchBlock(ctx, part, own, toleranceBP, levels, settings.Rough, true); !errors.Is(err, core.ErrInvalid) {
+				return err
+			}
+		}
+		return plan.sketchBlock(ctx, part, own, toleranceBP, levels, settings.Rough, false)
 	})
 	return plan, err
 }
 
-func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int, rough bool) error {
+func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int, rough, logarithmic bool) error {
 	// A level cuts the error about fourfold, so the coarser one's is a third more than the change.
 	const errorPerChange, usualGain, greatestGain, mostFailures = 1.4, 3, 8, 3
 	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
@@ -55,6 +61,9 @@ func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix
 		fine, err := newPlan(part.problem, p.maturities, states, level)
 		if err != nil {
 			return err
+		}
+		if logarithmic {
+			fine = fine.InLogarithms()
 		}
 		var yields core.Matrix
 		curve, err := fine.Solve(ctx, p.solver, part.problem)

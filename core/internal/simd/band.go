@@ -59,3 +59,22 @@ func Transpose(dst, src []float64, rows, cols int) {
 		}
 	}
 }
+
+// Combine sets dst to base + weight·a·b, element by element.
+func Combine(dst, base []float64, weight float64, a, b []float64) {
+	n := len(dst)
+	base, a, b = base[:n], a[:n], b[:n]
+	for i := combineVector(dst, base, weight, a, b); i < n; i++ {
+		dst[i] = base[i] + weight*a[i]*b[i]
+	}
+}
+
+// CombineBand is [Combine] with b = A·x. band holds A's three rows, which read x at i, i + stride and
+// i + 2·stride.
+func CombineBand(dst, base []float64, weight float64, a, band, x []float64, stride int) {
+	n := len(dst)
+	base, a, band, x = base[:n], a[:n], band[:3*n], x[:n+2*stride]
+	for i := combineBandVector(dst, base, weight, a, band, x, stride); i < n; i++ {
+		dst[i] = base[i] + weight*a[i]*(band[i]*x[i]+band[n+i]*x[i+stride]+band[2*n+i]*x[i+2*stride])
+	}
+}

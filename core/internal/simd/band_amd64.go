@@ -63,3 +63,25 @@ func transposeVector(dst, src []float64, rows, cols int) bool {
 	}
 	return true
 }
+
+//go:noescape
+func combineAVX(dst, base, a, b *float64, n int, weight float64)
+
+//go:noescape
+func combineBandAVX(dst, base, a, band, x *float64, n, row, stride int, weight float64)
+
+func combineVector(dst, base []float64, weight float64, a, b []float64) int {
+	n := vectorPart(len(dst))
+	if n > 0 {
+		combineAVX(&dst[0], &base[0], &a[0], &b[0], n, weight)
+	}
+	return n
+}
+
+func combineBandVector(dst, base []float64, weight float64, a, band, x []float64, stride int) int {
+	n := vectorPart(len(dst))
+	if n > 0 {
+		combineBandAVX(&dst[0], &base[0], &a[0], &band[0], &x[0], n, len(dst), stride, weight)
+	}
+	return n
+}

@@ -108,3 +108,57 @@ block:
 done:
 	VZEROUPPER
 	RET
+
+// func combineAVX(dst, base, a, b *float64, n int, weight float64)
+TEXT ·combineAVX(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), DI
+	MOVQ         base+8(FP), BX
+	MOVQ         a+16(FP), R8
+	MOVQ         b+24(FP), R9
+	MOVQ         n+32(FP), CX
+	VBROADCASTSD weight+40(FP), Y14
+	XORQ         AX, AX
+
+next:
+	VMULPD      (R8)(AX*8), Y14, Y0
+	VMOVUPD     (BX)(AX*8), Y1
+	VFMADD231PD (R9)(AX*8), Y0, Y1
+	VMOVUPD     Y1, (DI)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JL          next
+	VZEROUPPER
+	RET
+
+// func combineBandAVX(dst, base, a, band, x *float64, n, row, stride int, weight float64)
+TEXT ·combineBandAVX(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), DI
+	MOVQ         base+8(FP), BX
+	MOVQ         a+16(FP), R13
+	MOVQ         band+24(FP), R8
+	MOVQ         x+32(FP), SI
+	MOVQ         n+40(FP), CX
+	MOVQ         row+48(FP), AX
+	MOVQ         stride+56(FP), DX
+	VBROADCASTSD weight+64(FP), Y14
+	LEAQ         (R8)(AX*8), R9
+	LEAQ         (R9)(AX*8), R10
+	LEAQ         (SI)(DX*8), R11
+	LEAQ         (R11)(DX*8), R12
+	XORQ         AX, AX
+
+next:
+	VMOVUPD     (SI)(AX*8), Y0
+	VMOVUPD     (R11)(AX*8), Y1
+	VMOVUPD     (R12)(AX*8), Y2
+	VMULPD      (R8)(AX*8), Y0, Y0
+	VFMADD231PD (R9)(AX*8), Y1, Y0
+	VFMADD231PD (R10)(AX*8), Y2, Y0
+	VMULPD      (R13)(AX*8), Y14, Y3
+	VFMADD213PD (BX)(AX*8), Y3, Y0
+	VMOVUPD     Y0, (DI)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JL          next
+	VZEROUPPER
+	RET

@@ -48,6 +48,19 @@ func TestBandKernelsMatchPlainLoops(t *testing.T) {
 			}
 			compare("SweepDown")
 
+			Combine(got, a, 0.3, b, c)
+			for i := range want {
+				want[i] = a[i] + 0.3*b[i]*c[i]
+			}
+			compare("Combine")
+
+			band, wide := draw(3*n), draw(n+2*cols)
+			CombineBand(got, a, 0.3, b, band, wide, cols)
+			for i := range want {
+				want[i] = a[i] + 0.3*b[i]*(band[i]*wide[i]+band[n+i]*wide[i+cols]+band[2*n+i]*wide[i+2*cols])
+			}
+			compare("CombineBand")
+
 			Transpose(got, a, rows, cols)
 			for i, v := range a {
 				want[i%cols*rows+i/cols] = v
