@@ -61,8 +61,12 @@ func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
 	if m.top.Walls == nil { // otherwise this is no maximum, and the usual formulas do not hold
 		m.uncertainty, err = inference.At(ctx, p.Problem, m.top.At, inference.Estimator(p.options.Covariance))
 	}
+	if optimize.IgnoreRejection(err) != nil {
+		return nil, err
+	}
+	m.top.At, err = p.Settled(ctx, m.top.At)
 	m.evaluations = p.Evaluations()
-	return m, optimize.IgnoreRejection(err)
+	return m, err
 }
 
 func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error) {

@@ -22,10 +22,12 @@ func (a *arena) zeros(n int) []float64 {
 
 // scratch is zeros for a caller who will overwrite every value.
 func (a *arena) scratch(n int) []float64 {
-	if a.used += n; a.used > len(a.memory) {
+	const cacheLine = 8 // vectors that straddle two load more slowly
+	from := a.used
+	if a.used += (n + cacheLine - 1) / cacheLine * cacheLine; a.used > len(a.memory) {
 		return make([]float64, n)
 	}
-	return a.memory[a.used-n : a.used : a.used]
+	return a.memory[from : from+n : from+n]
 }
 
 func (a *arena) release() {

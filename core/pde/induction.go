@@ -22,7 +22,7 @@ type Induction struct {
 // until a horizon. Levels are as in [NewPlan]. Each cell is cut into parts, so that the grids of one
 // and two parts can be extrapolated.
 func NewInduction(problem core.PDEProblem, state []float64, first, horizon float64, level, parts int) (*Induction, error) {
-	l, err := newLayout(problem, slices.Compact([]float64{first, horizon}), core.Matrix{state})
+	l, err := newLayout(problem, slices.Compact([]float64{first, horizon}), core.Matrix{state}, false)
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,8 @@ const (
 	firstStep = 0.35
 	// firstMargin is the domain's margin at level 0, in standard deviations. A level adds one.
 	firstMargin = 3.5
+	// firstWall is the excess rate at which a domain for log prices ends at level 0.
+	firstWall = 2.0
 )
 
 // outlook is one state's distribution at some horizon, from some start.
@@ -31,15 +33,19 @@ type axisLayout struct {
 	least float64
 	// bottom is the floor of a square-root state, or −∞.
 	bottom float64
+	// probes are states along the axis, and excess is the rate at each, less the highest among the states asked for.
+	probes, excess []float64
 }
 
 // layout is what decides a problem's grids, at every level.
 type layout struct {
 	axes       []*axisLayout
 	maturities []float64
+	// logarithmic says that the grids are for log prices.
+	logarithmic bool
 }
 
-func newLayout(problem core.PDEProblem, maturities []float64, states core.Matrix) (*layout, error) {
+func newLayout(problem core.PDEProblem, maturities []float64, states core.Matrix, logarithmic bool) (*layout, error) {
 	if err := checkProblem(problem); err != nil {
 		return nil, err
 	}
@@ -53,7 +59,7 @@ func newLayout(problem core.PDEProblem, maturities []float64, states core.Matrix
 	f := newDiffusion(problem.Dynamics)
 	low, high := boundingBox(states)
 	corners := []point{low, high, {low[0], high[1]}, {high[0], low[1]}}
-	l := &layout{maturities: slices.Clone(maturities)}
+	l := &layout{maturities: slices.Clone(maturities), logarithmic: logarithmic}
 	for k := range n {
 		a := &axisLayout{bottom: f.floor(k), outlooks: []outlook{{mean: low[k]}, {mean: high[k]}}}
 		if low[k] < a.bottom {
@@ -145,6 +151,11 @@ func (a *axisLayout) place(low, high, shortDeviation float64, kinks []float64) {
 // focusOnWalls draws nodes to where a rate such as x⁵⁸ shoots up, and prices drop to nothing.
 func (l *layout) focusOnWalls(problem core.PDEProblem, centre point) error {
 	const probes, wallRate = 200, 0.3
+	// steep is the least number of e-fold rises that the domain could hold. Log prices follow even gentler ones.
+	steep := 20.0
+	if l.logarithmic {
+		steep = 5
+	}
 	states := core.NewMatrix(probes*len(l.axes), len(l.axes))
 	lines := core.NewMatrix(len(l.axes), probes)
 	for k, a := range l.axes {
@@ -160,14 +171,22 @@ func (l *layout) focusOnWalls(problem core.PDEProblem, centre point) error {
 	}
 	for k, a := range l.axes {
 		x, r := lines[k], rates[k*probes:][:probes]
-		base := floats.Min(r)
+		base, highest := floats.Min(r), math.Inf(-1)
+		for i := range x {
+			// The first two outlooks are the ends of the states asked for.
+			if x[min(i+1, probes-1)] >= a.outlooks[0].mean && x[max(i-1, 0)] <= a.outlooks[1].mean {
+				highest = max(highest, r[i])
+			}
+		}
+		a.probes, a.excess = x, slices.Clone(r)
+		floats.AddConst(-highest, a.excess)
 		for i := 1; i < probes; i++ {
 			lower, upper := min(r[i-1], r[i])-base, max(r[i-1], r[i])-base
 			if lower <= 0 || lower >= wallRate || upper < wallRate {
 				continue
 			}
 			// The distance over which the rate grows e-fold.
-			if scale := (x[i] - x[i-1]) / math.Log(upper/lower); 20*scale < x[probes-1]-x[0] {
+			if scale := (x[i] - x[i-1]) / math.Log(upper/lower); steep*scale < x[probes-1]-x[0] {
 				a.foci = append(a.foci, focus{x[i], 3 * scale})
 			}
 		}
@@ -184,11 +203,30 @@ func (l *layout) fineness(level int) float64 {
 	return size
 }
 
+// shortOfWalls ends an interval where the rate is so far above that of the states asked for that no
+// path beyond counts. Log prices fall too steeply there for any grid, and the edge continues them well.
+func (a *axisLayout) shortOfWalls(from, to, wall float64) (float64, float64) {
+	for i, x := range a.probes {
+		if a.excess[i] <= wall {
+			continue
+		}
+		if x > max(a.outlooks[1].mean, a.anchor) {
+			to = min(to, x)
+		} else if x < min(a.outlooks[0].mean, a.anchor) && math.IsInf(a.bottom, -1) {
+			from = max(from, x)
+		}
+	}
+	return from, to
+}
+
 // spans gives the cells of a level's coarser grid.
 func (l *layout) spans(level int) []span {
 	spans := make([]span, len(l.axes))
 	for k, a := range l.axes {
 		from, to := a.reach(firstMargin + float64(level))
+		if l.logarithmic {
+			from, to = a.shortOfWalls(from, to, firstWall*math.Pow(levelRatio, float64(level)))
+		}
 		spans[k] = a.cover(from, to, firstCell*l.fineness(level))
 	}
 	return spans

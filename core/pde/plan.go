@@ -32,24 +32,32 @@ type Plan struct {
 // domain holds the box around the states with a margin. Level 0 is the coarsest; each further
 // level costs about three times as much in two states, and cuts the error about fourfold.
 func NewPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
-	return newPlan(problem, maturities, states, level, 1)
+	return Style{}.Plan(problem, maturities, states, level)
 }
 
-// NewRoughPlan is [NewPlan] with time steps twice as long. Down to about 0.1 bp they add little to
-// the error of the nodes.
-func NewRoughPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
-	return newPlan(problem, maturities, states, level, 2)
+// Style holds the choices of a plan besides its level. The zero value is that of [NewPlan].
+type Style struct {
+	// LongSteps doubles the time steps. Down to about 0.1 bp they add little to the error of the nodes.
+	LongSteps bool
+	// Logarithmic solves for the logarithms of the prices, which only [ADI] can, and only without a source.
+	// That takes twice as long, and is far more accurate where prices span many orders of magnitude.
+	Logarithmic bool
 }
 
-func newPlan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int, stride float64) (*Plan, error) {
+// Plan is [NewPlan] in the style.
+func (s Style) Plan(problem core.PDEProblem, maturities []float64, states core.Matrix, level int) (*Plan, error) {
 	if level < 0 || level > maxLevel {
 		return nil, core.Invalidf("the level of resolution is %d, but must be from 0 to %d", level, maxLevel)
 	}
-	l, err := newLayout(problem, maturities, states)
+	l, err := newLayout(problem, maturities, states, s.Logarithmic)
 	if err != nil {
 		return nil, err
 	}
-	return l.plan(l.spans(level), growingSchedule(l.maturities, stride*firstStep*l.fineness(level)), true)
+	step := firstStep * l.fineness(level)
+	if s.LongSteps {
+		step *= 2
+	}
+	return l.plan(l.spans(level), growingSchedule(l.maturities, step), true)
 }
 
 func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, error) {
@@ -63,7 +71,7 @@ func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, er
 	if err := checkSize(nodes, floats.Sum(steps.counts), len(l.maturities)); err != nil {
 		return nil, err
 	}
-	p := &Plan{maturities: l.maturities, steps: steps, extrapolate: extrapolate, meshes: new([2]atomic.Pointer[mesh])}
+	p := &Plan{maturities: l.maturities, steps: steps, extrapolate: extrapolate, logarithmic: l.logarithmic, meshes: new([2]atomic.Pointer[mesh])}
 	for k, s := range spans {
 		axis := s.nodes(parts)
 		if !ascending(axis) {
@@ -76,15 +84,6 @@ func (l *layout) plan(spans []span, steps schedule, extrapolate bool) (*Plan, er
 		}
 	}
 	return p, nil
-}
-
-// InLogarithms returns the plan with the same grids on which [ADI] solves for the logarithms of the
-// prices. A solve takes about twice as long. It is far more accurate where prices span many orders of
-// magnitude, and it may fail where a rate such as x⁵⁸ shoots up.
-func (p *Plan) InLogarithms() *Plan {
-	other := *p
-	other.logarithmic = true
-	return &other
 }
 
 // Grid returns a copy of the finest grid that the plan gives to a solver.

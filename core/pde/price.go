@@ -64,7 +64,7 @@ func Price(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, 
 	if !(request.ToleranceBP >= 0) || math.IsInf(request.ToleranceBP, 1) {
 		return nil, core.Invalidf("the tolerance is %g bp, but must be positive and finite", request.ToleranceBP)
 	}
-	l, err := newLayout(problem, request.Maturities, request.States)
+	l, err := newLayout(problem, request.Maturities, request.States, false)
 	if err != nil {
 		return nil, err
 	}

@@ -46,7 +46,8 @@ func TestSensitivityMatchesDifferencesOfSolves(t *testing.T) {
 		problem := func() core.PDEProblem { return flexible(append([]float64{}, params...), c.states, c.squareRoot) }
 		c.request.Maturities, c.request.States = []float64{0.25, 1, 12}, core.Matrix{[]float64{0.01, -0.005}[:c.states]}
 		plan := testkit.Must(pde.Price(t.Context(), pde.ADI{}, problem(), c.request)).Plan
-		for name, plan := range map[string]*pde.Plan{name: plan, name + " in logarithms": plan.InLogarithms()} {
+		inLogarithms := testkit.Must(pde.Style{LongSteps: true, Logarithmic: true}.Plan(problem(), c.request.Maturities, c.request.States, 0))
+		for name, plan := range map[string]*pde.Plan{name: plan, name + " in logarithms": inLogarithms} {
 			curve, trace, err := plan.Trace(t.Context(), pde.ADI{}, problem(), make([]float64, plan.Size()))
 			if err != nil {
 				t.Fatal(err)

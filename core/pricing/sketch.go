@@ -26,72 +26,97 @@ func Sketch(ctx context.Context, model core.Model, e *core.Evaluation, maturitie
 	}
 	plan := &Plan{model: model, maturities: maturities, solver: settings.solver()}
 	_, err := plan.eachBlock(e, func(b int, part *solved) error {
-		own, toleranceBP := columns(states, part.states), settings.tolerance()*toleranceShare(e.Spec.Rate.Blocks, b)
-		if _, adi := plan.solver.(pde.ADI); adi {
-			if err := plan.sketchBlock(ctx, part, own, toleranceBP, levels, settings.Rough, true); !errors.Is(err, core.ErrInvalid) {
+		k := sketcher{Plan: plan, part: part, states: columns(states, part.states), rough: settings.Rough,
+			toleranceBP: settings.tolerance() * toleranceShare(e.Spec.Rate.Blocks, b)}
+		if _, k.logarithmic = plan.solver.(pde.ADI); k.logarithmic {
+			if err := k.choose(ctx, levels); !errors.Is(err, core.ErrInvalid) {
 				return err
 			}
+			k.logarithmic = false
 		}
-		return plan.sketchBlock(ctx, part, own, toleranceBP, levels, settings.Rough, false)
+		return k.choose(ctx, levels)
 	})
 	return plan, err
 }
 
-func (p *Plan) sketchBlock(ctx context.Context, part *solved, states core.Matrix, toleranceBP float64, levels int, rough, logarithmic bool) error {
+// sketcher adds one block's grids to a plan.
+type sketcher struct {
+	*Plan
+	part               *solved
+	states             core.Matrix
+	toleranceBP        float64
+	rough, logarithmic bool
+}
+
+// trial is a plan with its yields at the states, which are nil if the solve failed.
+type trial struct {
+	plan   *pde.Plan
+	yields []float64
+}
+
+func (k *sketcher) try(ctx context.Context, level int, longSteps bool) (t trial, err error) {
+	style := pde.Style{LongSteps: longSteps, Logarithmic: k.logarithmic}
+	if t.plan, err = style.Plan(k.part.problem, k.maturities, k.states, level); err != nil {
+		return t, err
+	}
+	var yields core.Matrix
+	curve, err := t.plan.Solve(ctx, k.solver, k.part.problem)
+	if err == nil {
+		yields, err = yieldmap.YieldsAt(curve, len(k.maturities), k.states)
+	}
+	if err == nil {
+		t.yields = yields.Flat()
+	} else if !errors.Is(err, core.ErrInvalid) {
+		return t, err
+	}
+	return t, nil
+}
+
+func (k *sketcher) choose(ctx context.Context, levels int) error {
 	// A level cuts the error about fourfold, so the coarser one's is a third more than the change.
-	const errorPerChange, usualGain, greatestGain, mostFailures = 1.4, 3, 8, 3
-	first := 2 * (2 - len(part.states)) // one state is cheap enough for finer grids
-	if len(part.states) == 1 {
+	const errorPerChange, usualGain, greatestGain, mostFailures = 1.4, 3, 8, 2
+	first := 2 * (2 - len(k.part.states)) // one state is cheap enough for finer grids
+	if len(k.part.states) == 1 {
 		levels += 2
-		if rough {
+		if k.rough {
 			first, levels = 1, levels+1
 		}
 	}
-	var coarse *pde.Plan
-	var coarseYields []float64
-	failures, newPlan := 0, pde.NewPlan
-	if rough {
-		newPlan = pde.NewRoughPlan
-	}
-	choose := func(plan *pde.Plan, errorBP float64) error {
-		p.blocks, p.Grids = append(p.blocks, plan), append(p.Grids, describeGrid(plan.Grid(p.solver), part.states, errorBP))
-		return nil
-	}
-	for level := first; level < first+levels; level++ {
-		fine, err := newPlan(part.problem, p.maturities, states, level)
+	var coarse trial
+	for level, failures := first, 0; level < first+levels; level++ {
+		fine, err := k.try(ctx, level, k.rough)
 		if err != nil {
 			return err
 		}
-		if logarithmic {
-			fine = fine.InLogarithms()
-		}
-		var yields core.Matrix
-		curve, err := fine.Solve(ctx, p.solver, part.problem)
-		if err == nil {
-			yields, err = yieldmap.YieldsAt(curve, len(p.maturities), states)
-		}
-		if err != nil && !errors.Is(err, core.ErrInvalid) {
-			return err
-		}
-		if err != nil {
-			if failures++; rough && failures == mostFailures {
+		if fine.yields == nil {
+			if failures++; k.rough && failures > mostFailures {
 				break
 			}
-		} else if coarseYields != nil {
-			estimate := errorPerChange * 1e4 * floats.Distance(yields.Flat(), coarseYields, math.Inf(1))
-			if estimate <= toleranceBP {
-				return choose(coarse, estimate)
+		} else if coarse.yields != nil {
+			estimate := errorPerChange * 1e4 * floats.Distance(fine.yields, coarse.yields, math.Inf(1))
+			if estimate <= k.toleranceBP {
+				return k.add(coarse.plan, estimate)
 			}
-			if rough && estimate <= usualGain*toleranceBP {
-				return choose(fine, estimate/usualGain)
+			if k.rough && estimate <= usualGain*k.toleranceBP {
+				return k.add(fine.plan, estimate/usualGain)
 			}
-			if rough && estimate > usualGain*toleranceBP*math.Pow(greatestGain, float64(first+levels-1-level)) {
+			if k.rough && estimate > usualGain*k.toleranceBP*math.Pow(greatestGain, float64(first+levels-1-level)) {
 				break
 			}
 		}
-		coarse, coarseYields = fine, yields.Flat()
+		// Log prices are so smooth in time that long steps mostly do. The next level's short ones will tell.
+		if coarse = fine; k.logarithmic && !k.rough && level < first+levels-2 {
+			if coarse, err = k.try(ctx, level, true); err != nil {
+				return err
+			}
+		}
 	}
-	return core.Invalidf("a tolerance of %.2g bp needs a finer PDE grid at these parameters than filtering can afford; raise the tolerance, or give a grid", toleranceBP)
+	return core.Invalidf("a tolerance of %.2g bp needs a finer PDE grid at these parameters than filtering can afford; raise the tolerance, or give a grid", k.toleranceBP)
+}
+
+func (k *sketcher) add(plan *pde.Plan, errorBP float64) error {
+	k.blocks, k.Grids = append(k.blocks, plan), append(k.Grids, describeGrid(plan.Grid(k.solver), k.part.states, errorBP))
+	return nil
 }
 
 func describeGrid(grid core.Grid, states []int, errorBP float64) Grid {

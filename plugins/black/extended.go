@@ -61,7 +61,7 @@ func (m extended) Starts(data core.Summary) (starts [][]float64, err error) {
 		}
 		starts = append(starts, start)
 	}
-	return append(starts, m.humpedStarts(data)...), nil
+	return slices.Concat(starts, m.humpedStarts(data), m.shapedStarts(data)), nil
 }
 
 func (m extended) Specify(params []float64) (core.Spec, error) {

@@ -18,7 +18,7 @@ type Goal struct {
 	// KinkGain takes the place of Gain on a kink, where progress is dear, if it is larger.
 	KinkGain   float64
 	Iterations int
-	// Budget, if not zero, limits the sum of [Point.Cost] over the iterations.
+	// Budget, if not zero, limits the sum of [Point.Cost] over the points tried.
 	Budget int
 	// Strict believes the gain only from a new curvature, as a climb at central accuracy always does.
 	Strict bool
@@ -55,8 +55,9 @@ type climber[P Located] struct {
 	age       int // updates since the curvature was computed
 	history   []float64
 	cost      int
-	rejected  bool   // some step has met a rejected point
-	walls     []Wall // taken as limits for now
+	approximations
+	rejected bool   // some step has met a rejected point
+	walls    []Wall // taken as limits for now
 }
 
 // radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
@@ -65,7 +66,7 @@ const radius = 1.0
 
 // Climb rises from x to a local maximum.
 func Climb[P Located](ctx context.Context, objective Objective[P], x []float64, goal Goal) (Summit[P], error) {
-	c := &climber[P]{objective: objective, goal: goal}
+	c := &climber[P]{objective: objective, goal: goal, approximations: approximations{highest: math.Inf(-1)}}
 	c.goal.KinkGain = max(goal.Gain, goal.KinkGain)
 	if err := c.restart(ctx, x); err != nil {
 		return Summit[P]{}, err
@@ -123,7 +124,11 @@ func (c *climber[P]) summit(gain, enough float64) Summit[P] {
 	return Summit[P]{At: c.here, Gain: gain, Reached: gain < enough}
 }
 
-func (c *climber[P]) moveTo(pt P) { c.here, c.at = pt, pt.point() }
+func (c *climber[P]) moveTo(pt P) {
+	if c.here, c.at = pt, pt.point(); c.at.Jump != 0 {
+		c.renewed(c.at, c.goal)
+	}
+}
 
 // refreshAge is the number of updates after which a new curvature repays its cost.
 func refreshAge(axes int) int { return 10 + axes }
@@ -145,6 +150,7 @@ func (c *climber[P]) restart(ctx context.Context, x []float64) error {
 // rows are the point's, with the walls as limits.
 func (c *climber[P]) rows() []Row {
 	rows := c.at.rows()
+	c.confine(rows, c.at)
 	for _, w := range c.walls {
 		rows[2*w.Axis+(w.Side+1)/2].Slack = 0
 	}
@@ -171,7 +177,9 @@ func (c *climber[P]) spent() bool {
 	return len(c.history) >= c.goal.Iterations || c.goal.Budget > 0 && c.cost > c.goal.Budget
 }
 
-func (c *climber[P]) stalled() bool { return c.recentGain(12) < c.goal.Gain }
+func (c *climber[P]) stalled() bool {
+	return c.recentGain(12) < c.goal.Gain
+}
 
 // hopeless says that several times a prospective gain would not reach the rival.
 func (c *climber[P]) hopeless(gain float64) bool {

@@ -12,7 +12,9 @@ import (
 // try evaluates a multiple of a step. ok is false for a rejected point.
 func (c *climber[P]) try(ctx context.Context, step []float64, length float64) (pt P, ok bool, err error) {
 	pt, err = c.objective.Try(ctx, c.here, c.at.Space.Moved(c.at.X, step, length), c.curvature, true)
-	c.rejected = c.rejected || err != nil
+	if c.rejected = c.rejected || err != nil; err == nil {
+		c.cost += pt.point().Cost
+	}
 	return pt, err == nil, IgnoreRejection(err)
 }
 
@@ -21,6 +23,9 @@ func (c *climber[P]) advance(ctx context.Context, q Quadratic, sol solution) (mo
 	longest := radius / floats.Norm(sol.step, math.Inf(1))
 	for i, stride := range c.at.Stride {
 		longest = min(longest, 2*stride/math.Abs(sol.step[i]))
+	}
+	if c.pen != nil {
+		longest = min(longest, 1)
 	}
 	var found P
 	for ; ; longest /= 4 {
@@ -49,7 +54,6 @@ func (c *climber[P]) advance(ctx context.Context, q Quadratic, sol solution) (mo
 	floats.AddConst(next.Jump, c.history)
 	c.moveTo(found)
 	c.age++
-	c.cost += next.Cost
 	return true, nil
 }
 

@@ -18,21 +18,44 @@ import (
 type Grids struct {
 	builder *statespace.Builder
 	Region  core.Matrix // nil unless the model is priced by PDE
+	// Fineness is the one asked for. It applies if there is no builder.
+	Fineness Fineness
 }
 
-// anchor returns a builder for points near pt. For a model priced by PDE it fixes the grids: coarse
-// ones, or at central accuracy ones that meet the tolerance at the filtered states.
-//
-// The grids come from rounded parameters and rounded states. Nearby points thus get the very same
-// grids, so filtering with a fit's estimates gives that fit's likelihood.
-func (p *Problem) anchor(ctx context.Context, pt *Point, level optimize.Accuracy) (*statespace.Builder, error) {
+// Fineness says how accurate a PDE's grids are.
+type Fineness int
+
+// The degrees of fineness.
+const (
+	ToTolerance Fineness = iota
+	// Close grids rank the highest peaks, and are cheap enough for following long ridges.
+	Close
+	// Rough grids tell peaks apart. Their error is smooth, so the states and parameters absorb most of it.
+	Rough
+)
+
+// toleranceBP is that of grids which need not meet the user's.
+func (f Fineness) toleranceBP() float64 {
+	if f == Rough {
+		return 3
+	}
+	return 0.7
+}
+
+// levels is the number of levels of resolution that are worth trying.
+func (f Fineness) levels() int { return [...]int{ToTolerance: 6, Close: 4, Rough: 3}[f] }
+
+// anchor returns a builder for points near pt. For a model priced by PDE it fixes the grids, whose
+// accuracy is judged at the filtered states. They come from rounded parameters and rounded states, so
+// that differences of the likelihood seldom straddle a change of grids.
+func (p *Problem) anchor(ctx context.Context, pt *Point, fineness Fineness) (*statespace.Builder, error) {
 	if pt.Base.Rejected != nil || pt.Base.Spec.Rate.Blocks == nil || pt.Base.Spec.OwnYields {
 		return p.builder, nil
 	}
 	rounded := slices.Clone(pt.Base.Params)
 	for i, param := range p.Desc.Params {
 		a := optimize.ParamAxis(i, param)
-		rounded[i] = a.Value(math.Round(4*a.Coordinate(rounded[i])) / 4)
+		rounded[i] = a.Value(math.Round(32*a.Coordinate(rounded[i])) / 32)
 	}
 	evals, err := core.Evaluate(ctx, p.Model, p.Desc, core.Batch{Params: [][]float64{rounded}})
 	if optimize.IgnoreRejection(err) != nil {
@@ -46,29 +69,30 @@ func (p *Problem) anchor(ctx context.Context, pt *Point, level optimize.Accuracy
 	case pt.System != nil:
 		pt.Region, err = p.regionOf(ctx, pt, pt.System)
 	case pt.Region == nil:
-		pt.Region, err = p.findRegion(ctx, pt, at)
+		pt.Region, err = p.findRegion(ctx, pt, at, fineness)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if level == optimize.Central {
-		return p.builder.Sketch(ctx, at, pt.Region, p.Settings.PDE, finalLevels)
+	settings := p.Settings.PDE
+	if fineness != ToTolerance {
+		settings = pricing.Settings{Solver: settings.Solver, ToleranceBP: max(fineness.toleranceBP(), settings.ToleranceBP), Rough: true}
 	}
-	// Errors that are all large hide a rougher grid's.
-	toleranceBP := min(max(searchToleranceBP, 1e4*slices.Min(pt.X[p.Params:])/4), 4*searchToleranceBP)
-	settings := pricing.Settings{Solver: p.Settings.PDE.Solver, ToleranceBP: max(toleranceBP, p.Settings.PDE.ToleranceBP), Rough: true}
-	if toleranceBP > 2*searchToleranceBP {
-		return p.builder.Sketch(ctx, at, pt.Region, settings, searchLevels-1)
-	}
-	return p.builder.Sketch(ctx, at, pt.Region, settings, searchLevels)
+	return p.builder.Sketch(ctx, at, pt.Region, settings, fineness.levels())
 }
 
-const (
-	// searchToleranceBP is small enough that a climb does not follow the grid's error.
-	searchToleranceBP = 0.7
-	// The levels of resolution that the search and the final climb can afford to try.
-	searchLevels, finalLevels = 4, 6
-)
+// Settled is a point of a PDE model as a filter of its parameters finds it, on grids that owe nothing
+// to the climb. It is the point itself for other models, and where no such grids can be had.
+func (p *Problem) Settled(ctx context.Context, pt *Point) (*Point, error) {
+	if pt.Region == nil {
+		return pt, nil
+	}
+	settled := &Point{Point: pt.Point, Base: pt.Base}
+	if err := p.complete(ctx, settled, Grids{}); err != nil {
+		return pt, optimize.IgnoreRejection(err)
+	}
+	return settled, nil
+}
 
 // ExcessGridError is the error estimate of a point's grids if that is over the tolerance, and otherwise 0.
 func (p *Problem) ExcessGridError(pt *Point) (sum float64) {

@@ -24,7 +24,13 @@ func (pt *Point) Start() Start { return Start{pt.X, pt.Grids} }
 
 // Climb rises to a local maximum over a space.
 func (p *Problem) Climb(ctx context.Context, s optimize.Space, from Start, goal optimize.Goal) (Summit, error) {
-	return optimize.Climb(ctx, &objective{Problem: p, space: p.Straightened(s), level: goal.Level, near: from.Grids}, from.X, goal)
+	o := &objective{Problem: p, space: p.Straightened(s), level: goal.Level, near: from.Grids}
+	if goal.Level != optimize.Central {
+		if o.fineness = Rough; goal.Strict {
+			o.fineness = Close
+		}
+	}
+	return optimize.Climb(ctx, o, from.X, goal)
 }
 
 // objective is the likelihood as one climb sees it. It keeps a PDE's grids suited to the point.
@@ -33,13 +39,13 @@ type objective struct {
 	space    optimize.Space
 	level    optimize.Accuracy
 	near     Grids // the start's, then the current point's
-	restarts int
+	fineness Fineness
 	anchored []float64 // where the grids in use were chosen
 }
 
 // On grids that no longer suit, a climb would follow their errors. So a step is judged on the grids
 // in use, but is short, and a point this far from where they were chosen gets new ones.
-const gridReach = 0.25
+const gridReach = 0.5
 
 // Restart sets the errors' coordinates to suit the point, and computes the information there.
 func (o *objective) Restart(ctx context.Context, at *Point, full []float64) (pt *Point, curvature core.Matrix, err error) {
@@ -55,31 +61,34 @@ func (o *objective) Restart(ctx context.Context, at *Point, full []float64) (pt 
 		return nil, nil, err
 	}
 	pt.releaseShifts()
-	if at != nil && pt.builder != at.builder {
-		pt.Jump = pt.Value - at.Value
+	if pt.Stride = o.stride(pt); at == nil || pt.builder != at.builder {
+		if o.anchored = pt.X; at != nil {
+			pt.Jump = pt.Value - at.Value
+		}
 	}
-	o.anchored, pt.Stride = pt.X, o.stride(pt)
 	return pt, curvature, nil
 }
 
-// gridSources lists where a restart may get its grids, best first. The final climb takes the grids
-// that a filter of its result would. They move the peak a little, so it must settle on some in the end.
+// gridSources lists where a restart may get its grids, best first. The final climb starts on the grids
+// that a filter would take. New ones move the peak a little, so it keeps those in use when it checks for convergence.
 func (o *objective) gridSources(ctx context.Context, at *Point) []Grids {
 	if at != nil && at.Region != nil {
-		o.near = at.Grids
+		if o.near = at.Grids; o.fineness == ToTolerance {
+			return []Grids{o.near}
+		}
 		if region, err := o.regionOf(ctx, at, at.System); err == nil { // otherwise the last one serves
 			o.near.Region = region
 		}
 	}
-	switch o.restarts++; {
+	o.near.Fineness = o.fineness
+	fresh := Grids{Region: o.near.Region, Fineness: o.fineness}
+	switch {
 	case o.near.Region == nil:
-		return []Grids{{}}
-	case o.level != optimize.Central:
-		return []Grids{{Region: o.near.Region}, o.near}
-	case o.restarts <= 3:
-		return []Grids{{}, {Region: o.near.Region}, o.near}
+		return []Grids{fresh}
+	case o.fineness == ToTolerance:
+		return []Grids{{}, fresh, o.near}
 	}
-	return []Grids{o.near}
+	return []Grids{fresh, o.near}
 }
 
 // stride limits the steps in the parameters that a PDE depends on.
@@ -108,7 +117,7 @@ func (o *objective) Try(ctx context.Context, at *Point, full []float64, metric c
 	if speed := riccatiSpeed(&pt.Base); o.level == optimize.Forward && speed > stiff && speed > riccatiSpeed(&at.Base) {
 		return nil, core.Invalidf("a factor reverts at %.3g a year, too fast to be worth screening", speed)
 	}
-	pt.Region, pt.Level, pt.Stride = at.Region, o.level, at.Stride
+	pt.Grids, pt.Level, pt.Stride = at.Grids, o.level, at.Stride
 	return pt, o.measure(ctx, pt, at.builder, differentiable)
 }
 
@@ -119,7 +128,7 @@ func (o *objective) Accept(ctx context.Context, pt *Point) error {
 		far = far || math.Abs(moved) > pt.Stride[i]
 	}
 	if far {
-		builder, err := o.anchor(ctx, pt, o.level)
+		builder, err := o.anchor(ctx, pt, o.fineness)
 		if err == nil {
 			err = o.measure(ctx, pt, builder, true)
 		}
@@ -127,7 +136,7 @@ func (o *objective) Accept(ctx context.Context, pt *Point) error {
 			return err
 		}
 	}
-	pt.Jump, pt.Cost = pt.Value-before, len(pt.System.Coefficients)/len(o.Panel.Maturities)
+	pt.Jump = pt.Value - before
 	err := o.differentiate(ctx, pt)
 	if far && err == nil {
 		o.anchored = pt.X

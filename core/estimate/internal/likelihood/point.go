@@ -83,8 +83,8 @@ func (p *Problem) evaluate(ctx context.Context, s optimize.Space, full []float64
 // complete gives a specified point its log-likelihood, and its gradient if it has shifts.
 func (p *Problem) complete(ctx context.Context, pt *Point, from Grids) (err error) {
 	builder := from.builder
-	if pt.Region = from.Region; builder == nil {
-		if builder, err = p.anchor(ctx, pt, pt.Level); err != nil {
+	if pt.Region, pt.Fineness = from.Region, from.Fineness; builder == nil {
+		if builder, err = p.anchor(ctx, pt, from.Fineness); err != nil {
 			return err
 		}
 	}
@@ -111,7 +111,7 @@ func (p *Problem) Final(ctx context.Context, full []float64, from Grids) (*Point
 // SystemAt is the system at a full vector whose parameters are evaluated, on the grids of a final climb.
 func (p *Problem) SystemAt(ctx context.Context, e core.Evaluation, full []float64) (*core.System, error) {
 	pt := &Point{Point: optimize.Point{X: full}, Base: e}
-	builder, err := p.anchor(ctx, pt, optimize.Central)
+	builder, err := p.anchor(ctx, pt, ToTolerance)
 	if err != nil {
 		return nil, err
 	}
@@ -125,6 +125,9 @@ func (p *Problem) measure(ctx context.Context, pt *Point, builder *statespace.Bu
 		return err
 	}
 	err = p.passes.run(ctx, pt.System, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.Value, pt.adjoint = out.LogLik, out.Gradient })
+	if pt.Region != nil {
+		pt.Cost = len(pt.System.Coefficients) / len(p.Panel.Maturities)
+	}
 	if err == nil {
 		p.note(pt)
 	}

@@ -26,17 +26,23 @@ func (p *Problem) regionOf(ctx context.Context, pt *Point, system *core.System) 
 // findRegion finds where the filtered states lie, from nothing. They depend on the grid, and the
 // grid on them. The first grids are rough, so the errors are taken as large enough to hide
 // theirs; a filter that trusted them would throw the states far out.
-func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation) (region core.Matrix, err error) {
+func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation, fineness Fineness) (region core.Matrix, err error) {
 	const roughBP = 5.0
 	noise, blurred := pt.X[p.Params:], slices.Clone(pt.X[p.Params:])
 	for i := range blurred {
 		blurred[i] = max(blurred[i], roughBP/1e4)
 	}
-	for _, years := range []float64{5, 0.5, 0.05} {
-		region, err = p.seedRegion(&pt.Base.Spec, years)
+	for _, seed := range []struct {
+		years  float64
+		levels int // a wide guess may hold absurd rates, and is not worth fine grids
+	}{{5, Rough.levels()}, {0.5, Close.levels()}, {0.05, ToTolerance.levels()}} {
+		region, err = p.seedRegion(&pt.Base.Spec, seed.years)
 		for round := 0; round < 3 && err == nil; round++ {
-			before := region
-			if region, err = p.pilot(ctx, pt, at, region, blurred, roughBP); region.Equal(before) {
+			before, levels := region, fineness.levels()
+			if round == 0 {
+				levels = min(levels, seed.levels)
+			}
+			if region, err = p.pilot(ctx, pt, at, region, blurred, roughBP, levels); region.Equal(before) {
 				break
 			}
 		}
@@ -47,7 +53,7 @@ func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation
 	if err != nil || slices.Equal(noise, blurred) {
 		return region, err
 	}
-	sharper, err := p.pilot(ctx, pt, at, region, noise, searchToleranceBP)
+	sharper, err := p.pilot(ctx, pt, at, region, noise, fineness.toleranceBP(), fineness.levels())
 	if err != nil {
 		return region, optimize.IgnoreRejection(err)
 	}
@@ -56,9 +62,9 @@ func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation
 
 // pilot filters on grids for a region, and returns the region of the result. A state that the grids
 // cannot price widens and refines them.
-func (p *Problem) pilot(ctx context.Context, pt *Point, at *core.Evaluation, region core.Matrix, noise []float64, toleranceBP float64) (core.Matrix, error) {
+func (p *Problem) pilot(ctx context.Context, pt *Point, at *core.Evaluation, region core.Matrix, noise []float64, toleranceBP float64, levels int) (core.Matrix, error) {
 	for widenings := 0; ; widenings++ {
-		builder, err := p.builder.Sketch(ctx, at, region, pricing.Settings{ToleranceBP: toleranceBP, Rough: true}, finalLevels)
+		builder, err := p.builder.Sketch(ctx, at, region, pricing.Settings{ToleranceBP: toleranceBP, Rough: true}, levels)
 		if err != nil {
 			return nil, err
 		}

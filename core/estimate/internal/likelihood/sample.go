@@ -42,12 +42,15 @@ func (p *Problem) On(panel *core.Panel) *Problem {
 }
 
 // Elsewhere is the start of a climb from the point on another panel.
-func (pt *Point) Elsewhere() Start { return Start{pt.X, Grids{Region: pt.Region}} }
+func (pt *Point) Elsewhere() Start { return pt.Start().Elsewhere() }
+
+// Elsewhere is the start without the grids of its panel.
+func (s Start) Elsewhere() Start { return Start{s.X, Grids{Region: s.Region}} }
 
 // Adopt measures another panel's point on this one, if it can, so that [Problem.Highest] has it.
 func (p *Problem) Adopt(ctx context.Context, other *Point) {
 	if other != nil {
 		pt := &Point{Point: optimize.Point{X: other.X}, Base: other.Base}
-		_ = p.complete(ctx, pt, Grids{Region: other.Region}) // the caller has an error of its own to report
+		_ = p.complete(ctx, pt, Grids{Region: other.Region, Fineness: Close}) // the caller has an error of its own to report
 	}
 }

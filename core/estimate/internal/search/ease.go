@@ -20,7 +20,7 @@ func (s *search) misfit(ctx context.Context, from likelihood.Start) (worst float
 	if s.Desc.OwnNoise || s.Pricing == likelihood.Linear {
 		return 0, nil // a linear filter cannot lose the state
 	}
-	pt, err := s.At(ctx, nil, from.X, optimize.ValueOnly, from.Grids)
+	pt, err := s.At(ctx, nil, from.X, optimize.ValueOnly, likelihood.Grids{Region: from.Region, Fineness: likelihood.Rough})
 	var sizes []float64
 	if err == nil {
 		sizes, err = s.RMSE(ctx, pt.System)

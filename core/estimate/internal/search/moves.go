@@ -189,9 +189,6 @@ func (s *search) startAfresh(ctx context.Context, sp optimize.Space, first []lik
 		return err
 	}
 	held := likelihood.WithoutNoise(sp)
-	if s.plan.nearby > 0 {
-		first = s.scattered(held, startsAt(s.peaks.List[:min(2, len(s.peaks.List))]), s.plan.nearby, 0.5)
-	}
 	return s.apart(func(kept []*peak) error {
 		var leads []likelihood.Start
 		for k, noise := range patterns {

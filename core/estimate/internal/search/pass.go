@@ -66,10 +66,14 @@ func (s *search) fromGiven(ctx context.Context, from likelihood.Start) error {
 // screenDates is about the number of dates on which a long panel is screened.
 const screenDates = 250
 
+// thinnedFloor divides the common error to give the least error on such a sample. Smaller ones would
+// measure the filter's own, which grow with the time between dates.
+const thinnedFloor = 20
+
 // thins reports whether the panel is screened on a sample of its dates. With only a common error to
 // fit that saves little and misses peaks, and an inversion's one Newton step cannot span the gaps.
 func (s *search) thins() bool {
-	return len(s.Panel.Dates) >= longPanel && s.Pricing != likelihood.Linear && s.Panel.Series == nil && !s.Settings.CommonNoise && len(s.Settings.Exact) == 0
+	return len(s.Panel.Dates) >= longPanel && s.Pricing != likelihood.Linear && s.Panel.Series == nil && (!s.Settings.CommonNoise || s.plan.raced > 0) && len(s.Settings.Exact) == 0
 }
 
 // screen finds the peaks that are worth polishing. A non-linear filter takes long over many dates,
@@ -110,12 +114,14 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 			return err
 		}
 	}
-	common, simple := s.Subspace(true, false), s.Subspace(s.Settings.CommonNoise, false)
-	leads, err := s.shortlist(ctx, common, starts)
-	if err != nil {
-		return err
+	if s.plan.raced > 0 {
+		if err := s.race(ctx, starts); err != nil {
+			return err
+		}
+		return s.resetPhysical(ctx, starts)
 	}
-	if err := s.wave(ctx, common, leads, s.rough()); err != nil || len(s.peaks.List) == 0 {
+	common, simple := s.Subspace(true, false), s.Subspace(s.Settings.CommonNoise, false)
+	if err := s.wave(ctx, common, starts, s.rough()); err != nil || len(s.peaks.List) == 0 {
 		return err
 	}
 	agreed := s.plan.trusting && len(s.peaks.List) == 1 && s.peaks.List[0].Climbs > 1
@@ -144,33 +150,11 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 	return s.nudge(ctx)
 }
 
-// shortlist picks the most promising of the starts and of some around them, after short climbs with
-// the errors held. Errors that shrink at once would trap a filter in whichever states are floored first.
-func (s *search) shortlist(ctx context.Context, sp optimize.Space, starts []likelihood.Start) ([]likelihood.Start, error) {
-	if s.plan.shortlisted == 0 {
-		return starts, nil
-	}
-	g := s.rough()
-	g.Gain, g.Iterations = max(g.Gain, 2), min(g.Iterations, 40)
-	if err := s.wave(ctx, likelihood.WithoutNoise(sp), slices.Concat(starts, s.scattered(sp, starts, s.plan.shortlisted, 0.5)), g); err != nil || len(s.peaks.List) == 0 {
-		return starts, err
-	}
-	return startsAt(s.peaks.Take(s.plan.shortlisted)), nil
-}
-
 // freeErrors goes on from the peaks with a common error to those with one for each maturity.
 func (s *search) freeErrors(ctx context.Context, first []likelihood.Start, agreed bool) error {
 	s.common = new(s.best().Elsewhere())
-	floor, common := s.Settings.MinNoise, slices.Max(s.best().X[s.Params:])
-	if s.Problem == s.whole {
-		defer func() { s.Settings.MinNoise = floor }()
-	}
-	if s.Pricing == likelihood.ByPDE {
-		// Near a floor, a filter that trusts the yields too soon becomes unstable.
-		s.Settings.MinNoise = max(floor, common/4)
-	} else if s.Problem != s.whole {
-		// Smaller errors would measure the filter's own, which grow with the time between dates.
-		s.Settings.MinNoise = max(floor, common/20)
+	if s.Problem != s.whole {
+		s.Settings.MinNoise = max(s.Settings.MinNoise, slices.Max(s.best().X[s.Params:])/thinnedFloor)
 	}
 	simple := s.Subspace(false, false)
 	if err := s.swapExact(ctx, simple, s.takeVaried(s.plan.bases)); err != nil || agreed {

@@ -10,8 +10,9 @@ import (
 // plan counts the climbs of each part of a pass. bench/search measures how often the standard
 // plans fall short of the wide ones.
 type plan struct {
-	// shortlisted, if not zero, is the number of first starts that go on after short climbs from many.
-	shortlisted int
+	// raced, if not zero, is the number of starts in a race, which takes the place of the stages below.
+	// rounds limits the attempts to improve on its winners, in each of which hops start near them.
+	raced, rounds, hops int
 	// With one common error: the starts scattered around the model's own, and those perturbed from
 	// the best peaks in each round.
 	scattered, perturbed int
@@ -21,9 +22,8 @@ type plan struct {
 	swaps int
 	// jolted is as perturbed, but with an error for each maturity.
 	jolted int
-	// patterns is the number of patterns of errors under which the search starts afresh. nearby, if
-	// not zero, is a number of starts near the best peaks that take the place of the model's own.
-	patterns, nearby int
+	// patterns is the number of patterns of errors under which the search starts afresh.
+	patterns int
 	// nudged is the number of small moves of the best peak in each of the last rounds.
 	nudged int
 	// trusting leaves out the parts that only repeat the first climbs, if those agree.
@@ -35,9 +35,10 @@ const longPanel = 1000
 
 func (s *search) standardPlan() plan {
 	switch {
+	case s.Pricing == likelihood.ByPDE && len(s.Panel.Dates) >= longPanel:
+		return plan{raced: 8 * len(s.Desc.States), rounds: 3, bases: 2, swaps: 3, trusting: true}
 	case s.Pricing == likelihood.ByPDE:
-		// Its peaks differ most in where the floor binds, which the cheap first stage can tell.
-		return plan{shortlisted: 5, perturbed: 4, bases: 2, swaps: 3, patterns: 1, nearby: 4}
+		return plan{raced: 8 * len(s.Desc.States), rounds: 5, bases: 2, swaps: 3, hops: 4, trusting: true}
 	case s.slow:
 		return plan{bases: 1, swaps: 2, trusting: true}
 	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
@@ -57,6 +58,6 @@ func (s *search) standardPlan() plan {
 
 // widened has about three times as many climbs, and leaves nothing out.
 func (p plan) widened() plan {
-	return plan{shortlisted: 3 * p.shortlisted, scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
+	return plan{raced: 3 * p.raced, rounds: 2 * p.rounds, hops: max(4, 3*p.hops), scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
 		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1, nudged: 2 * p.nudged}
 }

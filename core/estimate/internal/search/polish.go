@@ -37,13 +37,13 @@ func (s *search) polish(ctx context.Context) error {
 		}
 		return errors.Join(core.Invalidf("no starting point has a likelihood; %s", remedy), s.peaks.Rejection)
 	}
-	contenders := 1
-	for contenders < min(len(screened), s.plan.bases+1) && screened[contenders].At.Value > screened[0].At.Value-10 {
-		contenders++
-	}
+	contenders := s.contenders(s.plan.bases+1, 10)
 	if s.options.Screen != nil {
 		s.UseFilter(s.Settings.Filter)
 		s.peaks.List = screened[:contenders]
+	}
+	if s.Pricing == likelihood.ByPDE {
+		return s.polishOnGrids(ctx)
 	}
 	s.report(0, contenders)
 	s.peaks.Rejection = nil
@@ -60,24 +60,21 @@ func (s *search) polish(ctx context.Context) error {
 	case len(s.peaks.List) == 0:
 		return s.peaks.Rejection
 	case s.peaks.List[0].At.Level != optimize.Central:
-		// On finer grids, the peaks that were polished have fallen behind.
+		// Under the final filter, the peaks that were polished have fallen behind.
 		return s.polish(ctx)
 	}
 	return nil
 }
 
-func (s *search) finish(ctx context.Context, from likelihood.Start) (likelihood.Summit, error) {
-	if from.Region != nil {
-		// Long ridges are followed on the search's grids, where a step costs a tenth as much.
-		g := s.goal(optimize.Forward, s.options.Converged, 250)
-		g.Strict = true
-		top, err := s.Climb(ctx, s.Free(), from, g)
-		if err == nil {
-			from = top.At.Start()
-		} else if optimize.IgnoreRejection(err) != nil {
-			return top, err
-		}
+// contenders counts the peaks, up to a most, that lie within a margin of the highest.
+func (s *search) contenders(most int, margin float64) (count int) {
+	for count < min(len(s.peaks.List), most) && s.peaks.List[count].At.Value >= s.best().Value-margin {
+		count++
 	}
+	return count
+}
+
+func (s *search) finish(ctx context.Context, from likelihood.Start) (likelihood.Summit, error) {
 	from.X = s.Normalized(from.X)
 	return s.Climb(ctx, s.Free(), from, s.polishing())
 }

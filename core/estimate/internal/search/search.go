@@ -111,7 +111,7 @@ func (s *search) screening() optimize.Goal {
 		g.Gain = max(screenGain, float64(len(s.Panel.Dates))/500)
 	}
 	if s.Pricing == likelihood.ByPDE {
-		g.Iterations, g.Budget = min(g.Iterations, 100), 250_000 // in nodes, so fine grids get fewer steps
+		g.Iterations, g.Budget = min(g.Iterations, 100), 450_000 // in nodes, so fine grids get fewer steps
 	}
 	return g
 }
