@@ -11,15 +11,18 @@ import (
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
-// givesUp says that an average error is so far above that of the fit with a common error that the
-// peak must have given up part of the curve.
-func givesUp(average, common float64) bool { return average > 1.75*common && average > common+2e-4 }
+// givesUp says that the average or the largest error is so far above that of the fit with a common
+// error that the peak must have given up part of the curve.
+func givesUp(noise []float64, common float64) bool {
+	average := stat.Mean(noise, nil)
+	return average > common+2e-4 && (average > 1.75*common || floats.Max(noise) > 12*common)
+}
 
 // givenUpWarning reports a highest peak that fits a few maturities almost exactly at the others' cost.
 func (p *problem) givenUpWarning(ctx context.Context, m *maximum) ([]string, error) {
 	noise := m.top.At.X[p.Params:]
 	average, shared := stat.Mean(noise, nil), p.Subspace(true, true)
-	if m.Common == nil || len(shared) == 0 || !givesUp(1.25*average, stat.Mean(m.Common.X[p.Params:], nil)) {
+	if m.Common == nil || len(shared) == 0 || !givesUp(noise, 0.7*stat.Mean(m.Common.X[p.Params:], nil)) {
 		return nil, nil
 	}
 	// The search left that fit rough, and without the parameters that refine the model.
@@ -29,7 +32,7 @@ func (p *problem) givenUpWarning(ctx context.Context, m *maximum) ([]string, err
 		return nil, optimize.IgnoreRejection(err)
 	}
 	common, worst := stat.Mean(top.At.X[p.Params:], nil), floats.MaxIdx(noise)
-	if !givesUp(average, common) {
+	if !givesUp(noise, common) {
 		return nil, nil
 	}
 	return []string{fmt.Sprintf("the highest peak gives up much of the curve to fit a few maturities closely: its average error is %.1f bp, with %.0f bp at %s, "+

@@ -113,7 +113,7 @@ func (p *problem) newResult(top likelihood.Summit, u inference.Uncertainty) *Res
 	for i, name := range p.Names() {
 		all[i] = Estimate{Name: name, Value: top.At.X[i], SE: math.NaN(), Status: Fixed}
 	}
-	free := p.Rescaled(p.Free(), top.At.X)
+	free := p.Reported(top.At.X)
 	for i, a := range free {
 		status, se := Estimated, math.NaN()
 		switch x := a.Get(top.At.X); {

@@ -34,17 +34,17 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
-	// On the ECB's daily curve, two builds of one search have ended thousands of points apart.
-	if p.Pricing == likelihood.ByPDE && len(p.Desc.States) >= 3 && len(p.Panel.Dates) >= 1000 && !p.Settings.CommonNoise && p.options.Search != NoSearch {
-		warn("with three states priced by PDE, a long panel and an error for each maturity, the search can end far below the highest peak; " +
-			"compare --noise common, which has fewer peaks, or monthly data")
-	}
 	if count := p.unreachableYields(top.At.System); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)
 	}
+	stalled, explained := p.noReversionWarnings(top.At)
+	out = append(out, stalled...)
 	var exact []string
 	for i, a := range top.At.Space {
+		if slices.Contains(explained, a.Entries[0]) {
+			continue
+		}
 		x := a.Get(top.At.X)
 		spread := math.Inf(1)
 		if u.Cov != nil && !slices.Contains(slices.Concat(u.Flat...), i) {
@@ -91,6 +91,26 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 		warn("%s", u.Note)
 	}
 	return out
+}
+
+// noReversionWarnings reports each speed that lies on its lower limit, with the products that take its
+// means' place there. It also lists the parameters that it has covered.
+func (p *problem) noReversionWarnings(top *likelihood.Point) (warnings []string, covered []int) {
+	for _, a := range top.Space {
+		speed := a.Entries[0]
+		var products []string
+		for _, product := range p.Products {
+			if product.Speed == speed && a.AtLimit(top.X[speed]) < 0 {
+				covered = append(covered, speed, product.Mean)
+				products = append(products, fmt.Sprintf("%s·%s = %.3g", a.Name, p.Desc.Params[product.Mean].Name, top.X[speed]*top.X[product.Mean]))
+			}
+		}
+		if products != nil {
+			warnings = append(warnings, fmt.Sprintf("%s is at its bound, which stands for zero: that factor does not revert under Q. The fitted yields are sound, "+
+				"but the values that %[1]s multiplies mean little; only %s matter%s", a.Name, spell.List(products), map[int]string{1: "s"}[len(products)]))
+		}
+	}
+	return warnings, covered
 }
 
 // runsOffTo names the limit that a parameter is heading for, if it is far from its usual size and

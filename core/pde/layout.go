@@ -18,8 +18,6 @@ const (
 	firstStep = 0.35
 	// firstMargin is the domain's margin at level 0, in standard deviations. A level adds one.
 	firstMargin = 3.5
-	// firstWall is the excess rate at which a domain for log prices ends at level 0.
-	firstWall = 2.0
 )
 
 // outlook is one state's distribution at some horizon, from some start.
@@ -33,8 +31,11 @@ type axisLayout struct {
 	least float64
 	// bottom is the floor of a square-root state, or −∞.
 	bottom float64
-	// probes are states along the axis, and excess is the rate at each, less the highest among the states asked for.
-	probes, excess []float64
+	// low and high are the ends of the states asked for, and spread is the largest deviation.
+	low, high, spread float64
+	kinks             []float64
+	// rates holds the short rate at the probes, which lie along the axis through the states' centre.
+	probes, rates []float64
 }
 
 // layout is what decides a problem's grids, at every level.
@@ -123,12 +124,12 @@ func (a *axisLayout) reach(deviations float64) (from, to float64) {
 func (a *axisLayout) place(low, high, shortDeviation float64, kinks []float64) {
 	from, to := a.reach(0)
 	a.least = max((to-from)/20, 1e-4)
-	var spread float64
+	a.low, a.high, a.kinks = low, high, kinks
 	for _, o := range a.outlooks {
-		spread = max(spread, o.deviation)
+		a.spread = max(a.spread, o.deviation)
 	}
 	// An explosive state spreads without limit, but prices still vary near its start.
-	bulk := (high-low)/2 + min(max(spread, 2*a.least), max(20*shortDeviation, 0.05))
+	bulk := (high-low)/2 + min(max(a.spread, 2*a.least), max(20*shortDeviation, 0.05))
 	a.anchor = (low + high) / 2
 	a.foci = []focus{{a.anchor, bulk}}
 	from, to = a.reach(firstMargin - 1)
@@ -171,15 +172,8 @@ func (l *layout) focusOnWalls(problem core.PDEProblem, centre point) error {
 	}
 	for k, a := range l.axes {
 		x, r := lines[k], rates[k*probes:][:probes]
-		base, highest := floats.Min(r), math.Inf(-1)
-		for i := range x {
-			// The first two outlooks are the ends of the states asked for.
-			if x[min(i+1, probes-1)] >= a.outlooks[0].mean && x[max(i-1, 0)] <= a.outlooks[1].mean {
-				highest = max(highest, r[i])
-			}
-		}
-		a.probes, a.excess = x, slices.Clone(r)
-		floats.AddConst(-highest, a.excess)
+		base := floats.Min(r)
+		a.probes, a.rates = x, r
 		for i := 1; i < probes; i++ {
 			lower, upper := min(r[i-1], r[i])-base, max(r[i-1], r[i])-base
 			if lower <= 0 || lower >= wallRate || upper < wallRate {
@@ -203,29 +197,13 @@ func (l *layout) fineness(level int) float64 {
 	return size
 }
 
-// shortOfWalls ends an interval where the rate is so far above that of the states asked for that no
-// path beyond counts. Log prices fall too steeply there for any grid, and the edge continues them well.
-func (a *axisLayout) shortOfWalls(from, to, wall float64) (float64, float64) {
-	for i, x := range a.probes {
-		if a.excess[i] <= wall {
-			continue
-		}
-		if x > max(a.outlooks[1].mean, a.anchor) {
-			to = min(to, x)
-		} else if x < min(a.outlooks[0].mean, a.anchor) && math.IsInf(a.bottom, -1) {
-			from = max(from, x)
-		}
-	}
-	return from, to
-}
-
 // spans gives the cells of a level's coarser grid.
 func (l *layout) spans(level int) []span {
 	spans := make([]span, len(l.axes))
 	for k, a := range l.axes {
 		from, to := a.reach(firstMargin + float64(level))
 		if l.logarithmic {
-			from, to = a.shortOfWalls(from, to, firstWall*math.Pow(levelRatio, float64(level)))
+			from, to = l.forLogarithms(a, from, to, level)
 		}
 		spans[k] = a.cover(from, to, firstCell*l.fineness(level))
 	}

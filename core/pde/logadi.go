@@ -2,7 +2,6 @@ package pde
 
 import (
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -115,7 +114,8 @@ func (op *operator) combineBand(dst, base []float64, weight float64, scale []flo
 
 // checkLogarithms is [operator.checkBounded] for log prices.
 func (op *operator) checkLogarithms(logs []float64, time float64) error {
-	if !core.Real.Contains(simd.Dot(logs, logs)) || floats.Max(logs) > max(-op.leastRate, 0)*time+math.Log(overshoot) {
+	const room = 5 // an edge that continues a slope may pass the bound, and do no harm
+	if !core.Real.Contains(simd.Dot(logs, logs)) || floats.Max(logs) > max(-op.leastRate, 0)*time+room {
 		return core.Invalidf("%w: the logarithms of the %g-year prices are out of bounds; use more time steps and nodes", errUnresolved, time)
 	}
 	return nil

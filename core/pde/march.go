@@ -98,13 +98,11 @@ func (m method) march(ctx context.Context, problem core.PDEProblem, nodes *mesh,
 	return nil, core.Invalidf("the grid's times end before the maturity %g", maturities[done])
 }
 
-// overshoot is the factor by which a stable scheme's prices may pass their bound where the rate is huge.
-const overshoot = 1.5
-
-// checkBounded holds prices to the maximum principle.
+// checkBounded holds prices to the maximum principle, with room for the overshoot of a stable
+// scheme where the rate is huge.
 func (op *operator) checkBounded(prices []float64, time float64) error {
 	bound := math.Exp(max(-op.leastRate, 0)*time) * (1 + time*floats.Norm(op.source, math.Inf(1)))
-	limit := min(overshoot*bound, math.MaxFloat64)
+	limit := min(1.5*bound, math.MaxFloat64)
 	for _, u := range prices {
 		if !(math.Abs(u) <= limit) {
 			return core.Invalidf("%w: a %g-year price is %.3g, and none can exceed %.3g; use more time steps and nodes, or the solver mol-krylov",

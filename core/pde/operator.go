@@ -73,7 +73,7 @@ func (m *mesh) operator(problem core.PDEProblem, a *arena, logarithmic bool) (op
 			return nil, err
 		}
 	}
-	m.setDynamics(op.terms, problem.Dynamics)
+	m.setDynamics(op.terms, problem.Dynamics, logarithmic)
 	if slices.ContainsFunc(op.terms.covariance, func(v float64) bool { return v != 0 }) {
 		op.covariance = a.scratch(m.size())
 		copy(op.covariance, op.terms.covariance)

@@ -17,6 +17,8 @@ const DefaultToleranceBP = 0.1
 const (
 	basisPoint = 1e-4
 	maxLevel   = 14
+	// fairTrial is the level by which a method that suits the problem is near the answer.
+	fairTrial = 3
 	// maxWork bounds the nodes times the steps of one solve during refinement.
 	maxWork = 5e8
 )
@@ -68,15 +70,34 @@ func Price(ctx context.Context, solver core.PDESolver, problem core.PDEProblem, 
 	if err != nil {
 		return nil, err
 	}
-	j := job{l, problem, request}
+	j := job{layout: l, problem: problem, request: request}
 	if request.Nodes != nil || request.StepsPerYear != 0 || request.Domain != nil {
 		return j.explicit(ctx, solver)
 	}
+	_, adi := solver.(ADI)
+	j.impatient = adi && problem.Source == nil
 	solution, _, err := j.refine(ctx, solver)
+	if errors.Is(err, errSlowToConverge) {
+		j.impatient = false
+		if solution, err = j.inLogarithms(ctx); errors.Is(err, core.ErrInvalid) {
+			solution, _, err = j.refine(ctx, solver)
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
 	return solution, nil
+}
+
+// errSlowToConverge ends an impatient refinement that is still a basis point out on a fine grid.
+var errSlowToConverge = errors.New("the prices converge slowly")
+
+func (j job) inLogarithms(ctx context.Context) (solution *Solution, err error) {
+	if j.layout, err = newLayout(j.problem, j.request.Maturities, j.request.States, true); err != nil {
+		return nil, err
+	}
+	solution, _, err = j.refine(ctx, ADI{})
+	return solution, err
 }
 
 // job is one call of Price.
@@ -84,6 +105,8 @@ type job struct {
 	*layout
 	problem core.PDEProblem
 	request Request
+	// impatient says that there is another method to try.
+	impatient bool
 }
 
 func (j job) solve(ctx context.Context, solver core.PDESolver, plan *Plan) (*Solution, error) {
@@ -140,6 +163,12 @@ func (j job) refine(ctx context.Context, solver core.PDESolver) (best *Solution,
 			} else if !math.IsInf(current.ErrorBP, 1) {
 				best, bestLevel = current, level
 			}
+		}
+		if j.impatient && level == fairTrial && (best == nil || best.ErrorBP > 1) {
+			return nil, 0, errSlowToConverge
+		}
+		if j.logarithmic && level >= fairTrial && best == nil {
+			break
 		}
 		previous, lastChange = current, change
 		// Every step must shrink, or its error would not show in the change.

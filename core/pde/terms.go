@@ -77,7 +77,9 @@ func newTerms(storage []float64) terms {
 		ofDynamics: storage[:5*len(r[0])], ofRate: storage[5*len(r[0]):]}
 }
 
-func (m *mesh) setDynamics(t terms, d core.Dynamics) {
+// setDynamics keeps the whole drift at the edges if the equation is for log prices. Those are nearly linear
+// there, so a difference that looks downwind is sound, while a drift that stopped short would bend them.
+func (m *mesh) setDynamics(t terms, d core.Dynamics, logarithmic bool) {
 	f, gaussian := newDiffusion(d), d.Gaussian()
 	xx, xy, yy := f.covariance(0, 0)
 	for j, y := range m.axes[1] {
@@ -88,6 +90,9 @@ func (m *mesh) setDynamics(t terms, d core.Dynamics) {
 				xx, xy, yy = f.covariance(x, y)
 			}
 			driftX[i], driftY[i], varianceX[i], varianceY[i], covariance[i] = f.drift[0].at(x, y), f.drift[1].at(x, y), xx, yy, xy
+		}
+		if logarithmic {
+			continue
 		}
 		for _, i := range [2]int{0, m.nx - 1} {
 			driftX[i] = edgeDrift(driftX[i], varianceX[i], m.axes[0], i)

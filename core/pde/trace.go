@@ -47,8 +47,9 @@ func (t *Trace) fits() bool {
 // Sensitivity holds a function's derivatives in the equation's coefficients at every node. It is
 // safe for concurrent use.
 type Sensitivity struct {
-	dynamics core.Dynamics
-	grids    []gridSensitivity
+	dynamics    core.Dynamics
+	logarithmic bool
+	grids       []gridSensitivity
 }
 
 type gridSensitivity struct {
@@ -61,7 +62,7 @@ type gridSensitivity struct {
 func (t *Trace) Sensitivity(ctx context.Context, dCoefficients []float64) (*Sensitivity, error) {
 	a := newArena()
 	defer a.release()
-	s := &Sensitivity{dynamics: t.problem.Dynamics}
+	s := &Sensitivity{dynamics: t.problem.Dynamics, logarithmic: t.plan.logarithmic}
 	for g, dPrices := range t.plan.surfaces(a).pullBack(t.prices, dCoefficients) {
 		if dPrices == nil {
 			break
@@ -122,7 +123,7 @@ func (s *Sensitivity) Change(problem core.PDEProblem) (sum float64, err error) {
 	for _, g := range s.grids {
 		moved := newTerms(a.scratch(termsANode * g.mesh.size()))
 		if !problem.Dynamics.Equal(&s.dynamics) {
-			g.mesh.setDynamics(moved, problem.Dynamics)
+			g.mesh.setDynamics(moved, problem.Dynamics, s.logarithmic)
 			add(g.gradients.ofDynamics, moved.ofDynamics, g.base.ofDynamics)
 		}
 		if problem.Rate != nil {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
@@ -122,15 +123,32 @@ func (p *Problem) Information(ctx context.Context, pt *Point, level optimize.Acc
 	if pt.System.Curve == nil && level == optimize.Forward {
 		workers = 1 // preparing a linear filter costs as much as many runs
 	}
-	scores, err := p.scores(ctx, newPasses(p.passes.filter, &ideal, workers), pt, level)
+	passes := newPasses(p.passes.filter, &ideal, workers)
+	var scores core.Matrix
+	if err = holdsState(ctx, passes, pt); err == nil {
+		scores, err = p.scores(ctx, passes, pt, level)
+	}
 	if errors.Is(err, core.ErrInvalid) {
-		// A filter that barely holds the state on the first dates can lose it on other errors.
 		scores, err = p.scores(ctx, p.passes, pt, level)
 	}
 	if err == nil && pt.System.Curve != nil {
 		capOutliers(scores)
 	}
 	return optimize.OuterProduct(scores), err
+}
+
+// holdsState rejects a panel on which a non-linear filter does far worse than on the data. One that barely
+// holds the state on the first dates can lose it on other errors, and its scores then dwarf every gain.
+func holdsState(ctx context.Context, passes *passes, pt *Point) error {
+	if _, own := pt.System.Curve.(*yieldmap.Own); own || pt.System.Curve == nil {
+		return nil // the first would cost a call a date, and a linear filter cannot lose the state
+	}
+	var logLik float64
+	err := passes.run(ctx, pt.System, core.Want{}, func(out *core.Filtered) { logLik = out.LogLik })
+	if cells := len(passes.panel.Dates) * len(passes.panel.Maturities); err == nil && logLik < pt.Value-10*float64(cells) {
+		return core.Invalidf("the filter loses the state")
+	}
+	return err
 }
 
 // capOutliers shrinks the scores of dates that dwarf the rest. Where a non-linear filter loses the

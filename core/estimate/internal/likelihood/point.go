@@ -105,7 +105,7 @@ func (p *Problem) At(ctx context.Context, s optimize.Space, full []float64, leve
 
 // Final measures the nearest feasible point over all that is estimated, for its inference.
 func (p *Problem) Final(ctx context.Context, full []float64, from Grids) (*Point, error) {
-	return p.evaluate(ctx, p.Rescaled(p.Free(), full), full, optimize.Central, optimize.Central, from)
+	return p.evaluate(ctx, p.Reported(full), full, optimize.Central, optimize.Central, from)
 }
 
 // SystemAt is the system at a full vector whose parameters are evaluated, on the grids of a final climb.
@@ -153,9 +153,10 @@ func (p *Problem) buildShifts(ctx context.Context, pt *Point, i int, level optim
 			return err
 		}
 	}
-	if pt.shifts[i] = kept; kept == nil {
+	if kept == nil {
 		return rejection
 	}
+	pt.shifts[i] = kept
 	return nil
 }
 

@@ -64,3 +64,15 @@ func halves(corners []core.Evaluation) bool {
 
 // Straightened is the space in which a climb moves. See [optimize.Space.WithProducts].
 func (p *Problem) Straightened(s optimize.Space) optimize.Space { return s.WithProducts(p.Products) }
+
+// Reported is the space of a fit's results at a vector: all that is estimated, as the model names it.
+// Beside a speed of nearly zero a mean is huge, and gets a scale to match, or it would seem to lie on a limit.
+func (p *Problem) Reported(full []float64) optimize.Space {
+	s := p.Rescaled(p.Free(), full)
+	for i, a := range s {
+		if slices.ContainsFunc(p.Products, func(product optimize.Product) bool { return product.Mean == a.Entries[0] }) {
+			s[i].Scale = max(a.Scale, math.Abs(a.Get(full))/1e5)
+		}
+	}
+	return s
+}

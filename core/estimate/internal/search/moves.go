@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -102,7 +103,7 @@ func (s *search) swapExact(ctx context.Context, sp optimize.Space, bases []*peak
 		return nil
 	}
 	defer clear(s.tried)
-	for round := range maxRounds {
+	for round := range cmp.Or(s.plan.rounds, maxRounds) {
 		if len(s.peaks.List) > 0 {
 			bases = s.peaks.List[:1]
 		}
