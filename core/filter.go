@@ -34,6 +34,8 @@ type Want struct {
 	ByDate bool
 	// Gradient asks for the analytic gradient. A filter without one leaves it nil.
 	Gradient bool
+	// Beat, if not nil, lets a filter leave the gradient out unless the log-likelihood is above it.
+	Beat *float64
 	// States asks for the filtered states and their covariances.
 	States bool
 	// Smoothed, with States, asks for the predicted and smoothed states too.

@@ -10,6 +10,7 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate/internal/likelihood"
 	"github.com/tenor-rates/tenor/core/estimate/internal/search"
 	"github.com/tenor-rates/tenor/core/internal/optimize"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 func fitPanel(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
@@ -39,6 +40,7 @@ type maximum struct {
 	top         likelihood.Summit
 	uncertainty inference.Uncertainty
 	evaluations int
+	givenUp     []string // warnings
 }
 
 func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
@@ -58,10 +60,15 @@ func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
 	if m.top.At, err = p.Final(ctx, full, m.top.At.Grids); err != nil {
 		return nil, err
 	}
-	if m.top.Walls == nil { // otherwise this is no maximum, and the usual formulas do not hold
-		m.uncertainty, err = inference.At(ctx, p.Problem, m.top.At, inference.Estimator(p.options.Covariance))
-	}
-	if optimize.IgnoreRejection(err) != nil {
+	err = parallel.Each(2, func(job int) (err error) {
+		if job == 0 {
+			m.givenUp, err = p.givenUpWarning(ctx, m)
+		} else if m.top.Walls == nil { // otherwise this is no maximum, and the usual formulas do not hold
+			m.uncertainty, err = inference.At(ctx, p.Problem, m.top.At, inference.Estimator(p.options.Covariance))
+		}
+		return optimize.IgnoreRejection(err)
+	})
+	if err != nil {
 		return nil, err
 	}
 	m.top.At, err = p.Settled(ctx, m.top.At)
@@ -80,11 +87,7 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
-	givenUp, err := p.givenUpWarning(ctx, m)
-	if err != nil {
-		return p.cutShort(ctx, m.top.At, err), err
-	}
-	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), givenUp, p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
+	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 

@@ -146,7 +146,7 @@ func (g *general) Run(s *core.System, want core.Want) (*core.Filtered, error) {
 	if want.ByDate {
 		out.ByDate = g.byDate
 	}
-	if taping {
+	if taping && (want.Beat == nil || out.LogLik > *want.Beat) {
 		out.Gradient = g.backward()
 	}
 	if want.States && want.Smoothed {

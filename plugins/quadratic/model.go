@@ -87,7 +87,34 @@ func (m model) Starts(data core.Summary) (starts [][]float64, err error) {
 		p.Rest[0] = alpha
 		starts = append(starts, start)
 	}
+	if m.squares == 3 {
+		starts = append(starts, m.steered(starts[0], 1), m.steered(starts[0], -1), m.steered(starts[1], 1))
+	}
 	return starts, nil
+}
+
+// steered turns a start of Q3.3 into one whose x1 is too small to count in the short rate, and only
+// steers the others. That limit holds Q3.2 and often the highest peak, and a climb from three like
+// factors seldom gets there. sign is that of phi32.
+func (m model) steered(from []float64, sign float64) []float64 {
+	const shrink = 30
+	start := slices.Clone(from)
+	p := m.split(start)
+	phi := core.Matrix{{0.01}, {-0.025 * shrink, 0.01}, {-0.15 * shrink, 0.13 * sign, 0.2}}
+	for i, t := range m.terms {
+		switch {
+		case t.col != mean:
+			if p.Q[i] = phi[t.row][t.col]; t.col == t.row {
+				p.P[i] = 0.2
+			}
+		case t.row == 0:
+			p.Q[i], p.P[i] = 0, 0
+		default:
+			p.Q[i], p.P[i] = math.Sqrt(1.5)*p.Q[i], math.Sqrt(1.5)*p.P[i]
+		}
+	}
+	p.Sigma[0], p.Sigma[1], p.Sigma[2] = p.Sigma[0]/shrink, p.Sigma[1]/3, 2*p.Sigma[2]
+	return start
 }
 
 // Normalize flips factors' signs, which leaves every yield alone, so that φμ ≥ 0 under Q.

@@ -118,7 +118,11 @@ func (o *objective) Try(ctx context.Context, at *Point, full []float64, metric c
 		return nil, core.Invalidf("a factor reverts at %.3g a year, too fast to be worth screening", speed)
 	}
 	pt.Grids, pt.Level, pt.Stride = at.Grids, o.level, at.Stride
-	return pt, o.measure(ctx, pt, at.builder, differentiable)
+	want := core.Want{Gradient: differentiable}
+	if o.level == optimize.Forward {
+		want.Beat = &at.Value // only a final climb takes tangents at lower points
+	}
+	return pt, o.measure(ctx, pt, at.builder, want)
 }
 
 // Accept gives a point new grids if it needs them, and its gradient.
@@ -130,7 +134,7 @@ func (o *objective) Accept(ctx context.Context, pt *Point) error {
 	if far {
 		builder, err := o.anchor(ctx, pt, o.fineness)
 		if err == nil {
-			err = o.measure(ctx, pt, builder, true)
+			err = o.measure(ctx, pt, builder, core.Want{Gradient: true})
 		}
 		if err != nil {
 			return err

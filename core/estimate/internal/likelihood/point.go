@@ -88,7 +88,7 @@ func (p *Problem) complete(ctx context.Context, pt *Point, from Grids) (err erro
 			return err
 		}
 	}
-	if err := p.measure(ctx, pt, builder, pt.Level != optimize.ValueOnly); err != nil || pt.Level == optimize.ValueOnly {
+	if err := p.measure(ctx, pt, builder, core.Want{Gradient: pt.Level != optimize.ValueOnly}); err != nil || pt.Level == optimize.ValueOnly {
 		return err
 	}
 	return p.differentiate(ctx, pt)
@@ -118,13 +118,13 @@ func (p *Problem) SystemAt(ctx context.Context, e core.Evaluation, full []float6
 	return builder.Build(ctx, &pt.Base, squares(full[p.Params:]))
 }
 
-// measure computes the point's log-likelihood, and with adjoint its derivative in the system.
-func (p *Problem) measure(ctx context.Context, pt *Point, builder *statespace.Builder, adjoint bool) (err error) {
+// measure computes the point's log-likelihood, and if wanted its derivative in the system.
+func (p *Problem) measure(ctx context.Context, pt *Point, builder *statespace.Builder, want core.Want) (err error) {
 	pt.builder = builder
 	if pt.System, err = pt.builder.Build(ctx, &pt.Base, squares(pt.X[p.Params:])); err != nil {
 		return err
 	}
-	err = p.passes.run(ctx, pt.System, core.Want{Gradient: adjoint}, func(out *core.Filtered) { pt.Value, pt.adjoint = out.LogLik, out.Gradient })
+	err = p.passes.run(ctx, pt.System, want, func(out *core.Filtered) { pt.Value, pt.adjoint = out.LogLik, out.Gradient })
 	if pt.Region != nil {
 		pt.Cost = len(pt.System.Coefficients) / len(p.Panel.Maturities)
 	}

@@ -33,6 +33,9 @@ type plan struct {
 // longPanel is the number of dates from which a panel has few peaks of like height.
 const longPanel = 1000
 
+// manyParams is the number beyond which a non-linear model has too many peaks for a few starts to find the highest.
+const manyParams = 20
+
 func (s *search) standardPlan() plan {
 	switch {
 	case s.Pricing == likelihood.ByPDE && len(s.Panel.Dates) >= longPanel:
@@ -41,6 +44,8 @@ func (s *search) standardPlan() plan {
 		return plan{raced: 8 * len(s.Desc.States), rounds: 5, bases: 2, swaps: 3, hops: 4, trusting: true}
 	case s.slow:
 		return plan{bases: 1, swaps: 2, trusting: true}
+	case s.Pricing == likelihood.Curved && s.Params > manyParams && len(s.Panel.Dates) >= longPanel && len(s.Settings.Exact) == 0:
+		return plan{raced: 32, rounds: 5, bases: 3, swaps: 3, hops: 4, trusting: true}
 	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
 		return plan{perturbed: 2, bases: 2, swaps: 4, patterns: 1, trusting: true}
 	case s.thins():

@@ -8,10 +8,10 @@ import (
 	"github.com/tenor-rates/tenor/core/internal/optimize"
 )
 
-// race is the search of a model priced by PDE. Its peaks differ in which states are floored, and
-// their order with large errors says little about their order with small ones. So many starts each go
-// the whole way, in short heats with errors that are held lower each time: errors that shrank at once
-// would trap the filter in whichever states are floored first.
+// race is the search of a non-linear model with many peaks, whose order with large errors says little
+// about their order with small ones. So many starts each go the whole way, in short heats with errors
+// that are held lower each time. Errors that shrank at once would trap the filter in whichever states
+// are floored first.
 func (s *search) race(ctx context.Context, starts []likelihood.Start) error {
 	common := s.Subspace(true, false)
 	held := likelihood.WithoutNoise(common)
