@@ -63,45 +63,6 @@ func (s *search) fromGiven(ctx context.Context, from likelihood.Start) error {
 	return s.easeErrors(ctx, from, misfit)
 }
 
-// screenDates is about the number of dates on which a long panel is screened.
-const screenDates = 250
-
-// thinnedFloor divides the common error to give the least error on such a sample. Smaller ones would
-// measure the filter's own, which grow with the time between dates.
-const thinnedFloor = 20
-
-// thins reports whether the panel is screened on a sample of its dates. With only a common error to
-// fit that saves little and misses peaks, and an inversion's one Newton step cannot span the gaps.
-func (s *search) thins() bool {
-	return len(s.Panel.Dates) >= longPanel && s.Pricing != likelihood.Linear && s.Panel.Series == nil && (!s.Settings.CommonNoise || s.plan.raced > 0) && len(s.Settings.Exact) == 0
-}
-
-// screen finds the peaks that are worth polishing. A non-linear filter takes long over many dates,
-// and a sample of them has much the same peaks.
-func (s *search) screen(ctx context.Context, starts []likelihood.Start) error {
-	if !s.thins() {
-		return s.stages(ctx, starts)
-	}
-	s.Problem = s.whole.Thinned(len(s.Panel.Dates) / screenDates)
-	err := s.stages(ctx, starts)
-	sample := s.Problem
-	if s.Problem = s.whole; err != nil {
-		s.whole.Adopt(context.WithoutCancel(ctx), sample.Highest())
-		return err
-	}
-	var leads []likelihood.Start
-	for _, found := range s.peaks.Take(s.plan.bases) {
-		leads = append(leads, found.At.Elsewhere())
-	}
-	if err := s.wave(ctx, s.Free(), leads, s.screening()); err != nil {
-		return err
-	}
-	if len(s.peaks.List) == 0 {
-		return s.stages(ctx, starts)
-	}
-	return s.swapExact(ctx, s.Free(), nil)
-}
-
 // stages frees one common error, then an error for each maturity, and then the parameters that refine a simpler model.
 func (s *search) stages(ctx context.Context, given []likelihood.Start) (err error) {
 	// With one common error the likelihood has few peaks, and a rough start does no harm.
@@ -124,7 +85,7 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 	if err := s.wave(ctx, common, starts, s.rough()); err != nil || len(s.peaks.List) == 0 {
 		return err
 	}
-	agreed := s.plan.trusting && len(s.peaks.List) == 1 && s.peaks.List[0].Climbs > 1
+	agreed := s.plan.trusting && s.agree(len(starts))
 	if !agreed {
 		if err := s.wave(ctx, common, s.scattered(common, starts, s.plan.scattered, 1), s.rough()); err != nil {
 			return err
@@ -148,6 +109,18 @@ func (s *search) stages(ctx context.Context, given []likelihood.Start) (err erro
 		return err
 	}
 	return s.nudge(ctx)
+}
+
+// agree reports whether the first climbs have found one peak. Those on a sample of the dates stop at
+// different places along its ridges, so there it is enough that all of them end at a like height.
+func (s *search) agree(climbs int) bool {
+	if s.Problem == s.whole {
+		return len(s.peaks.List) == 1 && s.peaks.List[0].Climbs > 1
+	}
+	for _, found := range s.peaks.List[:s.contenders(climbs, s.blur())] {
+		climbs -= found.Climbs
+	}
+	return climbs == 0
 }
 
 // freeErrors goes on from the peaks with a common error to those with one for each maturity.

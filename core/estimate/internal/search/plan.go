@@ -49,7 +49,7 @@ func (s *search) standardPlan() plan {
 	case len(s.Panel.Dates) >= longPanel && s.Pricing == likelihood.Linear:
 		return plan{perturbed: 2, bases: 2, swaps: 4, patterns: 1, trusting: true}
 	case s.thins():
-		return plan{bases: 1, swaps: 3, patterns: 1}
+		return plan{bases: 1, swaps: 3, patterns: 1, trusting: true}
 	case len(s.Panel.Dates) >= longPanel:
 		return plan{perturbed: 2, bases: 2, swaps: 3, patterns: 1, trusting: true}
 	case s.Pricing == likelihood.Curved:
