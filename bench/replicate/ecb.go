@@ -16,15 +16,15 @@ func ecb(string) {
 		caption, flags string
 		claims         map[string]string
 	}{
-		{"Kalman and extended filters, with no error under 1 bp.", "--filter kalman --min-noise 1", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6"}},
+		{"Kalman and extended filters, with no error under 1 bp.", "--filter kalman --min-noise 1", map[string]string{":A": "13-15", ":Q3.1": "8", ":Q3.3": "6", "black": "5"}},
 		{"The same filters, with one error for all maturities.", "--noise common", nil},
 		{"Inversion, with 1Y, 10Y and 30Y exact.", "--filter inversion", map[string]string{":A": "8-9", ":Q3.1": "5", ":Q3.3": "7"}},
 	} {
 		drive.Header(study.caption+" Errors are in bp; RMSE is one day ahead.", "model", "log-likelihood", "AIC rank", "average error",
 			"RMSE in sample", "out of sample", "30Y in sample", "30Y out")
-		// With an error for each maturity black:3 runs off along a ridge, and by inversion it finds no estimates, as in the paper.
+		// By inversion black:3 finds no estimates, as in the paper.
 		var black []string
-		if study.flags == "--noise common" {
+		if study.flags != "--filter inversion" {
 			black = []string{"black:3"}
 		}
 		r := drive.Tenor("compare", affine, quadratic, black, "--data", sample, "--test-from", "2013-08-05", strings.Fields(study.flags))

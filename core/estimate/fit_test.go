@@ -301,8 +301,26 @@ func TestFilteringWithAPDEFitGivesItsLikelihood(t *testing.T) {
 	panel := draw(t, model, model.Describe().Defaults(), 150, 1)
 	r := testkit.Must(Fit(t.Context(), model, panel, Options{Noise: Common}))
 	again := testkit.Must(Assess(t.Context(), model, Values(r.Params), Values(r.Noise), panel, Options{}))
-	if testkit.Near(t, "log-likelihood", []float64{again.LogLik}, []float64{r.LogLik}, ConvergedGain); !r.Converged {
+	own := testkit.Must(testkit.Must(NewLikelihood(model, panel, Options{})).At(t.Context(), Values(r.Params), Values(r.Noise)))
+	if testkit.Near(t, "log-likelihood", []float64{again.LogLik, own, r.Peaks[0].LogLik}, slices.Repeat([]float64{r.LogLik}, 3), 1e-8); !r.Converged {
 		t.Error("not converged")
+	}
+}
+
+func TestAFactorThatDoesNotRevertIsExplainedOnce(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	truth := []float64{0, 2e-7, 0.002 / 2e-7, 0.008, 1, 0.3, 0.04}
+	panel := draw(t, model, truth, 150, 1)
+	for _, row := range panel.Yields {
+		row[len(row)-1] += 0.1 * (row[0] - 0.04) // so that the data would take less than no reversion
+	}
+	r := testkit.Must(Fit(t.Context(), model, panel, Options{Noise: Common, Fix: map[string]float64{"q1": 1}}))
+	speed, mean := r.Params[1], r.Params[2]
+	if testkit.Near(t, "the drift", []float64{speed.Value * mean.Value}, []float64{0.002}, 2e-4); !r.Converged || speed.Status != AtBound || !(mean.SE < mean.Value/10) {
+		t.Errorf("got %+v and %+v, converged %v", speed, mean, r.Converged)
+	}
+	if !warned(r, "only kappa1·mu1 = 0.00") || warned(r, "mu1 = 1") {
+		t.Errorf("got warnings %q", r.Warnings)
 	}
 }
 

@@ -129,7 +129,7 @@ func (p *problem) newResult(top likelihood.Summit, u inference.Uncertainty) *Res
 		}
 	}
 	r := &Result{Params: all[:p.Params:p.Params], Noise: all[p.Params:], LogLik: top.At.Value, PredictedGain: top.Gain,
-		Converged: top.Gain < ConvergedGain && top.Walls == nil && p.ExcessGridError(top.At) == 0,
+		Converged: top.Gain < ConvergedGain && top.Walls == nil && p.ExcessGridError(top.At) == 0 && top.At.Refusal == nil,
 		Free:      len(free), Stages: 1, Evaluations: p.Evaluations()}
 	if p.Desc.OwnNoise {
 		r.Noise = nil

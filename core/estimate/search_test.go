@@ -89,6 +89,29 @@ func TestAPeakThatGivesUpTheCurveIsFlagged(t *testing.T) {
 	testkit.Near(t, "the common error, in bp", []float64{quoted}, []float64{1e4 * common}, 0.01*quoted)
 }
 
+func TestNelderMeadRenewsItsGridsOnALongClimb(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	truth := model.Describe().Defaults()
+	panel, start := draw(t, model, truth, 60, 1), slices.Clone(truth)
+	start[3] /= 8
+	options := Options{Search: NoSearch, Noise: Common, Start: start, StartNoise: slices.Repeat([]float64{2e-3}, len(maturities)), Fix: map[string]float64{"q1": 1}}
+	want := testkit.Must(Fit(t.Context(), model, panel, options))
+	options.Optimizer = NelderMead
+	if got := testkit.Must(Fit(t.Context(), model, panel, options)); !got.Converged || got.LogLik < want.LogLik-0.05 {
+		t.Errorf("got %v, converged %v; want %v", got.LogLik, got.Converged, want.LogLik)
+	}
+}
+
+func TestOneVeryLargeErrorCountsAsGivingUp(t *testing.T) {
+	noise := slices.Repeat([]float64{4.5e-4}, 30)
+	if noise[0] = 30e-4; givesUp(noise, 3.3e-4) {
+		t.Error("nine times the common error is flagged")
+	}
+	if noise[0] = 50e-4; !givesUp(noise, 3.5e-4) {
+		t.Error("fourteen times the common error is not flagged")
+	}
+}
+
 func TestAPDEFitKeepsItsErrorsAboveItsToleranceAndEasesInAPoorStart(t *testing.T) {
 	model := open(black.Family(), "1", nil)
 	truth := model.Describe().Defaults()

@@ -34,6 +34,17 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 		warn("no grid that a fit can afford meets the PDE tolerance at these estimates, so they rest on yields that are good to about %.2g bp, and do "+
 			"not count as converged; raise the tolerance, or fix a parameter that has run off", estimate)
 	}
+	if top.At.Refusal != nil {
+		warn("a filter cannot repeat this fit (%v), so it does not count as converged; fix a parameter that has run off", top.At.Refusal)
+	}
+	if top.Confined != nil {
+		var names []string
+		for _, i := range top.Confined {
+			names = append(names, top.At.Space[i].Name)
+		}
+		warn("the climb stopped moving %s, because what it gained there on one PDE grid it lost on the next. The predicted gain leaves that direction out, "+
+			"and those values are only as good as the grids; a tighter tolerance may move them", spell.List(names))
+	}
 	if count := p.unreachableYields(top.At.System); count > 0 {
 		warn("%d yields are negative, which this model cannot produce, so the estimates are distorted; use a Gaussian or shadow-rate model, "+
 			"or leave those dates out", count)

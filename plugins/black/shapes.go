@@ -31,7 +31,8 @@ type shape struct {
 	roles     []role
 }
 
-const near, apart, deep = 0.001, 0.01, 0.2
+// The gaps. Over the widest, x1 and x2 are volatile and nearly cancel, so that each feels its kink while the rate is calm.
+const near, apart, deep, opposed = 0.001, 0.01, 0.2, 0.55
 
 // shapes are those that most often led to the highest peaks, out of random ones, on seven public panels.
 var shapes = []shape{
@@ -47,6 +48,7 @@ var shapes = []shape{
 	{near, 0.8, []role{linear(0.05), guide}},
 	{apart, 0, []role{hump, steep(0.01)}},
 	{deep, 0, []role{linear(0.3), linear(0.01)}},
+	{opposed, 0, []role{linear(0.13), linear(0.09)}},
 
 	{deep, 0, []role{hump, squared(0.01), linear(0.8)}},
 	{deep, 0.8, []role{hump, guide, squared(0.02)}},
@@ -63,6 +65,7 @@ var shapes = []shape{
 	{apart, 0, []role{steep(0.01), linear(0.01), linear(0.15)}},
 	{deep, 0, []role{squared(0.2), squared(0.7), linear(0.01)}},
 	{apart, 0, []role{steep(0.3), hump, linear(0.02)}},
+	{opposed, 12, []role{linear(0.01), linear(0.13), hump}},
 }
 
 func (m extended) shapedStarts(data core.Summary) (starts [][]float64) {
@@ -100,6 +103,9 @@ func (m extended) shaped(s shape, data core.Summary) []float64 {
 			f[power], f[mu], f[muP] = r.power, level(long), level(short)
 			f[sigma] = 1.3 * volatility / (r.power * math.Pow(f[muP], r.power-1))
 		}
+	}
+	if s.gap == opposed {
+		ofFactor(start, 0)[sigma], ofFactor(start, 1)[sigma], ofFactor(start, m.n)[2] = 0.085, 0.085, -0.98
 	}
 	if m.n > 1 {
 		if ofFactor(start, m.n)[0] = s.pull; !s.roles[0].humped || s.roles[1].power == 0 {

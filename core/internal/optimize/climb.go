@@ -41,6 +41,9 @@ type Summit[P Located] struct {
 	Abandoned bool // see [Goal.Rival]
 	// Walls are the rejected regions that stopped a climb at central accuracy.
 	Walls []Wall
+	// Confined lists the axes along which the climb was held back, since its gains there came from the
+	// error of the objective's approximation. Gain leaves those out.
+	Confined []int
 }
 
 // climber is sequential quadratic programming with feasible iterates. Its curvature starts as the
@@ -121,7 +124,7 @@ func (c *climber[P]) ascend(ctx context.Context) (Summit[P], error) {
 }
 
 func (c *climber[P]) summit(gain, enough float64) Summit[P] {
-	return Summit[P]{At: c.here, Gain: gain, Reached: gain < enough}
+	return Summit[P]{At: c.here, Gain: gain, Reached: gain < enough, Confined: c.confined(c.at)}
 }
 
 func (c *climber[P]) moveTo(pt P) {

@@ -82,16 +82,19 @@ func (p *Problem) anchor(ctx context.Context, pt *Point, fineness Fineness) (*st
 }
 
 // Settled is a point of a PDE model as a filter of its parameters finds it, on grids that owe nothing
-// to the climb. It is the point itself for other models, and where no such grids can be had.
+// to the climb. It is the point itself for other models, and if the climb's own grids missed the tolerance.
+// If no such grids can be had, it is a copy with the Refusal.
 func (p *Problem) Settled(ctx context.Context, pt *Point) (*Point, error) {
-	if pt.Region == nil {
+	if pt.Region == nil || p.ExcessGridError(pt) > 0 {
 		return pt, nil
 	}
 	settled := &Point{Point: pt.Point, Base: pt.Base}
-	if err := p.complete(ctx, settled, Grids{}); err != nil {
-		return pt, optimize.IgnoreRejection(err)
+	err := p.complete(ctx, settled, Grids{})
+	if err != nil {
+		*settled = *pt
+		settled.Refusal = err
 	}
-	return settled, nil
+	return settled, optimize.IgnoreRejection(err)
 }
 
 // ExcessGridError is the error estimate of a point's grids if that is over the tolerance, and otherwise 0.

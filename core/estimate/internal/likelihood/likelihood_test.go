@@ -73,3 +73,35 @@ func TestScoresSumToTheGradient(t *testing.T) {
 		}
 	}
 }
+
+func TestMeansArePairedWithTheirSpeeds(t *testing.T) {
+	p := problemOf(black.Family(), "3", 30)
+	testkit.Must(0, p.Classify(t.Context()))
+	var got []string
+	for _, product := range p.Products {
+		got = append(got, p.Desc.Params[product.Speed].Name+"·"+p.Desc.Params[product.Mean].Name)
+	}
+	if want := []string{"kappa1·mu1", "kappa1·p", "kappa2·mu2", "kappa3·mu3"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAnAxisWhoseShiftsAreAllRejectedStaysRejected(t *testing.T) {
+	p := problemOf(black.Family(), "1", 30)
+	pt := testkit.Must(p.Final(t.Context(), p.Vector(p.Desc.Defaults(), nil), Grids{}))
+	for _, sh := range pt.shifts[0] {
+		sh.eval.Rejected = core.Invalidf("no")
+	}
+	if _, err := p.Information(t.Context(), pt, optimize.Forward); !errors.Is(err, core.ErrInvalid) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAFilterThatLosesTheStateIsNoticed(t *testing.T) {
+	p := problemOf(black.Family(), "1", 30)
+	pt := testkit.Must(p.Final(t.Context(), p.Vector(p.Desc.Defaults(), nil), Grids{}))
+	testkit.Must(0, holdsState(t.Context(), p.passes, pt))
+	if pt.Value += 1e4; !errors.Is(holdsState(t.Context(), p.passes, pt), core.ErrInvalid) {
+		t.Error("a panel that is far less likely than the data passes")
+	}
+}

@@ -49,7 +49,7 @@ const gridReach = 0.5
 
 // Restart sets the errors' coordinates to suit the point, and computes the information there.
 func (o *objective) Restart(ctx context.Context, at *Point, full []float64) (pt *Point, curvature core.Matrix, err error) {
-	for _, from := range o.gridSources(ctx, at) {
+	for _, from := range o.gridSources(ctx, at, full) {
 		if pt, err = o.evaluate(ctx, o.Rescaled(o.space, full), full, o.level, optimize.Forward, from); !errors.Is(err, core.ErrInvalid) {
 			break
 		}
@@ -62,7 +62,7 @@ func (o *objective) Restart(ctx context.Context, at *Point, full []float64) (pt 
 	}
 	pt.releaseShifts()
 	if pt.Stride = o.stride(pt); at == nil || pt.builder != at.builder {
-		if o.anchored = pt.X; at != nil {
+		if o.anchored = pt.X; at != nil && slices.Equal(at.X, full) {
 			pt.Jump = pt.Value - at.Value
 		}
 	}
@@ -71,9 +71,9 @@ func (o *objective) Restart(ctx context.Context, at *Point, full []float64) (pt 
 
 // gridSources lists where a restart may get its grids, best first. The final climb starts on the grids
 // that a filter would take. New ones move the peak a little, so it keeps those in use when it checks for convergence.
-func (o *objective) gridSources(ctx context.Context, at *Point) []Grids {
+func (o *objective) gridSources(ctx context.Context, at *Point, full []float64) []Grids {
 	if at != nil && at.Region != nil {
-		if o.near = at.Grids; o.fineness == ToTolerance {
+		if o.near = at.Grids; o.fineness == ToTolerance && !o.far(at, full) {
 			return []Grids{o.near}
 		}
 		if region, err := o.regionOf(ctx, at, at.System); err == nil { // otherwise the last one serves
@@ -89,6 +89,16 @@ func (o *objective) gridSources(ctx context.Context, at *Point) []Grids {
 		return []Grids{{}, fresh, o.near}
 	}
 	return []Grids{fresh, o.near}
+}
+
+// far reports whether a vector has left the neighbourhood that the grids in use were chosen for.
+func (o *objective) far(pt *Point, full []float64) bool {
+	for i, moved := range pt.Space.Between(o.anchored, full)[:len(pt.Stride)] {
+		if math.Abs(moved) > pt.Stride[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // stride limits the steps in the parameters that a PDE depends on.
@@ -127,10 +137,7 @@ func (o *objective) Try(ctx context.Context, at *Point, full []float64, metric c
 
 // Accept gives a point new grids if it needs them, and its gradient.
 func (o *objective) Accept(ctx context.Context, pt *Point) error {
-	before, far := pt.Value, false
-	for i, moved := range pt.Space.Between(o.anchored, pt.X)[:len(pt.Stride)] {
-		far = far || math.Abs(moved) > pt.Stride[i]
-	}
+	before, far := pt.Value, o.far(pt, pt.X)
 	if far {
 		builder, err := o.anchor(ctx, pt, o.fineness)
 		if err == nil {

@@ -17,6 +17,7 @@ type Point struct {
 	Base   core.Evaluation
 	System *core.System
 	Grids
+	Refusal error // see [Problem.Settled]
 
 	shifts [][]shift // by axis
 	// scored is the accuracy of the scores for which shifted systems are kept. A PDE's are large.

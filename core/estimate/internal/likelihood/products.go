@@ -3,6 +3,7 @@ package likelihood
 import (
 	"context"
 	"math"
+	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,7 +13,8 @@ import (
 )
 
 // findProducts pairs each parameter whose effect on the Q drift is in proportion to a positive one
-// with that one, as a mean's is to its speed in κ·(μ − x).
+// with that one, as a mean's is to its speed in κ·(μ − x). The speed must be in the reversion, and the mean
+// must act nowhere else.
 func (p *Problem) findProducts(ctx context.Context) ([]optimize.Product, error) {
 	var pairs []optimize.Product
 	batch := core.Batch{}
@@ -40,21 +42,26 @@ func (p *Problem) findProducts(ctx context.Context) ([]optimize.Product, error) 
 	var products []optimize.Product
 	for k, pair := range pairs {
 		taken := slices.ContainsFunc(products, func(known optimize.Product) bool { return known.Mean == pair.Mean })
-		if !taken && halves(evals[4*k:][:4]) {
+		if !taken && isProduct(evals[4*k:][:4]) {
 			products = append(products, pair)
 		}
 	}
 	return products, nil
 }
 
-// halves reports whether the drift changes half as much between the last two evaluations as between the first two.
-func halves(corners []core.Evaluation) bool {
+// isProduct takes the evaluations with nothing moved, with the mean moved, and the same two at half the speed.
+func isProduct(corners []core.Evaluation) bool {
 	var drifts core.Matrix
 	for _, e := range corners {
 		if e.Rejected != nil {
 			return false
 		}
 		drifts = append(drifts, slices.Concat(e.Spec.Q.Drift, e.Spec.Q.Reversion.Flat()))
+	}
+	base, moved := corners[0].Spec, corners[1].Spec
+	moved.Q.Drift, moved.Q.Reversion = base.Q.Drift, base.Q.Reversion
+	if base.Q.Reversion.Equal(corners[2].Spec.Q.Reversion) || !reflect.DeepEqual(base, moved) {
+		return false
 	}
 	floats.Sub(drifts[1], drifts[0])
 	floats.Sub(drifts[3], drifts[2])

@@ -29,13 +29,13 @@ func (s *search) polishOnGrids(ctx context.Context) error {
 		return err
 	}
 	top.At.Value = settled.Value
-	// A rival that is ahead by no more than the grids' error is no higher.
+	// Another climb to this peak may seem a little higher on its own grids.
 	s.peaks.List = slices.DeleteFunc(s.peaks.List, func(other *peak) bool {
-		tied := other.At.Level != optimize.Central && other.At.Value >= top.At.Value && other.At.Value < top.At.Value+s.blur()/10
-		if tied && s.samePeak(other.Summit, top) {
+		twin := other.At.Level != optimize.Central && s.samePeak(other.Summit, top)
+		if twin {
 			winner.Climbs += other.Climbs
 		}
-		return tied
+		return twin
 	})
 	if s.peaks.Record(top, winner.Climbs); s.best().Level != optimize.Central {
 		return s.polishOnGrids(ctx)

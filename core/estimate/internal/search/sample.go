@@ -14,8 +14,8 @@ const screenDates = 250
 // measure the filter's own, which grow with the time between dates.
 const thinnedFloor = 20
 
-// thins reports whether the panel is screened on a sample of its dates. With only a common error to
-// fit that saves little and misses peaks, and an inversion's one Newton step cannot span the gaps.
+// thins reports whether the panel is screened on a sample of its dates. For a few starts with a common
+// error that saves little and misses peaks, and an inversion's one Newton step cannot span the gaps.
 func (s *search) thins() bool {
 	return len(s.Panel.Dates) >= longPanel && s.Pricing != likelihood.Linear && s.Panel.Series == nil && (!s.Settings.CommonNoise || s.plan.raced > 0) && len(s.Settings.Exact) == 0
 }
