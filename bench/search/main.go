@@ -1,6 +1,6 @@
 // Command search compares the default search with the wide one on monthly panels of public data.
 //
-//	TENOR_DATA=folder go run ./bench/search [-all]
+//	TENOR_DATA=folder go run ./bench/search [-all | -model NAME]
 package main
 
 import (
@@ -29,11 +29,15 @@ var panels = []panel{
 
 func main() {
 	all := flag.Bool("all", false, "fit eleven models to six panels, which takes about an hour")
+	only := flag.String("model", "", "fit this model alone to the six panels")
 	flag.Parse()
 	log.SetFlags(0)
 	models, chosen := []string{"vasicek:3", "cir:3", "afns:0", "afns:1-L", "black:1"}, panels[:2]
 	if *all {
 		models, chosen = append(models, "cir:2", "afns:2-SC", "afns:3", "quadratic:Q3.1.1", "black:afns", "black:2"), panels
+	}
+	if *only != "" {
+		models, chosen = []string{*only}, panels
 	}
 	drive.Header("The default search beside the wide one. Times are of whole processes.",
 		"model", "panel", "default", "wide, above that", "default's time", "wide's time")

@@ -87,7 +87,7 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
-	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
+	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.unconfirmedWarning(m), p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 

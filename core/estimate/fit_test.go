@@ -114,6 +114,19 @@ func TestAssessFindsStatesFarFromTheKinks(t *testing.T) {
 	}
 }
 
+// Near its kink x^7 is flat, and the data lie a long way up.
+func TestAssessFindsTheStatesOfAHighPower(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	params := []float64{-0.08, 0.01, 0.8, 0.009, 7, 0.5, 0.73}
+	panel := draw(t, model, params, 30, 1)
+	a := testkit.Must(Assess(t.Context(), model, params, slices.Repeat([]float64{5e-4}, len(maturities)), panel, Options{}))
+	for i, e := range CompareYields(panel.Yields[2:], a.Fitted[2:]) {
+		if !(e.RMSE < 8e-4) {
+			t.Errorf("maturity %g: RMSE %g, with errors of 5e-4", maturities[i], e.RMSE)
+		}
+	}
+}
+
 func TestAFirstDateThatDominatesTheErrorsIsFlagged(t *testing.T) {
 	model := open(black.Family(), "1", nil)
 	panel := draw(t, model, model.Describe().Defaults(), 30, 1)

@@ -15,7 +15,7 @@ import (
 // error that the peak must have given up part of the curve.
 func givesUp(noise []float64, common float64) bool {
 	average := stat.Mean(noise, nil)
-	return average > common+2e-4 && (average > 1.75*common || floats.Max(noise) > 12*common)
+	return average > max(1.75*common, common+2e-4) || floats.Max(noise) > max(12*common, 25e-4)
 }
 
 // givenUpWarning reports a highest peak that fits a few maturities almost exactly at the others' cost.

@@ -102,6 +102,18 @@ func TestNelderMeadRenewsItsGridsOnALongClimb(t *testing.T) {
 	}
 }
 
+func TestOnlyAPeakThatNoSecondStartReachesIsFlagged(t *testing.T) {
+	model := open(black.Family(), "1", nil)
+	p := testkit.Must(newProblem(model, draw(t, model, model.Describe().Defaults(), 80, 1), Options{}))
+	m := testkit.Must(p.maximize(t.Context()))
+	if got := p.unconfirmedWarning(m); got != nil {
+		t.Errorf("on data from the model itself, got %q", got)
+	}
+	if m.Unconfirmed = true; !strings.Contains(strings.Join(p.unconfirmedWarning(m), ""), "--search wide") {
+		t.Error("no remedy is given")
+	}
+}
+
 func TestOneVeryLargeErrorCountsAsGivingUp(t *testing.T) {
 	noise := slices.Repeat([]float64{4.5e-4}, 30)
 	if noise[0] = 30e-4; givesUp(noise, 3.3e-4) {

@@ -104,6 +104,18 @@ func (p *problem) warnings(top likelihood.Summit, u inference.Uncertainty) []str
 	return out
 }
 
+// unconfirmedWarning says when the search itself suggests that it has not seen every high peak.
+func (p *problem) unconfirmedWarning(m *maximum) []string {
+	if !m.Unconfirmed {
+		return nil
+	}
+	remedy := "try --search wide, or fix some parameters"
+	if p.options.Search == WideSearch {
+		remedy = "fix some parameters, or use a simpler model"
+	}
+	return []string{"this likelihood has many peaks, and no two starts of the search came near the highest that it found, so a higher one may exist; " + remedy}
+}
+
 // noReversionWarnings reports each speed that lies on its lower limit, with the products that take its
 // means' place there. It also lists the parameters that it has covered.
 func (p *problem) noReversionWarnings(top *likelihood.Point) (warnings []string, covered []int) {

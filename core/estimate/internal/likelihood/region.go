@@ -32,15 +32,12 @@ func (p *Problem) findRegion(ctx context.Context, pt *Point, at *core.Evaluation
 	for i := range blurred {
 		blurred[i] = max(blurred[i], roughBP/1e4)
 	}
-	for _, seed := range []struct {
-		years  float64
-		levels int // a wide guess may hold absurd rates, and is not worth fine grids
-	}{{5, Rough.levels()}, {0.5, Close.levels()}, {0.05, ToTolerance.levels()}} {
-		region, err = p.seedRegion(&pt.Base.Spec, seed.years)
+	for _, guess := range seeds {
+		region, err = p.seedRegion(&pt.Base.Spec, guess)
 		for round := 0; round < 3 && err == nil; round++ {
 			before, levels := region, fineness.levels()
 			if round == 0 {
-				levels = min(levels, seed.levels)
+				levels = min(levels, guess.fineness.levels())
 			}
 			if region, err = p.pilot(ctx, pt, at, region, blurred, roughBP, levels); region.Equal(before) {
 				break
@@ -96,14 +93,23 @@ func (w *watchedCurve) At(state, yields, jacobian []float64) error {
 	return err
 }
 
-// seedRegion is where the states may lie, judged without the data: some years' shocks around the
-// kinks, or else the mean.
-func (p *Problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error) {
+// seed is a guess at where the states lie, made without the data: some years' shocks around the kinks, or else the mean.
+type seed struct {
+	years float64
+	// atMean ignores the kinks. A high power is so flat at its kink that a filter there throws the state far out.
+	atMean bool
+	// fineness limits the first grids. A wide guess may hold absurd rates, and is not worth fine ones.
+	fineness Fineness
+}
+
+var seeds = []seed{{5, false, Rough}, {0.5, false, Close}, {0.5, true, Close}, {0.05, false, ToTolerance}, {0.05, true, ToTolerance}}
+
+func (p *Problem) seedRegion(spec *core.Spec, guess seed) (core.Matrix, error) {
 	mean, _, err := statespace.First(p.Desc, spec)
 	if err != nil {
 		return nil, err
 	}
-	step, err := statespace.Transition(&spec.P, 0, years)
+	step, err := statespace.Transition(&spec.P, 0, guess.years)
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +117,7 @@ func (p *Problem) seedRegion(spec *core.Spec, years float64) (core.Matrix, error
 	centre := slices.Clone(mean)
 	for _, block := range spec.Rate.Blocks {
 		for k, kinks := range pricing.Kinks(block) {
-			if len(kinks) > 0 {
+			if len(kinks) > 0 && !guess.atMean {
 				centre[block.States[k]] = kinks[0]
 			}
 		}

@@ -72,7 +72,7 @@ func (s *search) resetPhysical(ctx context.Context, first []likelihood.Start) er
 				from.X[i] = first[k].X[i]
 			}
 		}
-		if !slices.Equal(from.X, s.best().X) {
+		if !slices.Equal(from.X, s.best().X) && (starts == nil || !slices.Equal(from.X, starts[0].X)) {
 			starts = append(starts, from)
 		}
 	}

@@ -38,6 +38,8 @@ const manyParams = 20
 
 func (s *search) standardPlan() plan {
 	switch {
+	case s.Pricing == likelihood.ByPDE && len(s.Panel.Dates) >= longPanel && s.Settings.CommonNoise:
+		return plan{raced: 16 * len(s.Desc.States), rounds: 5, bases: 2, hops: 4, trusting: true}
 	case s.Pricing == likelihood.ByPDE && len(s.Panel.Dates) >= longPanel:
 		return plan{raced: 8 * len(s.Desc.States), rounds: 3, bases: 2, swaps: 3, trusting: true}
 	case s.Pricing == likelihood.ByPDE:

@@ -44,7 +44,15 @@ func (s *search) race(ctx context.Context, starts []likelihood.Start) error {
 	if err := s.wave(ctx, s.Free(), slices.Concat(runners[:(2*len(runners)+2)/3], shared), g); err != nil {
 		return err
 	}
-	return s.improve(ctx)
+	var heights []float64 // of independent climbs
+	for _, found := range s.peaks.List {
+		heights = append(heights, slices.Repeat([]float64{found.At.Value}, found.Climbs)...)
+	}
+	if err := s.improve(ctx); err != nil || heights == nil {
+		return err
+	}
+	s.unconfirmed = len(heights) < 2 || heights[1] < s.best().Value-s.blur()
+	return nil
 }
 
 // heat makes a short climb from each start, and returns where they end, highest first. It keeps

@@ -51,6 +51,8 @@ type Outcome struct {
 	Climbs int
 	// Common is near the highest peak with one error for all maturities, if the search passed there.
 	Common *likelihood.Start
+	// Unconfirmed says that the search raced many starts, and that no two came near the highest peak.
+	Unconfirmed bool
 }
 
 // Run looks for the likelihood's highest peak. A wide search is the standard one and then more, so
@@ -66,20 +68,21 @@ func Run(ctx context.Context, p *likelihood.Problem, options Options) (Outcome, 
 		s.peaks.Restore(standard)
 		err = optimize.IgnoreRejection(err)
 	}
-	return Outcome{Peaks: s.peaks.List, Climbs: s.status.Done, Common: s.common}, err
+	return Outcome{Peaks: s.peaks.List, Climbs: s.status.Done, Common: s.common, Unconfirmed: s.unconfirmed}, err
 }
 
 type search struct {
 	// Problem is the one being climbed: the whole, or for a time one with fewer dates.
 	*likelihood.Problem
-	whole   *likelihood.Problem
-	options Options
-	plan    plan
-	slow    bool // each step of a climb is dear
-	rng     *rand.Rand
-	peaks   optimize.Optima[*likelihood.Point] // in the space being searched
-	tried   map[trial]bool
-	common  *likelihood.Start
+	whole       *likelihood.Problem
+	options     Options
+	plan        plan
+	slow        bool // each step of a climb is dear
+	rng         *rand.Rand
+	peaks       optimize.Optima[*likelihood.Point] // in the space being searched
+	tried       map[trial]bool
+	common      *likelihood.Start
+	unconfirmed bool
 
 	progress sync.Mutex
 	status   Progress
