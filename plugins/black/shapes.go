@@ -34,7 +34,7 @@ type shape struct {
 // The gaps. Over the widest, x1 and x2 are volatile and nearly cancel, so that each feels its kink while the rate is calm.
 const near, apart, deep, opposed = 0.001, 0.01, 0.2, 0.55
 
-// shapes are those that most often led to the highest peaks, out of random ones, on seven public panels.
+// shapes were picked from trials on seven public panels, for leading to high peaks that the other starts miss.
 var shapes = []shape{
 	{apart, 0, []role{steep(0.1)}},
 	{near, 0, []role{squared(0.1)}},

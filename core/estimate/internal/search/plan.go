@@ -65,6 +65,6 @@ func (s *search) standardPlan() plan {
 
 // widened has about three times as many climbs, and leaves nothing out.
 func (p plan) widened() plan {
-	return plan{raced: 3 * p.raced, rounds: 2 * p.rounds, hops: max(4, 3*p.hops), scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed), bases: 2 * p.bases, swaps: 3 * p.swaps,
-		jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1, nudged: 2 * p.nudged}
+	return plan{raced: 3 * p.raced, rounds: 2 * p.rounds, hops: max(4, 3*p.hops), scattered: max(6, 4*p.scattered), perturbed: max(4, 3*p.perturbed),
+		bases: 2 * p.bases, swaps: 3 * p.swaps, jolted: max(4, 3*p.jolted), patterns: 2*p.patterns + 1, nudged: 2 * p.nudged}
 }
