@@ -29,7 +29,7 @@ var sessions = map[string][]string{
 		"fit vasicek:2 yields.csv --noise common --fix kappa2=3,sigma2=0.002,lambda2=0 --out run",
 		"fit vasicek:1 yields.csv --exact 2Y --test-from 2014 --fix lambda1=0 --out exact" + quick,
 		"fit vasicek:1 yields.csv --method sse --search none --out sse",
-		"fit black.toml yields.csv --max-iterations 1 --out shadow" + quick,
+		"fit black.toml yields.csv --fix q1=1.2 --max-iterations 1 --out shadow" + quick, // at q1 = 1 these data leave alpha without a standard error
 		"filter run/model.toml yields.csv --out filtered",
 		"compare vasicek:1 cir:1 --data yields.csv --test-from 2014 --out ranking" + quick,
 		"fit macro:observed-cir yields.csv --macro macro.csv --series short_rate=rate --series mood:+50 --match 2Y --match-date 2012-12-31 --out macro",
