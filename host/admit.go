@@ -2,6 +2,7 @@ package host
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/tenor-rates/tenor/core"
 )
@@ -32,8 +33,23 @@ func (m *Model) admit(ctx context.Context) (core.Evaluation, error) {
 			m.host.warn(r.Breach(e.Sides[i]))
 		}
 	}
+	m.host.warn(m.steepPowerWarnings(&e)...)
 	m.checkRecordedClock(e.Spec.Period)
 	return e, nil
+}
+
+// steepPowerWarnings covers the declared powers whose term grows tenfold, or more, when its state rises by a quarter.
+func (m *Model) steepPowerWarnings(e *core.Evaluation) (warnings []string) {
+	const steepest = 10
+	for _, block := range e.Spec.Rate.Blocks {
+		for k, power := range block.Powers {
+			if power > steepest {
+				warnings = append(warnings, fmt.Sprintf("%s enters the short rate to the power %.3g, so the rate explodes once %[1]s passes 1. Prices are sound, but rare paths "+
+					"can dominate expected rates, term premia and mean forecasts; for those, fit with that power fixed at a low value", m.Describe().States[block.States[k]].Name, power))
+			}
+		}
+	}
+	return warnings
 }
 
 // pricesOnly reports whether the model was fitted in a way that leaves its P dynamics at placeholders.

@@ -97,6 +97,8 @@ func (s *sample) fit(ctx context.Context, options FitOptions, progress func(esti
 	if err := r.adopt(ctx, result, r.record(options, result), fitErr == nil); err != nil {
 		return nil, err
 	}
+	result.Warnings = append(result.Warnings, r.steepPowerWarnings(&r.eval)...)
+	r.Record().Warnings = result.Warnings
 	return r.summarize(result, fitErr == nil), fitErr
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/internal/testkit"
+	"github.com/tenor-rates/tenor/plugins/black"
 )
 
 func TestASavedFitMeansTheSame(t *testing.T) {
@@ -73,6 +74,15 @@ func TestEveryUseOfPlaceholderDynamicsWarns(t *testing.T) {
 	d.said("placeholders", false)
 	if got := strings.Count(d.text("run/report.html"), "placeholders"); got != 3 {
 		t.Errorf("the report withholds %d sections, want volatility, premia and the forecast", got)
+	}
+}
+
+func TestASteepPowerWarns(t *testing.T) {
+	d := newDesk(t, black.Family())
+	for _, power := range []string{"10", "40"} {
+		m := d.written("format = 1\nmodel = 'black:1'\n[params]\nalpha = 0\nkappa1 = 0.2\nmu1 = 0.8\nsigma1 = 0.01\nkappa1_p = 0.2\nmu1_p = 0.8\nq1 = " + power)
+		testkit.Must(m.Curve(t.Context(), host.CurveOptions{}))
+		d.said("warning: x1 enters the short rate to the power "+power, power == "40")
 	}
 }
 

@@ -43,17 +43,16 @@ func assessPanel(ctx context.Context, model core.Model, params, noise []float64,
 	if err != nil {
 		return nil, err
 	}
-	return p.assess(ctx, system, everyState)
+	return p.assess(ctx, &e, system)
 }
 
-var everyState = core.Want{States: true, Smoothed: true}
-
-func (p *problem) assess(ctx context.Context, system *core.System, want core.Want) (*Assessment, error) {
-	filtered, err := p.Filter(ctx, system, want)
+func (p *problem) assess(ctx context.Context, e *core.Evaluation, system *core.System) (*Assessment, error) {
+	filtered, err := p.Filter(ctx, system, core.Want{States: true, Smoothed: true})
 	if err != nil {
 		return nil, err
 	}
 	a := &Assessment{Filtered: filtered, System: system}
+	a.Warnings = append(a.Warnings, separateFloorsWarning(e, a.States)...)
 	a.Fitted, err = a.YieldsAt(a.States)
 	return a, err
 }

@@ -78,7 +78,7 @@ func (p *problem) maximize(ctx context.Context) (m *maximum, err error) {
 
 func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error) {
 	result := p.newResult(m.top, m.uncertainty)
-	if result.Assessment, err = p.assess(ctx, m.top.At.System, everyState); err != nil {
+	if result.Assessment, err = p.assess(ctx, &m.top.At.Base, m.top.At.System); err != nil {
 		return p.cutShort(ctx, p.Highest(), err), err
 	}
 	result.Climbs, result.Evaluations = m.Climbs, m.evaluations
@@ -87,7 +87,8 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
-	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.unconfirmedWarning(m), p.firstDateWarning(result.Assessment), result.Assessment.Warnings)
+	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.unconfirmedWarning(m),
+		p.firstDateWarning(result.Assessment), p.overshootWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 
@@ -99,7 +100,7 @@ func (p *problem) cutShort(ctx context.Context, best *likelihood.Point, cause er
 	result := p.newResult(likelihood.Summit{At: best, Gain: math.NaN()}, inference.Uncertainty{})
 	result.Warnings = []string{"the fit was cut short, so these are only the best values so far; go on by fitting from the saved model file with --resume"}
 	// A model that prices itself may be past answering; the parameters are still worth saving.
-	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), best.System, everyState)
+	result.Assessment, _ = p.assess(context.WithoutCancel(ctx), &best.Base, best.System)
 	return result
 }
 

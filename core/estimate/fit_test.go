@@ -114,6 +114,26 @@ func TestAssessFindsStatesFarFromTheKinks(t *testing.T) {
 	}
 }
 
+func TestAShadowRateThatPartsFromAHighShortRateIsFlagged(t *testing.T) {
+	model := open(black.Family(), "2", nil)
+	e := testkit.Must(core.Admit(t.Context(), model, model.Describe().Defaults(), nil))
+	if got := separateFloorsWarning(&e, core.Matrix{{0.03, 0.01}, {-0.05, -0.2}, {0.002, -0.2}, {0.03, -0.002}}); got != nil {
+		t.Errorf("at the floor, got %q", got)
+	}
+	if got := separateFloorsWarning(&e, core.Matrix{{-0.05, -0.2}, {0.03, -0.15}}); len(got) != 1 || !strings.Contains(got[0], "up to 15.0 percentage points") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestAssessFlagsAFactorUnderItsOwnFloor(t *testing.T) {
+	model := open(black.Family(), "2", nil)
+	params := []float64{0, 0.3, 0.05, 0.005, 1, 0.3, 0.05, 0.3, -0.02, 0.02, 1, 2, -0.05, 0, 0, 0}
+	a := testkit.Must(Assess(t.Context(), model, params, slices.Repeat([]float64{5e-4}, len(maturities)), draw(t, model, params, 30, 1), Options{}))
+	if !strings.Contains(strings.Join(a.Warnings, ""), "a floor of its own") {
+		t.Errorf("got %q", a.Warnings)
+	}
+}
+
 // Near its kink x^7 is flat, and the data lie a long way up.
 func TestAssessFindsTheStatesOfAHighPower(t *testing.T) {
 	model := open(black.Family(), "1", nil)
@@ -127,7 +147,7 @@ func TestAssessFindsTheStatesOfAHighPower(t *testing.T) {
 	}
 }
 
-func TestAFirstDateThatDominatesTheErrorsIsFlagged(t *testing.T) {
+func TestADateThatDominatesTheErrorsIsFlagged(t *testing.T) {
 	model := open(black.Family(), "1", nil)
 	panel := draw(t, model, model.Describe().Defaults(), 30, 1)
 	p := testkit.Must(newProblem(model, panel, Options{}))
@@ -138,6 +158,12 @@ func TestAFirstDateThatDominatesTheErrorsIsFlagged(t *testing.T) {
 		}
 		if got := strings.Join(p.firstDateWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
 			t.Errorf("a gap of %g: got %q, want %q", gap, got, want)
+		}
+	}
+	for gap, want := range map[float64]string{30e-4: "", 0.02: panel.Date(9) + " by up to 200 bp"} {
+		a.Fitted[9][2] = panel.Yields[9][2] - gap
+		if got := strings.Join(p.overshootWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("a later gap of %g: got %q, want %q", gap, got, want)
 		}
 	}
 }

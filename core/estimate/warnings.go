@@ -166,22 +166,3 @@ func (p *problem) unreachableYields(s *core.System) (count int) {
 	}
 	return count
 }
-
-// firstDateWarning reports a first date that outweighs all the others in some maturity's RMSE.
-func (p *problem) firstDateWarning(a *Assessment) []string {
-	if a.System.Curve == nil {
-		return nil // a linear update is exact from any start
-	}
-	const noticeable = 10e-4
-	var worst float64
-	for i, e := range CompareYields(p.Panel.Yields, a.Fitted) {
-		if gap := math.Abs(p.Panel.Yields[0][i] - a.Fitted[0][i]); 2*gap*gap > float64(e.Count)*e.RMSE*e.RMSE {
-			worst = max(worst, gap)
-		}
-	}
-	if worst < noticeable {
-		return nil
-	}
-	return []string{fmt.Sprintf("the filter misses the first date's yields by up to %.0f bp, as it starts from the long-run mean. That date "+
-		"dominates some maturities' RMSE; judge the fit by the later ones", 1e4*worst)}
-}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -71,6 +72,25 @@ func TestFullDynamicsAreAtLeastAsLikelyAsDiagonal(t *testing.T) {
 		full := field(tenorJSON(t, append([]string{"fit", model, "--set", "dynamics=full"}, sample...)...), "loglik").(float64)
 		if full < diagonal-0.01 {
 			t.Errorf("%s: full %v, diagonal %v", model, full, diagonal)
+		}
+	}
+}
+
+// At this peak the filter overshoots on a few dates, so it looks like a poor start, and larger errors lead far away from it.
+func TestAFitFromAPeakKeepsItsHeightAndNamesItsFlaws(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
+	sample := []string{filepath.Join("testdata", "sharp_peak.toml"), testkit.DataFile(t, "ea_ecb_aaa_daily_1y_30y.csv"), "--to", "2013-08-02", "--dt", "1/261"}
+	before := field(tenorJSON(t, append([]string{"filter"}, sample...)...), "loglik").(float64)
+	fit := tenorJSON(t, append([]string{"fit", "--search", "none"}, sample...)...)
+	const gridsError = 50
+	if after := field(fit, "loglik").(float64); after < before-gridsError {
+		t.Errorf("got %v from %v", after, before)
+	}
+	for _, want := range []string{"x1 enters the short rate to the power", "--filter iterated", "a floor of its own"} {
+		if got := fmt.Sprint(field(fit, "warnings")); !strings.Contains(got, want) {
+			t.Errorf("no %q in %s", want, got)
 		}
 	}
 }

@@ -14,26 +14,27 @@ import (
 )
 
 // misfit is the largest RMSE at a start among the maturities whose errors there are far too small,
-// or 0 if there are none. A start that cannot even be filtered has a large one.
-func (s *search) misfit(ctx context.Context, from likelihood.Start) (worst float64, err error) {
+// or 0 if there are none. A start that cannot even be filtered has a large one. The point is the
+// start's, if it was measured.
+func (s *search) misfit(ctx context.Context, from likelihood.Start) (pt *likelihood.Point, worst float64, err error) {
 	const large, farTooSmall = 0.002, 5
 	if s.Desc.OwnNoise || s.Pricing == likelihood.Linear {
-		return 0, nil // a linear filter cannot lose the state
+		return nil, 0, nil // a linear filter cannot lose the state
 	}
-	pt, err := s.At(ctx, nil, from.X, optimize.ValueOnly, likelihood.Grids{Region: from.Region, Fineness: likelihood.Rough})
+	pt, err = s.At(ctx, nil, from.X, optimize.ValueOnly, likelihood.Grids{Region: from.Region})
 	var sizes []float64
 	if err == nil {
 		sizes, err = s.RMSE(ctx, pt.System)
 	}
 	if err != nil {
-		return large, optimize.IgnoreRejection(err)
+		return nil, large, optimize.IgnoreRejection(err)
 	}
 	for i, size := range sizes {
 		if _, fixed := s.Fixed[s.Params+i]; !fixed && size > farTooSmall*from.X[s.Params+i] {
 			worst = max(worst, min(size, large))
 		}
 	}
-	return worst, nil
+	return pt, worst, nil
 }
 
 // easeErrors climbs from a start, first with its errors held no lower than a floor that comes down

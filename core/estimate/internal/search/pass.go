@@ -43,24 +43,31 @@ func (s *search) climbOnce(ctx context.Context, from likelihood.Start) error {
 	if s.options.StartNoise == nil {
 		return s.wave(ctx, s.Free(), []likelihood.Start{from}, s.screening())
 	}
-	if misfit, err := s.misfit(ctx, from); err != nil || misfit > 0 {
-		if err == nil {
-			err = s.easeErrors(ctx, from, misfit)
-		}
-		return err
-	}
-	// It is near a peak already.
-	s.peaks.Record(likelihood.Summit{At: &likelihood.Point{Point: optimize.Point{X: from.X}}}, 1)
-	return nil
+	return s.fromGiven(ctx, from)
 }
 
 // fromGiven climbs from a start that comes with its errors.
 func (s *search) fromGiven(ctx context.Context, from likelihood.Start) error {
-	misfit, err := s.misfit(ctx, from)
+	given, misfit, err := s.misfit(ctx, from)
 	if err != nil {
 		return err
 	}
-	return s.easeErrors(ctx, from, misfit)
+	if s.options.Single && misfit == 0 { // it is near a peak already
+		s.peaks.Record(likelihood.Summit{At: &likelihood.Point{Point: optimize.Point{X: from.X}}}, 1)
+		return nil
+	}
+	if err := s.easeErrors(ctx, from, misfit); err != nil || given == nil {
+		return err
+	}
+	// Larger errors and rough grids can both lead away from a peak, so a start that was as high stays in the running.
+	margin := 0.0
+	if s.Pricing == likelihood.ByPDE {
+		margin = s.blur()
+	}
+	if len(s.peaks.List) == 0 || given.Value > s.best().Value-margin {
+		s.peaks.Record(likelihood.Summit{At: given}, 1)
+	}
+	return nil
 }
 
 // stages frees one common error, then an error for each maturity, and then the parameters that refine a simpler model.
