@@ -43,7 +43,7 @@ func (s *search) standardPlan() plan {
 	case s.Pricing == likelihood.ByPDE && len(s.Panel.Dates) >= longPanel:
 		return plan{raced: 8 * len(s.Desc.States), rounds: 3, bases: 2, swaps: 3, trusting: true}
 	case s.Pricing == likelihood.ByPDE:
-		return plan{raced: 8 * len(s.Desc.States), rounds: 5, bases: 2, swaps: 3, hops: 4, trusting: true}
+		return plan{raced: min(8*len(s.Desc.States)*len(s.Desc.States), 32), rounds: 5, bases: 2, swaps: 3, hops: 4, trusting: true}
 	case s.slow:
 		return plan{bases: 1, swaps: 2, trusting: true}
 	case s.Pricing == likelihood.Curved && s.Params > manyParams && len(s.Panel.Dates) >= longPanel && len(s.Settings.Exact) == 0:
