@@ -20,6 +20,9 @@ type Goal struct {
 	Iterations int
 	// Budget, if not zero, limits the sum of [Point.Cost] over the points tried.
 	Budget int
+	// Ruin, if not zero, is a loss on a new approximation that no climb would make good. It ends the
+	// climb, at the highest point that had a new approximation.
+	Ruin float64
 	// Strict believes the gain only from a new curvature, as a climb at central accuracy always does.
 	Strict bool
 	// Rival, if not nil, is a value already reached. A climb with no prospect of it gives up.
@@ -59,8 +62,11 @@ type climber[P Located] struct {
 	history   []float64
 	cost      int
 	approximations
-	rejected bool   // some step has met a rejected point
-	walls    []Wall // taken as limits for now
+	safe     P       // the highest point that had a new approximation
+	ruined   bool    // see [Goal.Ruin]
+	forgone  float64 // the rise from the safe point to the ruin
+	rejected bool    // some step has met a rejected point
+	walls    []Wall  // taken as limits for now
 }
 
 // radius limits a step in each coordinate. It also bounds the predicted gain along a ridge on
@@ -74,11 +80,15 @@ func Climb[P Located](ctx context.Context, objective Objective[P], x []float64, 
 	if err := c.restart(ctx, x); err != nil {
 		return Summit[P]{}, err
 	}
+	c.safe = c.here
 	top, err := c.ascend(ctx)
-	if err != nil || top.Reached || top.Abandoned || goal.Level != Central {
-		return top, err
+	if err == nil && !top.Reached && !top.Abandoned && !c.ruined && goal.Level == Central {
+		top, err = c.alongWalls(ctx, top)
 	}
-	return c.alongWalls(ctx, top)
+	if err == nil && c.ruined {
+		return Summit[P]{At: c.safe, Gain: max(c.forgone, 2*goal.Gain)}, nil
+	}
+	return top, err
 }
 
 func (c *climber[P]) ascend(ctx context.Context) (Summit[P], error) {
@@ -128,8 +138,14 @@ func (c *climber[P]) summit(gain, enough float64) Summit[P] {
 }
 
 func (c *climber[P]) moveTo(pt P) {
-	if c.here, c.at = pt, pt.point(); c.at.Jump != 0 {
-		c.renewed(c.at, c.goal)
+	if c.here, c.at = pt, pt.point(); c.at.Jump == 0 {
+		return
+	}
+	c.renewed(c.at, c.goal)
+	if safe := c.safe.point(); c.at.Value > safe.Value {
+		c.safe = pt
+	} else if c.goal.Ruin > 0 && c.at.Jump < -c.goal.Ruin && c.at.Value < safe.Value-c.goal.Ruin {
+		c.ruined, c.forgone = true, c.at.Value-c.at.Jump-safe.Value
 	}
 }
 
@@ -177,7 +193,7 @@ func (c *climber[P]) recentGain(iterations int) float64 {
 }
 
 func (c *climber[P]) spent() bool {
-	return len(c.history) >= c.goal.Iterations || c.goal.Budget > 0 && c.cost > c.goal.Budget
+	return c.ruined || len(c.history) >= c.goal.Iterations || c.goal.Budget > 0 && c.cost > c.goal.Budget
 }
 
 func (c *climber[P]) stalled() bool {

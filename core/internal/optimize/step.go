@@ -18,6 +18,9 @@ func (c *climber[P]) try(ctx context.Context, step []float64, length float64) (p
 	return pt, err == nil, IgnoreRejection(err)
 }
 
+// refusalCost is about the number of points that a vain search for a final approximation costs.
+const refusalCost = 50
+
 // advance searches along a step, moves, and updates the curvature.
 func (c *climber[P]) advance(ctx context.Context, q Quadratic, sol solution) (moved bool, err error) {
 	longest := radius / floats.Norm(sol.step, math.Inf(1))
@@ -34,6 +37,9 @@ func (c *climber[P]) advance(ctx context.Context, q Quadratic, sol solution) (mo
 		}
 		if err = c.objective.Accept(ctx, found); err == nil {
 			break
+		}
+		if c.goal.Level == Central {
+			c.cost += refusalCost * c.at.Cost
 		}
 		if c.rejected = true; IgnoreRejection(err) != nil || longest < 1e-2 {
 			return false, IgnoreRejection(err)

@@ -81,9 +81,14 @@ func (p *Problem) anchor(ctx context.Context, pt *Point, fineness Fineness) (*st
 	return p.builder.Sketch(ctx, at, pt.Region, settings, fineness.levels())
 }
 
+// Ruin is a loss on new grids that is too large to be their error. The filter has lost the state on them.
+func (p *Problem) Ruin() float64 {
+	return max(200, float64(len(p.Panel.Dates)*len(p.Panel.Maturities))/10)
+}
+
 // Settled is a point of a PDE model as a filter of its parameters finds it, on grids that owe nothing
 // to the climb. It is the point itself for other models, and if the climb's own grids missed the tolerance.
-// If no such grids can be had, it is a copy with the Refusal.
+// If no such grids can be had, it is a copy with the Refusal. One that is far lower has a Refusal too.
 func (p *Problem) Settled(ctx context.Context, pt *Point) (*Point, error) {
 	if pt.Region == nil || p.ExcessGridError(pt) > 0 {
 		return pt, nil
@@ -93,6 +98,8 @@ func (p *Problem) Settled(ctx context.Context, pt *Point) (*Point, error) {
 	if err != nil {
 		*settled = *pt
 		settled.Refusal = err
+	} else if lost := pt.Value - settled.Value; lost > p.Ruin() {
+		settled.Refusal = core.Invalidf("on its own grids it loses the state, and %.0f of log-likelihood", lost)
 	}
 	return settled, optimize.IgnoreRejection(err)
 }

@@ -104,4 +104,7 @@ func TestAFilterThatLosesTheStateIsNoticed(t *testing.T) {
 	if pt.Value += 1e4; !errors.Is(holdsState(t.Context(), p.passes, pt), core.ErrInvalid) {
 		t.Error("a panel that is far less likely than the data passes")
 	}
+	if settled := testkit.Must(p.Settled(t.Context(), pt)); settled.Refusal == nil || settled.Value > pt.Value-9e3 {
+		t.Errorf("a point that is far lower on its own grids settles at %v, with the refusal %v", settled.Value, settled.Refusal)
+	}
 }

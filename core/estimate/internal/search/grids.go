@@ -49,7 +49,7 @@ func (s *search) blur() float64 { return max(10, float64(len(s.Panel.Dates))/5) 
 // rankClosely climbs from the highest peaks on closer grids, until one of those is the highest.
 func (s *search) rankClosely(ctx context.Context) error {
 	g := s.goal(optimize.Forward, 3*s.options.Converged, 200)
-	g.Strict, g.Budget = true, 1_000_000
+	g.Strict, g.Budget, g.Ruin = true, 1_000_000, s.Ruin()
 	for s.best().Fineness == likelihood.Rough {
 		contenders := s.contenders(s.plan.bases, s.blur())
 		s.report(0, contenders)

@@ -24,6 +24,7 @@ func (s *search) polishing() optimize.Goal {
 	if s.slow && s.options.Iterations == 0 {
 		g.Iterations, g.Budget = 600, 4_000_000 // in PDE nodes, so fine grids get fewer steps
 	}
+	g.Ruin = s.Ruin()
 	return g
 }
 
