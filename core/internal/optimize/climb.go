@@ -64,7 +64,7 @@ type climber[P Located] struct {
 	approximations
 	safe     P       // the highest point that had a new approximation
 	ruined   bool    // see [Goal.Ruin]
-	forgone  float64 // the rise from the safe point to the ruin
+	forgone  float64 // the gain predicted at the safe point, or the rise from there to the ruin if that is more
 	rejected bool    // some step has met a rejected point
 	walls    []Wall  // taken as limits for now
 }
@@ -80,13 +80,13 @@ func Climb[P Located](ctx context.Context, objective Objective[P], x []float64, 
 	if err := c.restart(ctx, x); err != nil {
 		return Summit[P]{}, err
 	}
-	c.safe = c.here
+	c.safe, c.forgone = c.here, math.Inf(1)
 	top, err := c.ascend(ctx)
 	if err == nil && !top.Reached && !top.Abandoned && !c.ruined && goal.Level == Central {
 		top, err = c.alongWalls(ctx, top)
 	}
 	if err == nil && c.ruined {
-		return Summit[P]{At: c.safe, Gain: max(c.forgone, 2*goal.Gain)}, nil
+		return Summit[P]{At: c.safe, Gain: c.forgone}, nil
 	}
 	return top, err
 }
@@ -98,6 +98,9 @@ func (c *climber[P]) ascend(ctx context.Context) (Summit[P], error) {
 	for g := c.goal; ; {
 		q := c.model()
 		sol := q.solve()
+		if c.at == c.safe.point() {
+			c.forgone = sol.gain
+		}
 		top := c.summit(sol.gain, g.Gain)
 		if top.Abandoned = !top.Reached && c.hopeless(min(sol.gain, 3*c.recentGain(10))+c.recentGain(5)); top.Abandoned || c.spent() {
 			return top, nil
@@ -145,7 +148,7 @@ func (c *climber[P]) moveTo(pt P) {
 	if safe := c.safe.point(); c.at.Value > safe.Value {
 		c.safe = pt
 	} else if c.goal.Ruin > 0 && c.at.Jump < -c.goal.Ruin && c.at.Value < safe.Value-c.goal.Ruin {
-		c.ruined, c.forgone = true, c.at.Value-c.at.Jump-safe.Value
+		c.ruined, c.forgone = true, max(c.forgone, c.at.Value-c.at.Jump-safe.Value)
 	}
 }
 
