@@ -38,7 +38,7 @@ func (m *Model) admit(ctx context.Context) (core.Evaluation, error) {
 	return e, nil
 }
 
-// steepPowerWarnings covers the declared powers whose term grows tenfold, or more, when its state rises by a quarter.
+// steepPowerWarnings covers the declared powers whose term grows about tenfold, or more, when its state rises by a quarter.
 func (m *Model) steepPowerWarnings(e *core.Evaluation) (warnings []string) {
 	const steepest = 10
 	for _, block := range e.Spec.Rate.Blocks {

@@ -97,9 +97,11 @@ func (s *sample) fit(ctx context.Context, options FitOptions, progress func(esti
 	if err := r.adopt(ctx, result, r.record(options, result), fitErr == nil); err != nil {
 		return nil, err
 	}
-	result.Warnings = append(result.Warnings, r.steepPowerWarnings(&r.eval)...)
-	r.Record().Warnings = result.Warnings
-	return r.summarize(result, fitErr == nil), fitErr
+	f := r.summarize(result, fitErr == nil)
+	for _, text := range r.steepPowerWarnings(&r.eval) {
+		f.warn(text)
+	}
+	return f, fitErr
 }
 
 // adopt replaces the run's model by the fitted one, just as saving and opening it would give it.
