@@ -82,7 +82,8 @@ type System struct {
 	// Coefficients are the numbers that Curve is made of, if it is an [AdjointCurve].
 	Coefficients []float64
 	// Reach, if set, bounds by state where Curve is accurate. An InitialMean beyond it, which only a
-	// barely stationary model has, is linearised at the nearest point within.
+	// barely stationary model has, is linearised at the nearest point within. A Reach of a single
+	// point thus says where to linearise the first date.
 	Reach [][2]float64
 
 	// Joint is set for a model that observes other series or has errors of its own.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
 )
 
 // evaluate checks a model whose parameters are to be used as they are, and says what a user should
@@ -59,9 +60,18 @@ func (m *Model) pricesOnly() bool {
 
 const placeholderDynamics = "was calibrated with --method sse, so its P dynamics are placeholders, not estimates"
 
-// usingP comes before every use of the P dynamics.
-func (m *Model) usingP() {
+// checkPlaceholders comes before every use of the P dynamics.
+func (m *Model) checkPlaceholders() {
 	if m.pricesOnly() {
 		m.host.warn(m.label + " " + placeholderDynamics + ", and this result rests on them; refit with --method ml")
+	}
+}
+
+// usingP comes before every use that looks ahead under P.
+func (m *Model) usingP(spec *core.Spec) {
+	m.checkPlaceholders()
+	if root := estimate.LargestRoot(m.Describe(), spec); root > 1+1e-9 && !m.pricesOnly() {
+		m.host.warn(fmt.Sprintf("%s is explosive under P, with a largest root of %.5f a month, so its expected rates run off and mean nothing "+
+			"far ahead; fit with --mean-reversion unit-root", m.label, root))
 	}
 }

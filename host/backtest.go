@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/host/internal/setting"
 	"github.com/tenor-rates/tenor/host/internal/study"
 )
@@ -34,7 +36,8 @@ type BacktestOptions struct {
 // Backtest scores the model's forecasts out of sample against a random walk. No forecast sees data
 // from after its own date.
 func (m *Model) Backtest(ctx context.Context, data *Data, options BacktestOptions) (*Batch, error) {
-	fit, err := m.inherit(options.Fit)
+	given := options.Fit
+	fit, err := m.inherit(given)
 	if err != nil {
 		return nil, err
 	}
@@ -48,6 +51,8 @@ func (m *Model) Backtest(ctx context.Context, data *Data, options BacktestOption
 	if err != nil {
 		return nil, err
 	}
+	s.checkFitOptions(ctx, given)
+	m.host.warnUnused("forecasts do not use standard errors", given.fields().Changed(), "se")
 	schedule, err := options.schedule(s.panel)
 	if err != nil {
 		return nil, err
@@ -68,7 +73,12 @@ func (m *Model) Backtest(ctx context.Context, data *Data, options BacktestOption
 			m.host.note(fmt.Sprintf("the values in %s are a start for the first fit; if they come from data after %s, give %s instead", m.label, end, m.Name()))
 		}
 	}
-	return s.launch(ctx, settings, s.panel, schedule.Refits(s.panel), fit.Out, options.Placement)
+	b, err := s.launch(ctx, settings, s.panel, schedule.Refits(s.panel), fit.Out, options.Placement)
+	if b != nil {
+		forecaster, failure := analysis.NewForecaster(ctx, s.impl, s.params, s.panel.Maturities, nil, pricing.Settings{})
+		b.Exact = failure == nil && forecaster.Exact()
+	}
+	return b, err
 }
 
 func (o BacktestOptions) schedule(panel *core.Panel) (s *study.Schedule, err error) {

@@ -64,6 +64,8 @@ type Batch struct {
 	Tally      *Tally
 	Scorecard  *Scorecard
 	Submission *Submission
+	// Exact says that a backtest's forecasts needed no simulation. Only [Model.Backtest] sets it.
+	Exact bool
 	// Warnings tell of the fits that failed or did not converge.
 	Warnings []string
 }

@@ -51,6 +51,7 @@ func (h *Host) openAll(l Lineup) ([]contender, error) {
 			return nil, core.Invalidf("%s applies to none of the models that are to be fitted", name)
 		}
 	}
+	h.checkLineup(l, all)
 	return all, nil
 }
 
@@ -81,6 +82,7 @@ func (c *contender) take(ctx context.Context, data *Data) (*sample, error) {
 // fitOrFilter runs a sample's model over the dates before TestFrom. The fit is nil for a model file.
 func (s *sample) fitOrFilter(ctx context.Context, options FitOptions, progress func(estimate.Progress)) (*run, *Fit, error) {
 	if s.file == nil {
+		s.checkFitOptions(ctx, options)
 		f, err := s.fit(ctx, options, progress)
 		if err != nil {
 			return nil, f, err
@@ -213,7 +215,7 @@ func (e *Entry) score(ctx context.Context, c *contender, data *Data, progress fu
 	if f != nil {
 		e.Converged, e.Free, e.Warnings = &f.Converged, f.Free, list(f.Warnings)
 	} else {
-		e.Free = s.freeParams(r.noise)
+		e.Free = r.freeParams()
 	}
 	aic, aicc, _ := estimate.Criteria(float64(e.LogLik), e.Free, len(r.panel.Dates))
 	e.AIC, e.AICc = Number(aic), Number(aicc)
@@ -225,16 +227,48 @@ func (e *Entry) score(ctx context.Context, c *contender, data *Data, progress fu
 	return nil
 }
 
-// freeParams is what a model file's fit estimated, or else what a fit would.
-func (m *Model) freeParams(noise []float64) int {
-	if m.Record() != nil && m.Record().Free > 0 {
-		return m.Record().Free
+// freeParams counts the estimates that the run's likelihood depends on. Without a record of the model's
+// fit, it counts those that a fit would make.
+func (r *run) freeParams() int {
+	record := r.Record()
+	if record == nil || record.Free == 0 {
+		return r.freeBesideErrors(nil) + len(slices.Compact(slices.Sorted(slices.Values(r.noise))))
 	}
-	free := len(slices.Compact(slices.Sorted(slices.Values(noise))))
+	fixed := mapped(record.Fixed, func(pair string) string { return strings.Split(pair, "=")[0] })
+	errorsAt := func(maturities []float64) (count int) {
+		if record.Noise != string(estimate.PerMaturity) {
+			maturities = []float64{0} // one for all
+		}
+		for _, m := range maturities {
+			held := slices.Contains(fixed, "noise") || slices.Contains(fixed, estimate.NoiseName(m))
+			if !held && !slices.Contains(record.Exact, core.MaturityLabel(m)) {
+				count++
+			}
+		}
+		return count
+	}
+	fitted, _, _ := r.file.NoiseByMaturity() // reading the file has checked it
+	free := record.Free
+	if r.file.SurveyNoise != nil && r.surveys == nil {
+		if free = r.freeBesideErrors(fixed); !r.Describe().OwnNoise {
+			free += errorsAt(fitted)
+		}
+	}
+	if len(r.panel.Maturities) < len(fitted) {
+		free -= errorsAt(fitted) - errorsAt(r.panel.Maturities)
+	}
+	return free
+}
+
+// freeBesideErrors counts the model's own free parameters, and any decay of its errors.
+func (m *Model) freeBesideErrors(fixed []string) (free int) {
 	for _, p := range m.Describe().Params {
-		if !p.Held {
+		if !p.Held && !slices.Contains(fixed, p.Name) {
 			free++
 		}
+	}
+	if m.decay() > 0 && !slices.Contains(fixed, estimate.DecayName) {
+		free++
 	}
 	return free
 }

@@ -51,6 +51,12 @@ func (m *Model) Curve(ctx context.Context, options CurveOptions) (*Curve, error)
 	}
 	maturities := setting.Ascending(c.Maturities)
 	m.noteRoundedMaturities(&o.eval.Spec, maturities)
+	if m.MarketCurve() == nil {
+		m.checkReach(maturities...)
+	}
+	if err := o.checkShift(ctx, slices.Max(maturities)); err != nil {
+		return nil, err
+	}
 	inOrder := func(values []float64) []float64 {
 		return mapped(c.Maturities, func(years float64) float64 { return values[slices.Index(maturities, years)] })
 	}

@@ -206,6 +206,7 @@ func (m *Model) sample(ctx context.Context, data *Data, use purpose) (_ *sample,
 	if err := cmp.Or(s.completeEnds(use), s.joinSurveys(use)); err != nil {
 		return nil, err
 	}
+	s.checkSeriesUsed()
 	if use == toFit {
 		if s.Model, err = s.withPeriodOf(ctx, s.panel); err != nil {
 			return nil, err

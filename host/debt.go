@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
@@ -49,9 +50,10 @@ func (m *Model) Debt(ctx context.Context, options DebtOptions) (*Debt, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&o.eval.Spec)
 	plan := analysis.DebtPlan{Model: m.impl, Debt: file.Debt, Bonds: file.Bonds, Strategies: file.List, StepsAYear: file.StepsAYear, Years: int(years),
-		Level: cmp.Or(options.Level, 0.95), PDE: o.settings, Run: o.paths(10_000)}
+		Level: cmp.Or(options.Level, 0.95), PDE: o.settings, Run: o.paths(10_000), Estimate: o.estimate()}
+	m.checkReach(slices.Concat(mapped(file.List, func(s analysis.Strategy) []float64 { return s.Maturities })...)...)
 	if err := m.host.checkTail(plan.Level, plan.Run.Paths); err != nil {
 		return nil, err
 	}

@@ -40,7 +40,7 @@ func (m *Model) Distribution(ctx context.Context, options DistributionOptions) (
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&e.Spec)
 	if d.Model, err = analysis.StationaryRate(ctx, m.impl, &e, d.Levels, simulate.Run{Paths: cmp.Or(options.Paths, 50_000), Seed: options.Seed}); err != nil {
 		return nil, m.blame(err)
 	}

@@ -83,6 +83,10 @@ func (h *Host) Expectations(ctx context.Context, data *Data, options Expectation
 	if err != nil {
 		return nil, err
 	}
+	data.warnYieldsOnly("the regressions use only yields")
+	if slices.ContainsFunc(slices.Concat(found.CampbellShiller, found.FamaBliss), func(r analysis.Regression) bool { return math.IsNaN(r.Coefficients[1]) }) {
+		h.warn("the spread between some of these yields never changes, so the regressions on it have no slope; check the file with tenor data")
+	}
 	r := &Expectations{First: panel.Date(0), Last: panel.Date(len(panel.Dates) - 1), Observations: found.Observations,
 		LagMonths: analysis.OverlapLagMonths, Maturities: maturities}
 	var samples []*analysis.ReturnRegressions
@@ -143,7 +147,9 @@ func (m *Model) simulateReturns(ctx context.Context, like *core.Panel, maturitie
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&e.Spec)
+	m.checkReach(like.Maturities...)
+	m.checkPDE(options.PDE, &e.Spec)
 	settings, err := options.PDE.settings()
 	if err != nil {
 		return nil, err

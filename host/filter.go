@@ -123,6 +123,7 @@ func (s *sample) filter(ctx context.Context, options FilterOptions, method Metho
 	if err != nil {
 		return nil, s.blame(err)
 	}
+	s.checkPDE(options.PDE, &r.eval.Spec)
 	r.keepLastState()
 	return r, nil
 }

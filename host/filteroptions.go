@@ -42,7 +42,7 @@ func (s *sample) chooseFilter(o FilterOptions, method Method) (c filterChoice, e
 		method = LeastSquares
 	} else if method == "" {
 		method = MaximumLikelihood
-		s.usingP()
+		s.checkPlaceholders()
 	}
 	if r := s.Record(); name == "" && exact == nil && r != nil && r.Method == string(method) {
 		if exact, err = setting.Times("exact", r.Exact); err != nil {
@@ -60,9 +60,12 @@ func (s *sample) chooseFilter(o FilterOptions, method Method) (c filterChoice, e
 	switch c.name = cmp.Or(name, "kalman"); {
 	case method == LeastSquares && name != "" && name != "inversion":
 		return c, core.Invalidf("--method sse recovers the states by inversion, so leave --filter out")
+	case (method == LeastSquares || c.name == "inversion") && s.Describe().Series != nil && s.Describe().Portfolios == nil:
+		return c, core.Invalidf("inversion, which --method sse uses too, is for models of yields alone, and %s has other series; "+
+			"use the default filter and method", s.Name())
 	case method == LeastSquares || c.name == "inversion":
 		c.name = "inversion"
-		c.exact, err = exactMaturities(exact, s.panel.Maturities, len(s.Describe().States))
+		c.exact, err = exactMaturities(exact, s.measured(), len(s.Describe().States))
 		if c.options.Filter, c.options.Exact = (filter.Inversion{Exact: c.exact}), c.exact; method == LeastSquares {
 			c.options.Filter, c.options.Exact = filter.Calibration{Exact: c.exact}, nil
 		}
@@ -76,6 +79,14 @@ func (s *sample) chooseFilter(o FilterOptions, method Method) (c filterChoice, e
 		return c, core.Invalidf("%s names the unknown filter %q; choose one with --filter", s.label, c.name)
 	}
 	return c, err
+}
+
+// measured lists the maturities that have errors of their own.
+func (s *sample) measured() []float64 {
+	if form := s.Describe().Data; form.Forwards {
+		return form.Maturities
+	}
+	return s.panel.Maturities
 }
 
 func exactMaturities(given, maturities []float64, states int) ([]float64, error) {

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
@@ -27,6 +25,7 @@ import (
 // If ctx ends or the plugin fails part-way, Fit returns the error together with the best point so
 // far, when there is one. It also returns both if the fit cannot be tested or saved.
 func (m *Model) Fit(ctx context.Context, data *Data, options FitOptions) (*Fit, error) {
+	given := options
 	options, err := m.inherit(options)
 	if err != nil {
 		return nil, err
@@ -38,6 +37,7 @@ func (m *Model) Fit(ctx context.Context, data *Data, options FitOptions) (*Fit, 
 	if err := s.checkBootstrap(options); err != nil {
 		return nil, err
 	}
+	s.checkFitOptions(ctx, given)
 	if options.Out != "" {
 		if err := s.claim(options.Out, outdir.Fit).Prepare(); err != nil {
 			return nil, err
@@ -90,9 +90,6 @@ func (s *sample) fit(ctx context.Context, options FitOptions, progress func(esti
 	}
 	if settings.PricingOnly {
 		result.Warnings = append(result.Warnings, "calibration does not estimate the P dynamics, so this model prices but should not forecast; fit with --method ml for that")
-	}
-	if result.Assessment != nil {
-		result.Warnings = append(result.Warnings, poorFit(r.panel, result.Assessment.Fitted)...)
 	}
 	if err := r.adopt(ctx, result, r.record(options, result), fitErr == nil); err != nil {
 		return nil, err
@@ -160,6 +157,7 @@ func (r *run) record(o FitOptions, result *estimate.Result) *modelfile.Record {
 		Optimizer: string(cmp.Or(o.Optimizer, estimate.QuasiNewton)), Search: string(cmp.Or(o.Search, estimate.StandardSearch)),
 		StandardErrors: string(cmp.Or(o.StandardErrors, estimate.OuterProduct)),
 		Tenor:          version.Number, Backend: string(linalg.Active()), PluginVersion: r.family.Version}
+	record.Longest, record.Directory = slices.Max(r.measured()), workingDirectory(r.from.paths()...)
 	if result.Stages > 1 {
 		record.StandardErrors = string(estimate.OuterProduct)
 	}
@@ -185,29 +183,4 @@ func (s *sample) noteOtherSample() {
 		s.host.note(fmt.Sprintf("%s was fitted on %d dates from %s to %s, and this fit has %s; --resume does not repeat the flags that choose the data",
 			s.label, r.Dates, r.First, r.Last, present.Sample(s.panel)))
 	}
-}
-
-// poorFit warns of errors that are huge beside the data's own variation.
-func poorFit(panel *core.Panel, fitted core.Matrix) []string {
-	// A flat yield is easily missed by more than it moves, so errors must also be large in themselves.
-	const sizeable, large = 10 / bp, 50 / bp
-	var squares, variation float64
-	var worst []string
-	spread := panel.Summary().SD
-	for i, e := range estimate.CompareYields(panel.Yields, fitted) {
-		if !math.IsNaN(e.RMSE + spread[i]) {
-			squares, variation = squares+e.RMSE*e.RMSE, variation+spread[i]*spread[i]
-		}
-		if e.RMSE > max(spread[i], large) {
-			worst = append(worst, fmt.Sprintf("%.0f bp at %s, whose standard deviation is %.0f bp", bp*e.RMSE, core.MaturityLabel(panel.Maturities[i]), bp*spread[i]))
-		}
-	}
-	if width := float64(len(spread)); worst == nil && squares > max(variation/2, width*sizeable*sizeable) {
-		worst = []string{fmt.Sprintf("%.0f bp over all maturities, whose standard deviation is %.0f bp", bp*math.Sqrt(squares/width), bp*math.Sqrt(variation/width))}
-	}
-	if worst == nil {
-		return nil
-	}
-	return []string{"the errors are huge beside the data's own variation (" + strings.Join(worst[:min(len(worst), 3)], "; ") +
-		"), so the model does not describe these yields; check their units and maturities with tenor data, or use more factors"}
 }

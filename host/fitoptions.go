@@ -157,6 +157,9 @@ func (s *sample) resolve(o FitOptions) (choice filterChoice, err error) {
 	if method != MaximumLikelihood && method != LeastSquares {
 		return choice, core.Invalidf("unknown method %q; choose from ml, sse", method)
 	}
+	if s.Describe().Observed() { // nothing is filtered, as checkFitOptions says
+		method, o.Filter, o.Exact = MaximumLikelihood, "kalman", nil
+	}
 	if choice, err = s.chooseFilter(o.FilterOptions, method); err != nil {
 		return choice, err
 	}

@@ -54,6 +54,7 @@ type Fit struct {
 	Climbs      int               `json:"climbs"`
 	Evaluations int               `json:"evaluations"`
 	Warnings    []string          `json:"warnings"`
+	Notes       []string          `json:"notes"` // of what is usual, and needs no remedy
 	Settings    *modelfile.Record `json:"settings"`
 
 	run *run
@@ -89,7 +90,7 @@ func (r *run) summarize(result *estimate.Result, finished bool) *Fit {
 		Format: resultFormat, Name: r.Name(), Options: r.Options(), LogLik: Number(result.LogLik), Converged: result.Converged,
 		PredictedGain: Number(result.PredictedGain), Free: result.Free, AIC: Number(result.AIC), AICc: Number(result.AICc), BIC: Number(result.BIC),
 		Params: map[string]Estimate{}, Noise: mapped(result.Noise, estimateOf), Residuals: residualsOf(r.panel, result.Assessment),
-		Binding: list(result.Binding), Climbs: result.Climbs, Evaluations: result.Evaluations, Warnings: list(result.Warnings), Settings: r.Record(),
+		Binding: list(result.Binding), Climbs: result.Climbs, Evaluations: result.Evaluations, Warnings: list(result.Warnings), Notes: list(result.Notes), Settings: r.Record(),
 		LargestRoot: Number(result.LargestRoot), RandomWalk: r.file.RandomWalk, Corrected: result.Corrected, SETooSmall: result.SETooSmall, SurveyNoise: map[string]Estimate{},
 		ShadowRate: r.shadowRate(), Factors: r.summarizeFactors(result.Calibration),
 		Peaks: mapped(result.Peaks, func(p estimate.Peak) Peak {

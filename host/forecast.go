@@ -7,8 +7,6 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
-	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // ForecastOptions say what to forecast.
@@ -41,7 +39,7 @@ func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecas
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&o.eval.Spec)
 	horizons := options.Horizons
 	if len(horizons) == 0 {
 		horizons = []float64{0.25, 1, 5}
@@ -62,28 +60,23 @@ func (m *Model) Forecast(ctx context.Context, options ForecastOptions) (*Forecas
 
 func (o *origin) forecast(ctx context.Context, horizons, maturities, noise []float64) (*Forecast, error) {
 	run := o.paths(20_000)
+	forecaster, err := analysis.NewForecaster(ctx, o.impl, o.params, maturities, noise, o.settings)
+	if err != nil {
+		return nil, o.blame(err)
+	}
+	forecaster = forecaster.Anchored(o.anchor)
+	f := &Forecast{Origin: o.describe(), Horizons: horizons, Maturities: maturities, Exact: forecaster.Exact() && !o.start.UncertainParams}
 	points, err := o.points(ctx, run.Paths)
 	if err != nil {
 		return nil, err
 	}
-	forecasts, exact := make([][][]analysis.Distribution, len(points)), make([]bool, len(points))
-	err = parallel.Each(len(points), func(i int) error {
-		forecaster, err := analysis.NewForecaster(ctx, o.impl, points[i].Params, maturities, noise, o.settings)
-		own, anchor := run, o.anchor
-		if o.start.UncertainParams {
-			own = simulate.Run{Paths: (run.Paths + len(points) - 1) / len(points), Seed: simulate.Stream(run.Seed, uint64(i)).Uint64()}
-			if err == nil && anchor != nil {
-				anchor, err = o.anchorAt(ctx, points[i])
-			}
-		}
-		if err == nil {
-			exact[i] = forecaster.Exact() && !o.start.UncertainParams
-			forecasts[i], err = forecaster.Anchored(anchor).Forecast(ctx, points[i].State, o.cov, horizons, own)
-		}
-		return err
-	})
+	if o.start.UncertainParams {
+		f.Yields, err = forecaster.ForecastDraws(ctx, points, o.state, o.cov, horizons, run)
+	} else {
+		f.Yields, err = forecaster.Forecast(ctx, o.state, o.cov, horizons, run)
+	}
 	if err != nil {
 		return nil, o.blame(err)
 	}
-	return &Forecast{Origin: o.describe(), Horizons: horizons, Maturities: maturities, Yields: analysis.Mix(forecasts), Exact: exact[0]}, nil
+	return f, nil
 }

@@ -2,7 +2,10 @@ package host
 
 import (
 	"context"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate"
@@ -32,6 +35,9 @@ func (r *run) holdout(ctx context.Context, panel *core.Panel) (*Holdout, error) 
 	forecasts, err := a.YieldsAt(a.Predicted)
 	if err != nil {
 		return nil, err
+	}
+	for t := 1; a.Errors != nil && t < len(forecasts); t++ {
+		floats.AddScaled(forecasts[t], math.Exp(-r.decay()*panel.Steps[t-1]), a.Errors[t-1])
 	}
 	rmse := func(from, to int) []Number {
 		return mapped(estimate.CompareYields(panel.Yields[from:to], forecasts[from:to]), func(e estimate.Errors) Number { return Number(bp * e.RMSE) })

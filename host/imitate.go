@@ -8,6 +8,7 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/dataio"
+	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 )
 
@@ -29,7 +30,7 @@ type SimulatedPanel struct {
 
 // WriteCSV writes the panel under a line that says where it came from.
 func (p *SimulatedPanel) WriteCSV(w io.Writer) error {
-	return dataio.WritePanel(w, p.Panel, fmt.Sprintf("Not market data: simulated by tenor from %s, seed %d.", p.Model, p.seed))
+	return dataio.WritePanel(w, p.Panel, fmt.Sprintf("%s from %s, seed %d.", outdir.SimulatedMark, p.Model, p.seed))
 }
 
 // SimulatePanel draws one noisy panel under P that has the dates, maturities and gaps of some data.
@@ -37,14 +38,14 @@ func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOpti
 	if options.UncertainParams || options.Anchor == AnchorData {
 		return nil, core.Invalidf("--like draws one panel at the model's parameters; leave out --parameter-uncertainty and --anchor")
 	}
-	if err := m.checkOut(options.Out, like.paths()...); err != nil {
+	if err := m.checkOut(options.Out, outdir.SimulatedPanel, like.paths()...); err != nil {
 		return nil, err
 	}
 	o, err := m.origin(ctx, options.Start)
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&o.eval.Spec)
 	s, err := m.sample(ctx, like, toImitate)
 	if err != nil {
 		return nil, err
@@ -69,7 +70,7 @@ func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOpti
 		return nil, m.blame(err)
 	}
 	if options.Out != "" {
-		err = atomicfile.Write(options.Out, p.WriteCSV)
+		err = atomicfile.WriteNamed(options.Out, p.WriteCSV)
 	}
 	return p, err
 }

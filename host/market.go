@@ -51,7 +51,12 @@ func (m *Model) pricingOrigin(ctx context.Context, start Start) (*origin, error)
 		return nil, err
 	}
 	// A shifted Gaussian model gives the same results from every state.
-	if d := m.Describe(); start.State == nil && m.MarketCurve() != nil && m.file.State == nil && (d.NeedsCurve || derivative.StateFree(&e.Spec)) {
+	d := m.Describe()
+	stateFree := m.MarketCurve() != nil && derivative.StateFree(&e.Spec)
+	if stateFree && start.State != nil {
+		m.host.warn(present.NoEffect([]string{"state"}, "a Gaussian model that matches a market curve is the same in every state"))
+	}
+	if start.State == nil && m.MarketCurve() != nil && m.file.State == nil && (d.NeedsCurve || stateFree) {
 		start.State = make([]float64, len(d.States))
 	}
 	return m.originAt(ctx, e, start)
@@ -61,6 +66,17 @@ func (m *Model) pricingOrigin(ctx context.Context, start Start) (*origin, error)
 func (o *origin) inMarket() (derivative.Model, error) {
 	market, err := o.market()
 	return derivative.Model{Model: o.impl, Point: o.point(), Market: market}, err
+}
+
+// checkShift warns of what the shift to a market curve does to the model before a horizon.
+func (o *origin) checkShift(ctx context.Context, horizon float64) error {
+	model, err := o.inMarket()
+	if err != nil || model.Curve == nil {
+		return err
+	}
+	warnings, err := model.ShiftWarnings(ctx, horizon)
+	o.host.warn(warnings...)
+	return err
 }
 
 // withinCurve drops the maturities past the end of the model's market curve, but for the first.

@@ -43,10 +43,6 @@ func (s *sample) completeEnds(use purpose) error {
 	if s.Describe().Portfolios == nil || use == toDescribe {
 		return nil
 	}
-	if macro := s.from.source.Macro; use == toFit && macro != "" && s.bindings == nil {
-		s.host.warn(fmt.Sprintf("%s takes nothing from %s as it is set, so the fit rests on the yields alone; tenor describe %s lists the options that use a series, "+
-			"and --series names the columns", s.label, macro, s.Name()))
-	}
 	return s.prepare((*modeldata.Prepared).CompleteEnds)
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/internal/setting"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // Start says where a look ahead starts from, and how it simulates.
@@ -81,9 +82,10 @@ func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_
 	if o.settings, err = start.PDE.settings(); err != nil {
 		return nil, err
 	}
+	m.checkPDE(start.PDE, &e.Spec)
 	switch {
 	case start.State != nil:
-		o.state = wholeState(d, start.State)
+		o.state = m.completeState(&e.Spec, start.State)
 		if err := d.CheckState(o.state); err != nil {
 			return nil, fmt.Errorf("--state: %w", err)
 		}
@@ -97,7 +99,7 @@ func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_
 		m.host.note("the model has no saved state, so this starts from its long-run mean; --state gives another")
 	}
 	if err = cmp.Or(err, start.Anchor.check()); err == nil && start.Anchor == AnchorData {
-		o.anchor, err = o.anchorAt(ctx, o.point())
+		o.anchor, err = o.findAnchor(ctx)
 	}
 	return o, err
 }
@@ -111,13 +113,38 @@ func wholeState(d core.Description, given []float64) []float64 {
 	return state
 }
 
+// completeState is wholeState for a look ahead, in which the auxiliary states matter. Those that are left
+// out keep their last values, or else take their long-run means.
+func (m *Model) completeState(spec *core.Spec, given []float64) []float64 {
+	d := m.Describe()
+	state := wholeState(d, given)
+	if len(state) == len(given) {
+		return state
+	}
+	rest, _ := simulate.LongRunMean(d, spec) // with none, they stay at zero
+	source := "their long-run means"
+	if m.file != nil && m.file.State != nil && len(m.file.State.Values) == len(state) {
+		rest, source = m.file.State.Values, "their last values"
+	}
+	if rest == nil {
+		source = "zero"
+	} else {
+		copy(state[len(given):], rest[len(given):])
+	}
+	if slices.ContainsFunc(d.States[len(given):], func(s core.State) bool { return s.Series != "" }) {
+		m.host.note(fmt.Sprintf("--state leaves out the series %s, which start at %s; list all %d states to set them too",
+			spell.List(d.StateNames()[len(given):]), source, len(state)))
+	}
+	return state
+}
+
 // observed reports whether there is an observed curve to start from.
 func (m *Model) observed(start Start) bool {
 	return start.State == nil && m.file != nil && m.file.State != nil && len(m.file.State.Observed) > 0
 }
 
-// anchorAt gives the gaps between the last observed curve and that of a point.
-func (o *origin) anchorAt(ctx context.Context, point core.Point) (*analysis.Anchor, error) {
+// findAnchor gives the gaps between the last observed curve and the fitted one.
+func (o *origin) findAnchor(ctx context.Context) (*analysis.Anchor, error) {
 	if o.start.State != nil {
 		return nil, core.Invalidf("--anchor data starts from the last observed curve, and --state from another; give one of them")
 	}
@@ -128,7 +155,7 @@ func (o *origin) anchorAt(ctx context.Context, point core.Point) (*analysis.Anch
 	if err != nil {
 		return nil, o.blame(err)
 	}
-	fitted, _, err := o.yieldsAt(ctx, point.Params, maturities, core.Matrix{point.State})
+	fitted, _, err := o.yieldsAt(ctx, o.params, maturities, core.Matrix{o.state})
 	if err != nil {
 		return nil, err
 	}
@@ -150,6 +177,7 @@ func (o *origin) paths(usual int) simulate.Run {
 func (o *origin) shown(given []float64) ([]float64, error) {
 	maturities, err := o.maturitiesOr(given)
 	o.noteRoundedMaturities(&o.eval.Spec, maturities)
+	o.checkReach(maturities...)
 	return maturities, err
 }
 
@@ -162,8 +190,12 @@ func (m *Model) covariance() (core.Matrix, error) {
 	return cov, m.blame(err)
 }
 
-// maxDraws is enough parameter draws to show their spread; each costs a pricing.
-const maxDraws = 400
+const (
+	// maxDraws is enough parameter draws to show their spread; each costs a pricing.
+	maxDraws = 400
+	// leastDraws give that spread to within about a sixth.
+	leastDraws = 20
+)
 
 // points is the model as it is, or draws of its parameters that share a number of paths.
 func (o *origin) points(ctx context.Context, paths int) ([]core.Point, error) {
@@ -178,12 +210,27 @@ func (o *origin) points(ctx context.Context, paths int) ([]core.Point, error) {
 	if err != nil {
 		return nil, err
 	}
-	count := min(maxDraws, (paths+analysis.ScenarioChunk-1)/analysis.ScenarioChunk)
-	points, tries, err := analysis.DrawOrigins(ctx, o.impl, o.point(), cov, maturities, o.settings, max(count, 1), o.start.Seed)
-	if err == nil {
-		o.host.note(fmt.Sprintf("%d parameter draws share the paths; %d more were inadmissible and discarded", len(points), tries-len(points)))
+	plan := analysis.DrawPlan{Model: o.impl, Estimate: o.point(), Cov: cov, Maturities: maturities, PDE: o.settings, Seed: o.start.Seed,
+		Count: min(max((paths-1)/analysis.ScenarioChunk+1, 1), maxDraws)}
+	draws, err := analysis.Draw(ctx, plan)
+	if err != nil {
+		return nil, err
 	}
-	return points, err
+	o.host.note(fmt.Sprintf("%d parameter draws share the paths; %d more were inadmissible and discarded", plan.Count, draws.Tries-plan.Count))
+	o.host.warn(draws.Warnings...)
+	if plan.Count < leastDraws {
+		o.host.warn(fmt.Sprintf("%d paths carry only %d draws of the parameters, too few to show their spread; use at least %d paths",
+			paths, plan.Count, leastDraws*analysis.ScenarioChunk))
+	}
+	return draws.Origins, nil
+}
+
+// estimate is what [origin.points] are drawn around, or nil if they are not drawn.
+func (o *origin) estimate() *core.Point {
+	if !o.start.UncertainParams {
+		return nil
+	}
+	return new(o.point())
 }
 
 // needsNoArbitrage refuses a use of the Q dynamics by a model whose yields do not come from them.

@@ -59,7 +59,7 @@ func (m *Model) Premia(ctx context.Context, options PremiaOptions) (*Premia, err
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&o.eval.Spec)
 	if p.Maturities, err = o.shown(options.Maturities); err != nil {
 		return nil, err
 	}
@@ -72,7 +72,7 @@ func (m *Model) Premia(ctx context.Context, options PremiaOptions) (*Premia, err
 	p.Origin, p.Premia = o.describe(), difference(p.Yields, p.Expected)
 	if options.UncertainParams {
 		p.Level = cmp.Or(options.Level, 0.9)
-		if p.Lower, p.Upper, err = o.premiumBands(ctx, p, states, maxDraws); err != nil {
+		if p.Lower, p.Upper, err = o.premiumBands(ctx, p, states, maxDraws, m.host.warn); err != nil {
 			return nil, err
 		}
 	}
@@ -101,9 +101,9 @@ func (o *origin) expectedPart(ctx context.Context, convexity string, maturities 
 }
 
 // premiumBands bounds the premia of a split that has its yields.
-func (o *origin) premiumBands(ctx context.Context, p *Premia, states core.Matrix, draws int) (lower, upper core.Matrix, err error) {
+func (o *origin) premiumBands(ctx context.Context, p *Premia, states core.Matrix, draws int, warn func(...string)) (lower, upper core.Matrix, err error) {
 	plan := analysis.BandPlan{Model: o.impl, Params: o.params, States: states, Expected: o.expectedPart(ctx, p.Convexity, p.Maturities),
-		Level: p.Level, Draws: draws, Seed: o.start.Seed, PDE: o.settings}
+		Level: p.Level, Draws: draws, Seed: o.start.Seed, PDE: o.settings, Warn: warn}
 	if plan.Cov, err = o.covariance(); err == nil {
 		plan.Fitted, err = o.maturitiesOr(nil)
 	}
@@ -121,6 +121,7 @@ func (o *origin) premiumBands(ctx context.Context, p *Premia, states core.Matrix
 func (m *Model) history(ctx context.Context, options PremiaOptions, p *Premia) (*origin, core.Matrix, error) {
 	start := Start{State: options.State, PDE: options.PDE, Seed: options.Seed}
 	if options.Data == nil {
+		m.host.warnUnused("there is no file of yields to filter", options.fields().Given(), "filter", "exact")
 		o, err := m.origin(ctx, start)
 		if err != nil {
 			return nil, nil, err

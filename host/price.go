@@ -85,6 +85,19 @@ func (m *Model) Price(ctx context.Context, options PriceOptions) (*Prices, error
 	if err != nil {
 		return nil, err
 	}
+	// On a market curve, a bond owes nothing to the model.
+	var longest float64
+	for _, in := range instruments {
+		if in.Kind != derivative.Bond || model.Curve == nil {
+			longest = max(longest, in.End())
+		}
+	}
+	m.checkReach(longest)
+	if longest > 0 {
+		if err := o.checkShift(ctx, longest); err != nil {
+			return nil, err
+		}
+	}
 	out := &Prices{Origin: o.describe(), Keys: list(prices.Keys), Warnings: list(prices.Warnings), Total: Value{KeyRates: make([]float64, len(prices.Keys))}}
 	for i, v := range prices.Valuations {
 		value := Value{Price: v.Price, Error: v.Error, DV01: Number(floats.Sum(v.KeyRates)), KeyRates: list(v.KeyRates), Vega: Number(v.Vega)}

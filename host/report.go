@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/report"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
@@ -17,7 +18,7 @@ import (
 
 // Report filters data, and writes one self-contained HTML page on the model.
 func (m *Model) Report(ctx context.Context, data *Data, options FilterOptions, path string) error {
-	if err := m.checkOut(path, data.paths()...); err != nil {
+	if err := m.checkOut(path, outdir.Report, data.paths()...); err != nil {
 		return err
 	}
 	r, err := m.runOver(ctx, data, options)
@@ -29,7 +30,7 @@ func (m *Model) Report(ctx context.Context, data *Data, options FilterOptions, p
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, page.Write)
+	return atomicfile.WriteNamed(path, page.Write)
 }
 
 const madeBy = "Made by tenor " + version.Number + "."

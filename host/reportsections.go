@@ -161,17 +161,22 @@ func (p *sections) premia(ctx context.Context, s *report.Section) error {
 	if premiaAreConstant(&p.eval.Spec) {
 		s.Text += " This model " + constantPremia + "."
 	}
-	band, err := p.premiumBand(ctx)
+	var doubts string
+	band, err := p.premiumBand(ctx, func(texts ...string) {
+		for _, text := range texts {
+			doubts += " Beware: " + text + "."
+		}
+	})
 	if errors.Is(err, core.ErrInvalid) {
 		s.Text += " There is no band: " + err.Error() + "."
 		return nil
 	}
-	s.Text, chart.Bands = s.Text+" The band allows for uncertain parameters, as far as their standard errors show it.", []report.Band{band}
+	s.Text, chart.Bands = s.Text+" The band allows for uncertain parameters, as far as their standard errors show it."+doubts, []report.Band{band}
 	return err
 }
 
 // premiumBand is that of the longest maturity.
-func (p *sections) premiumBand(ctx context.Context) (band report.Band, err error) {
+func (p *sections) premiumBand(ctx context.Context, warn func(...string)) (band report.Band, err error) {
 	const dates, draws = 150, 100
 	if p.file.Covariance == nil {
 		return band, core.Invalidf("the estimates have no covariance")
@@ -186,7 +191,7 @@ func (p *sections) premiumBand(ctx context.Context) (band report.Band, err error
 	years, states, fitted := p.thinned(dates)
 	last := len(p.panel.Maturities) - 1
 	split := &Premia{Maturities: p.panel.Maturities[last:], Level: 0.9, Yields: mapped(fitted, func(row []float64) []float64 { return row[len(row)-1:] })}
-	lower, upper, err := o.premiumBands(ctx, split, states, draws)
+	lower, upper, err := o.premiumBands(ctx, split, states, draws, warn)
 	return report.Band{Name: p.label(last) + ": 90% band", X: years, Low: columnOf(lower, 0, 100), High: columnOf(upper, 0, 100)}, err
 }
 

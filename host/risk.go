@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/derivative"
@@ -37,7 +38,7 @@ func (m *Model) Risk(ctx context.Context, options RiskOptions) (*Risk, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&o.eval.Spec)
 	plan := analysis.RiskPlan{Model: m.impl, Origin: o.point(), Bonds: list(options.Bonds), Options: list(options.Options),
 		Anchor: o.anchor, Level: cmp.Or(options.Level, 0.99), PDE: o.settings, Run: o.paths(100_000)}
 	if err := m.host.checkTail(plan.Level, plan.Run.Paths); err != nil {
@@ -50,6 +51,8 @@ func (m *Model) Risk(ctx context.Context, options RiskOptions) (*Risk, error) {
 		}
 		plan.Bonds, plan.Options = append(plan.Bonds, bonds...), append(plan.Options, european...)
 	}
+	m.checkReach(slices.Concat(mapped(plan.Bonds, func(b analysis.Bond) float64 { return b.Maturity }),
+		mapped(plan.Options, func(in derivative.Instrument) float64 { return in.End() }))...)
 	// A horizon under half a period is refused, not stretched to a whole one.
 	if plan.Horizon = cmp.Or(options.Horizon, max(1.0/12, o.eval.Spec.Period)); o.eval.Spec.Term(plan.Horizon) > 0 {
 		plan.Horizon = m.roundHorizons(&o.eval.Spec, plan.Horizon)[0]

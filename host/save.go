@@ -1,10 +1,13 @@
 package host
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,14 +17,9 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
-	"github.com/tenor-rates/tenor/host/internal/setting"
 	"github.com/tenor-rates/tenor/host/modelfile"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 )
-
-func (s *sample) claim(dir string, kind outdir.Kind) outdir.Claim {
-	return outdir.Claim{Dir: dir, Kind: kind, Origin: s.path, Inputs: slices.Concat(s.from.paths(), s.inputs())}
-}
 
 // errOccupied keeps an unfinished fit out of a folder that holds a model.
 var errOccupied = errors.New("the folder holds a model")
@@ -116,17 +114,49 @@ func folderBeside(dir, what string) (string, error) {
 }
 
 // Save writes model.toml, result.json, states.csv and fitted.csv to a folder, together or not at all.
-// It may update the folder that the model came from, but replaces no other fit.
+// It may update the folder that the model came from, whose result.json then keeps the fit's estimates too.
+// It replaces no other fit.
 func (f *Filtered) Save(dir string) error {
 	claim := f.run.claim(dir, outdir.Filter)
 	if err := claim.Prepare(); err != nil {
 		return err
 	}
-	files, err := f.run.files(f)
+	result, err := f.overEarlierFit(filepath.Join(dir, outdir.ResultFile))
+	if err != nil {
+		return err
+	}
+	files, err := f.run.files(result)
 	if err != nil {
 		return err
 	}
 	return files.Write(dir, claim.Check)
+}
+
+// overEarlierFit is the filter's result, joined to that of a fit in a file if there is one. The filter's fields
+// take the place of the fit's, and "fit" keeps the whole of the fit's result.
+func (f *Filtered) overEarlierFit(path string) (any, error) {
+	var earlier, own map[string]json.RawMessage
+	text, _ := os.ReadFile(path) // with none, there is nothing to keep
+	if json.Unmarshal(text, &earlier) != nil || earlier["peaks"] == nil {
+		return f, nil
+	}
+	if earlier["fit"] != nil {
+		text = earlier["fit"]
+	}
+	joined := map[string]json.RawMessage{}
+	var fit Fit
+	latest, err := json.Marshal(f)
+	if err = cmp.Or(err, json.Unmarshal(latest, &own), json.Unmarshal(text, &joined), json.Unmarshal(joined["maturities"], &fit.Maturities)); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if !slices.Equal(fit.Maturities, f.Maturities) {
+		for _, byMaturity := range []string{"noise", "test", "calibration"} {
+			delete(joined, byMaturity)
+		}
+	}
+	maps.Copy(joined, own)
+	joined["fit"] = text
+	return joined, nil
 }
 
 // files are those that a fit and a filter share. Without an assessment, old states are removed.
@@ -152,21 +182,4 @@ func (r *run) files(result any) (atomicfile.Set, error) {
 
 func jsonOf(result any) func(io.Writer) error {
 	return func(w io.Writer) error { return present.JSON(w, result) }
-}
-
-// checkOut returns an error if writing a file would destroy the model, its data or other inputs.
-func (m *Model) checkOut(path string, inputs ...string) error {
-	if path == "" {
-		return nil
-	}
-	return outdir.CheckFile(path, m.path, slices.Concat(inputs, m.inputs()))
-}
-
-// inputs lists the data files that the model was fitted on, which no result may replace.
-func (m *Model) inputs() []string {
-	if m.Record() == nil {
-		return nil
-	}
-	flags := setting.ParseFlags(m.Record().Flags)
-	return slices.Concat(m.Record().Data, flags["macro"], flags["surveys"])
 }

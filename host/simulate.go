@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/scenariofile"
 )
@@ -49,7 +51,7 @@ const maxTimes = 30_000
 // Simulate draws yield-curve scenarios.
 func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenarios, error) {
 	levels, err := quantileLevels(options.Quantiles)
-	if err = cmp.Or(err, m.checkOut(options.Out)); err != nil {
+	if err = cmp.Or(err, m.checkOut(options.Out, outdir.Scenarios)); err != nil {
 		return nil, err
 	}
 	begin := m.origin
@@ -67,6 +69,9 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 	scenarios, err := analysis.NewScenarios(ctx, plan)
 	if err != nil {
 		return nil, m.blame(err)
+	}
+	if err := o.checkShift(ctx, slices.Max(plan.Times)+slices.Max(plan.Maturities)); err != nil {
+		return nil, err
 	}
 	if err := o.shiftScenarios(ctx, scenarios, options.MatchDiscounts); err != nil {
 		return nil, err
@@ -97,7 +102,7 @@ func (o *origin) scenarioPlan(ctx context.Context, options ScenarioOptions) (pla
 	if options.UnderQ {
 		plan.Measure, err = simulate.Q, o.needsNoArbitrage("--measure Q")
 	} else {
-		o.usingP()
+		o.usingP(&o.eval.Spec)
 	}
 	if err != nil {
 		return plan, err
@@ -107,6 +112,12 @@ func (o *origin) scenarioPlan(ctx context.Context, options ScenarioOptions) (pla
 	}
 	if plan.Maturities, err = o.shown(options.Maturities); err != nil {
 		return plan, err
+	}
+	if o.MarketCurve() == nil {
+		plan.Estimate = o.estimate()
+		if options.UnderQ {
+			o.checkReach(slices.Max(plan.Times)) // which the discount factors price
+		}
 	}
 	plan.Origins, err = o.points(ctx, plan.Run.Paths)
 	return plan, err

@@ -42,7 +42,7 @@ func (m *Model) Study(ctx context.Context, like *Data, options StudyOptions) (*B
 	if err != nil {
 		return nil, err
 	}
-	m.usingP()
+	m.usingP(&e.Spec)
 	s, err := m.sample(ctx, like, toStudy)
 	if err != nil {
 		return nil, err
@@ -53,6 +53,7 @@ func (m *Model) Study(ctx context.Context, like *Data, options StudyOptions) (*B
 				m.Name(), core.MaturityLabel(e.Spec.Period), s.panel.Date(t), s.panel.Date(t+1))
 		}
 	}
+	s.checkFitOptions(ctx, options.Fit)
 	settings, err := s.studySettings(ctx, options.Fit, options.Seed)
 	if err != nil {
 		return nil, err

@@ -81,6 +81,7 @@ func (h *Host) Volatility(ctx context.Context, lineup Lineup, data *Data, option
 	if err != nil {
 		return nil, err
 	}
+	h.warnUnused("volatilities do not use standard errors", lineup.Fit.fields().Changed(), "se")
 	for _, c := range contenders {
 		implied, horizon, err := c.volatility(ctx, data, panel, v.Horizon)
 		if err != nil {
@@ -135,7 +136,7 @@ func (c *contender) volatility(ctx context.Context, data *Data, panel *core.Pane
 	if f != nil {
 		c.host.warn(mapped(f.Warnings, func(w string) string { return c.label + ": " + w })...)
 	}
-	r.usingP()
+	r.checkPlaceholders()
 	if p := &r.eval.Spec.P; r.assessment.System.Curve != nil && (!p.Gaussian() || p.Jumps != nil) {
 		c.host.note(c.label + " is neither affine nor Gaussian, so its volatility takes the state as normal")
 	}

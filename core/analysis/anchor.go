@@ -11,9 +11,12 @@ import (
 
 // Anchor starts a look ahead from an observed curve, in place of the model's own. Each gap between
 // the two, observed less fitted, fades as exp(−decay·time). Between the maturities the faded gaps are
-// interpolated, and beyond them they are flat. A nil Anchor has no gaps.
+// interpolated, and beyond them they are flat. No gap takes a yield below the model's floor, unless it
+// was observed there. A nil Anchor has no gaps.
 type Anchor struct {
 	Maturities, Gaps, Decays []float64 // by ascending maturity
+
+	observed []float64 // nil unless known
 }
 
 // NewAnchor leaves out the maturities that were not observed. It is nil if none was.
@@ -22,6 +25,7 @@ func NewAnchor(maturities, observed, fitted, decays []float64) *Anchor {
 	for i, y := range observed {
 		if gap := y - fitted[i]; !math.IsNaN(gap) {
 			a.Maturities, a.Gaps, a.Decays = append(a.Maturities, maturities[i]), append(a.Gaps, gap), append(a.Decays, decays[i])
+			a.observed = append(a.observed, y)
 		}
 	}
 	if a.Gaps == nil {
@@ -33,6 +37,20 @@ func NewAnchor(maturities, observed, fitted, decays []float64) *Anchor {
 // At is what is left of a maturity's gap after some time.
 func (a *Anchor) At(maturity, time float64) float64 {
 	return a.interpolate(maturity, func(i int) float64 { return a.Gaps[i] * math.Exp(-a.Decays[i]*time) })
+}
+
+// least is the floor under a maturity's yield after some time. It starts at any observed yield below the
+// model's floor, and rises to that as the gap fades.
+func (a *Anchor) least(maturity, time, floor float64) float64 {
+	if a == nil || a.observed == nil {
+		return floor
+	}
+	return floor + a.interpolate(maturity, func(i int) float64 { return min(a.observed[i]-floor, 0) * math.Exp(-a.Decays[i]*time) })
+}
+
+// move takes one of the model's yields onto the anchored curve.
+func (a *Anchor) move(yield, maturity, time, floor float64) float64 {
+	return max(yield+a.At(maturity, time), min(yield, a.least(maturity, time, floor)))
 }
 
 // memory is the correlation of a maturity's error now with that after some time.

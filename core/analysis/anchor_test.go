@@ -21,7 +21,7 @@ func TestGapsFadeAndAreInterpolated(t *testing.T) {
 func TestAnchoredClosedFormsMatchSimulation(t *testing.T) {
 	model, maturities, times := testkit.Must(vasicek.Family().Open("1", nil)), []float64{1, 10}, []float64{0.02, 0.5}
 	f := testkit.Must(NewForecaster(t.Context(), model, model.Describe().Defaults(), maturities, []float64{0.004, 0.008}, pricing.Settings{})).
-		Anchored(&Anchor{maturities, []float64{0.005, -0.01}, []float64{1, 3}})
+		Anchored(&Anchor{Maturities: maturities, Gaps: []float64{0.005, -0.01}, Decays: []float64{1, 3}})
 	mean, cov, run := []float64{0.03}, core.Matrix{{1e-4}}, simulate.Run{Paths: 100_000, Seed: 1}
 	exact, drawn := testkit.Must(f.Forecast(t.Context(), mean, cov, times, run)), [][]Distribution{make([]Distribution, 2), make([]Distribution, 2)}
 	testkit.Must(0, f.simulate(t.Context(), drawn, mean, cov, times, run))

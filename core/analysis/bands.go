@@ -21,27 +21,25 @@ type BandPlan struct {
 	Draws    int
 	Seed     uint64
 	PDE      pricing.Settings
+	// Warn, if set, gets the like of [Draws.Warnings].
+	Warn func(texts ...string)
 }
 
 // ExpectedBands gives the ends of a band round the expected part, for each state and maturity. The yields
-// are known, so they less these ends bound the term premia. Draws are made as in [DrawOrigins].
+// are known, so they less these ends bound the term premia. Draws are made as in [Draw].
 func ExpectedBands(ctx context.Context, plan BandPlan) (lower, upper core.Matrix, err error) {
-	e, err := core.Admit(ctx, plan.Model, plan.Params, plan.Fitted)
-	if err != nil {
-		return nil, nil, err
-	}
-	curve, err := pricing.New(ctx, plan.Model, &e, plan.Fitted, plan.States, plan.PDE)
-	if err != nil {
-		return nil, nil, err
-	}
-	targets, err := curve.Yields(plan.States)
+	curves, err := newHistory(ctx, plan.Model, plan.Params, plan.States, plan.Fitted, plan.PDE)
 	if err != nil {
 		return nil, nil, err
 	}
 	var draws []core.Matrix
-	_, err = drawParams(ctx, plan.Model, plan.Params, plan.Cov, plan.Fitted, max(plan.Draws, 2), plan.Seed, func(e *core.Evaluation) error {
-		states := core.MatrixOf(len(plan.States), len(plan.States[0]), plan.States.Flat())
-		if err := keepCurves(ctx, plan.Model, e, states, plan.Fitted, targets, plan.PDE); err != nil {
+	law, err := newParamLaw(ctx, plan.Model, plan.Params, plan.Cov)
+	if err != nil {
+		return nil, nil, err
+	}
+	err = law.draw(ctx, plan.Fitted, max(plan.Draws, 2), plan.Seed, func(e *core.Evaluation) error {
+		states, err := curves.keptBy(ctx, e)
+		if err != nil {
 			return err
 		}
 		expected, err := plan.Expected(e, states)
@@ -52,6 +50,9 @@ func ExpectedBands(ctx context.Context, plan BandPlan) (lower, upper core.Matrix
 	})
 	if err != nil {
 		return nil, nil, err
+	}
+	if plan.Warn != nil {
+		plan.Warn(law.warnings()...)
 	}
 	dates, width := len(plan.States), len(draws[0][0])
 	lower, upper = core.NewMatrix(dates, width), core.NewMatrix(dates, width)

@@ -1,8 +1,6 @@
 package analysis
 
 import (
-	"math"
-
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
@@ -10,12 +8,25 @@ import (
 // NextInto is [Paths.Next] for long runs: it fills out, which has a column for each path and a row
 // for each maturity, and under Q a last row for the discount factor.
 func (p *Paths) NextInto(out core.Matrix) error {
-	if err := p.walker.Advance(); err != nil {
+	if err := p.advance(); err != nil {
 		return err
 	}
-	for path := 0; p.discount && path < p.Count; path++ {
-		out[len(out)-1][path] = math.Exp(-p.walker.Integrals()[path])
+	if p.discount {
+		p.discounts(out[len(out)-1])
 	}
+	if err := p.yieldsInto(out); err != nil || p.origin.overlays == nil {
+		return err
+	}
+	overlay := p.origin.overlays[p.steps-1]
+	for i := range overlay.offsets {
+		for path, y := range out[i][:p.Count] {
+			out[i][path] = overlay.apply(i, y)
+		}
+	}
+	return nil
+}
+
+func (p *Paths) yieldsInto(out core.Matrix) error {
 	if polynomial, ok := p.origin.curve.Curve.(*yieldmap.Polynomial); ok && polynomial.ByColumns(p.walker.ByState(), out) {
 		return nil
 	}

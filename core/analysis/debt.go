@@ -33,6 +33,8 @@ type DebtPlan struct {
 	Level             float64
 	PDE               pricing.Settings
 	Run               simulate.Run
+	// Estimate is as in [ScenarioPlan].
+	Estimate *core.Point
 }
 
 // Charge is the distribution of a year's debt charges.
@@ -70,7 +72,7 @@ func SimulateDebt(ctx context.Context, plan DebtPlan) ([]DebtCharges, error) {
 	}
 	maturities := grid(1, slices.Max(lengths))
 	scenarios, err := NewScenarios(ctx, ScenarioPlan{Model: plan.Model, Origins: plan.Origins, Measure: simulate.P,
-		Times: grid(0, plan.Years*plan.StepsAYear), Maturities: maturities, PDE: plan.PDE, Run: plan.Run})
+		Times: grid(0, plan.Years*plan.StepsAYear), Maturities: maturities, PDE: plan.PDE, Run: plan.Run, Estimate: plan.Estimate})
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,8 @@ import (
 	"github.com/tenor-rates/tenor/internal/ols"
 )
 
-// Regression is one of [ReturnRegressions]. Its slices start with the intercept.
+// Regression is one of [ReturnRegressions]. Its slices start with the intercept, and are NaN if its series
+// do not move independently.
 type Regression struct {
 	Coefficients []float64
 	SE           []float64 // Newey and West's, over [OverlapLagMonths]
@@ -121,6 +122,12 @@ func (d *returnDesign) run(yields core.Matrix, withErrors bool) *ReturnRegressio
 		return weighted(1, weighted(1, logPrices(d.ends, n-1), -1, logPrices(d.starts, n)), -1, short)
 	}
 	regress := func(y []float64, x ...[]float64) Regression {
+		for i, series := range x {
+			// What is left of a spread between equal yields is rounding, which would get an enormous slope.
+			if floats.Max(series)-floats.Min(series) < 1e-9 {
+				x[i] = make([]float64, len(series))
+			}
+		}
 		fit := ols.Project(y, x)
 		r := Regression{Coefficients: fit.Coefficients, R2: fit.R2}
 		if withErrors {

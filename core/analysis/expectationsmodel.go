@@ -18,8 +18,10 @@ func SimulateReturnRegressions(ctx context.Context, model core.Model, params []f
 	if err != nil {
 		return nil, err
 	}
-	if run.Paths < 1 {
-		return nil, core.Invalidf("the number of samples must be at least 1")
+	// Each state comes with a slice header of three words.
+	perSample := len(like.Dates)*(len(model.Describe().States)+3) + 40*len(maturities)
+	if most := MaxHeld / perSample; run.Paths < 1 || run.Paths > most {
+		return nil, core.Invalidf("the number of samples is %d; on %d dates, use at least 1 and at most %d paths", run.Paths, len(like.Dates), most)
 	}
 	e, err := core.Admit(ctx, model, params, like.Maturities)
 	if err != nil {

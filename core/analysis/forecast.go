@@ -9,8 +9,10 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/internal/statespace"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/internal/parallel"
 )
 
 // Forecaster forecasts yields under P, taking the parameters as known. It is safe for concurrent use.
@@ -21,6 +23,8 @@ type Forecaster struct {
 	settings          pricing.Settings
 	affine            *core.Loadings // nil unless the yields are affine in the state
 	anchor            *Anchor
+	// today is the estimate's curve, for a forecaster whose parameters are a draw around it.
+	today []float64
 }
 
 // Anchored returns a forecaster that starts from an observed curve. The anchor's gaps must be those at
@@ -84,6 +88,40 @@ func (f *Forecaster) Forecast(ctx context.Context, mean []float64, cov core.Matr
 	return out, nil
 }
 
+// ForecastDraws is [Forecaster.Forecast] for uncertain parameters. Draws from [Draw] share the paths, and
+// each starts from the forecaster's own curve at the mean state.
+func (f *Forecaster) ForecastDraws(ctx context.Context, draws []core.Point, mean []float64, cov core.Matrix, horizons []float64,
+	run simulate.Run) ([][]Distribution, error) {
+	if err := f.check(mean, cov, horizons); err != nil {
+		return nil, err
+	}
+	if len(draws) == 0 {
+		return nil, core.Invalidf("a forecast needs at least one draw of the parameters")
+	}
+	if err := f.checkPaths(run, len(horizons)); err != nil && !f.Exact() {
+		return nil, err
+	}
+	today, err := yieldsAt(ctx, f.model, core.Point{Params: f.eval.Params, State: mean}, f.maturities, f.settings)
+	if err != nil {
+		return nil, err
+	}
+	forecasts := make([][][]Distribution, len(draws))
+	err = parallel.Each(len(draws), func(i int) error {
+		own, err := NewForecaster(ctx, f.model, draws[i].Params, f.maturities, f.noise, f.settings)
+		if err != nil {
+			return err
+		}
+		own.anchor, own.today = f.anchor, today
+		share := simulate.Run{Paths: (run.Paths + len(draws) - 1) / len(draws), Seed: simulate.Stream(run.Seed, uint64(i)).Uint64()}
+		forecasts[i], err = own.Forecast(ctx, draws[i].State, cov, horizons, share)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return Mix(forecasts), nil
+}
+
 func (f *Forecaster) check(mean []float64, cov core.Matrix, horizons []float64) error {
 	if len(horizons) == 0 || !slices.IsSorted(horizons) || horizons[0] < 0 || !core.Real.Contains(floats.Sum(horizons)) {
 		return core.Invalidf("horizons must be 0 or above and ascend")
@@ -110,12 +148,18 @@ func (f *Forecaster) setMoments(out []Distribution, mean []float64, cov core.Mat
 	}
 	variances := make([]float64, spec.P.Shocks())
 	spec.P.Variances(variances, mean)
+	curve := &pricing.Curve{Curve: yieldmap.NewPolynomial(f.affine), Maturities: f.maturities}
+	from, err := newDeparture(f.model, &f.eval, curve, mean, f.anchor, f.today)
+	if err != nil {
+		return err
+	}
+	offsets := from.after(time).offsets
 	for i, slope := range f.affine.Slope {
 		today := make([]float64, n) // the forecast's slope in today's state
 		for k, weight := range slope {
 			floats.AddScaled(today, weight, step.Matrix[k*n:][:n])
 		}
-		out[i].Mean = f.affine.Intercept[i] + floats.Dot(slope, step.Intercept) + floats.Dot(today, mean) + f.anchor.At(f.maturities[i], time)
+		out[i].Mean = f.affine.Intercept[i] + floats.Dot(slope, step.Intercept) + floats.Dot(today, mean) + offsets[i] + out[i].lift
 		if !f.Exact() {
 			continue
 		}

@@ -12,6 +12,7 @@ type Distribution struct {
 	Mean, SD float64
 	draws    []float64      // ascending; nil for a normal law
 	parts    []Distribution // of a mixture
+	lift     float64        // what a floor under the anchor's gaps adds to the mean
 }
 
 // Quantile is the yield that the outcome stays below with probability p. It is NaN unless p lies

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tenor-rates/tenor/core"
@@ -20,14 +19,18 @@ const (
 	mostDraws = 200_000_000
 )
 
-func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []float64, cov core.Matrix, times []float64, run simulate.Run) error {
-	if err := run.Check(); err != nil {
-		return err
-	}
+func (f *Forecaster) checkPaths(run simulate.Run, horizons int) error {
 	// Each state comes with a slice header of three words.
-	if most := mostDraws / len(times) / (len(f.maturities) + len(mean) + 3); run.Paths > most {
+	if most := mostDraws / horizons / (len(f.maturities) + len(f.eval.Spec.P.Drift) + 3); run.Paths > most {
 		return core.Invalidf("%d paths at %d horizons and %d maturities need too much memory; use at most %d paths, or fewer horizons",
-			run.Paths, len(times), len(f.maturities), most)
+			run.Paths, horizons, len(f.maturities), most)
+	}
+	return run.Check()
+}
+
+func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []float64, cov core.Matrix, times []float64, run simulate.Run) error {
+	if err := f.checkPaths(run, len(times)); err != nil {
+		return err
 	}
 	stops, stride := times, 1
 	if own := f.eval.Spec.YieldNoise; own != nil && own.Lagged && f.noise != nil {
@@ -37,7 +40,8 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 			stops, previous = append(stops, max(previous, time-f.eval.Spec.Period), time), time
 		}
 	}
-	if f.anchor != nil {
+	departs := f.anchor != nil || f.today != nil
+	if departs {
 		stops = append([]float64{0}, stops...)
 	}
 	states, err := f.walk(ctx, mean, cov, stops, run)
@@ -48,9 +52,13 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 	if err != nil {
 		return err
 	}
-	var surprises core.Matrix
-	if f.anchor != nil {
-		if surprises, err = surprisesAt(curve, mean, states[0]); err != nil {
+	var from departure
+	var starts core.Matrix
+	if departs {
+		if from, err = newDeparture(f.model, &f.eval, curve, mean, f.anchor, f.today); err != nil {
+			return err
+		}
+		if starts, err = curve.Yields(states[0]); err != nil {
 			return err
 		}
 		states = states[1:]
@@ -62,7 +70,7 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 		before, now := states[stride*h], states[stride*h+stride-1]
 		yields, err := curve.Yields(now)
 		if err == nil {
-			fresh := f.addGaps(yields, surprises, times[h])
+			fresh := f.addGaps(out[h], yields, from, starts, times[h])
 			// The paths' streams count up from 0, so the errors' count down from the top.
 			f.summarize(out[h], yields, now, before, fresh, simulate.Stream(run.Seed, ^uint64(h)).NormFloat64)
 		}
@@ -70,25 +78,16 @@ func (f *Forecaster) simulate(ctx context.Context, out [][]Distribution, mean []
 	})
 }
 
-// surprisesAt is how far each path's yields at its own start lie above those at the mean state.
-func surprisesAt(curve *pricing.Curve, mean []float64, starts core.Matrix) (core.Matrix, error) {
-	yields, err := curve.Yields(append(core.Matrix{mean}, starts...))
-	if err != nil {
-		return nil, err
-	}
-	for _, row := range yields[1:] {
-		floats.Sub(row, yields[0])
-	}
-	return yields[1:], nil
-}
-
-// addGaps adds what is left of each path's gap to the observed curve. It returns the share of each
-// error's standard deviation that is new since then.
-func (f *Forecaster) addGaps(yields, surprises core.Matrix, time float64) (fresh []float64) {
+// addGaps adds what is left of each path's gap to the observed curve, given its yields at its own start.
+// It returns the share of each error's standard deviation that is new since then.
+func (f *Forecaster) addGaps(out []Distribution, yields core.Matrix, from departure, starts core.Matrix, time float64) (fresh []float64) {
+	overlay := from.after(time)
 	for i, maturity := range f.maturities {
-		gap, memory := f.anchor.At(maturity, time), f.anchor.memory(maturity, time)
-		for p, surprise := range surprises {
-			yields[p][i] += gap - memory*surprise[i]
+		memory := f.anchor.memory(maturity, time)
+		for p, start := range starts {
+			y := yields[p][i] - memory*(start[i]-from.own[i])
+			yields[p][i] = overlay.apply(i, y)
+			out[i].lift += (yields[p][i] - (y + overlay.offsets[i])) / float64(len(starts))
 		}
 		fresh = append(fresh, math.Sqrt(1-memory*memory))
 	}

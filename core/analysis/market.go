@@ -24,12 +24,40 @@ func (s *Scenarios) Shift(ctx context.Context, market derivative.Market) (notes 
 		o := &s.origins[i]
 		model := derivative.Model{Model: plan.Model, Point: o.Point, Market: market}
 		shift, err := model.Shift(ctx, plan.Times, plan.Maturities)
-		if err == nil {
-			o.offsets, o.factors = shift.Yields, shift.Discounts
-			o.scheme, err = model.Scheme(ctx, plan.Times)
+		if err != nil {
+			return err
 		}
+		o.overlays, o.factors = nil, shift.Discounts
+		for _, offsets := range shift.Yields {
+			o.overlays = append(o.overlays, overlay{offsets: offsets})
+		}
+		o.scheme, err = model.Scheme(ctx, plan.Times)
 		return err
 	})
+}
+
+// shiftToEstimate gives every draw the estimate's curve, which is the one way to do so without arbitrage.
+func (s *Scenarios) shiftToEstimate(ctx context.Context) error {
+	plan := &s.plan
+	var ends []float64
+	for _, time := range plan.Times {
+		for _, maturity := range append([]float64{0}, plan.Maturities...) {
+			if end := math.Round(1e6*(time+maturity)) / 1e6; s.Term(end) > 0 {
+				ends = append(ends, end)
+			}
+		}
+	}
+	slices.Sort(ends)
+	ends = slices.Compact(ends)
+	yields, err := yieldsAt(ctx, plan.Model, *plan.Estimate, ends, plan.PDE)
+	if err != nil {
+		return err
+	}
+	curve, err := derivative.NewCurve(ends, yields)
+	if err == nil {
+		_, err = s.Shift(ctx, derivative.Market{Curve: curve})
+	}
+	return err
 }
 
 // MatchDiscounts rescales the discount factors of shifted scenarios, date by date, so that their mean

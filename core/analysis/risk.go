@@ -10,6 +10,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 )
@@ -69,11 +70,13 @@ type RiskPlan struct {
 	Run            simulate.Run
 	// Options are European options. One that expires before the horizon is settled in cash then.
 	Options []derivative.Instrument
-	// Origins, if set, share the scenarios, in place of Origin, which still gives today's values and
+	// Origins, if set, share the scenarios, in place of Origin, which still gives today's curve and
 	// the options' volatilities.
 	Origins []core.Point
 	// Anchor, if set, moves today's curve and the scenarios onto observed yields.
 	Anchor *Anchor
+
+	floor float64 // of the short rate
 }
 
 // schedule is the flows that are still to come after some time, and the sum of those that are not.
@@ -107,23 +110,25 @@ func MeasureRisk(ctx context.Context, plan RiskPlan) (*Risk, error) {
 	if err != nil {
 		return nil, err
 	}
+	plan.floor = pricing.LeastRate(plan.Model, &e)
 	horizon := e.Spec.Term(plan.Horizon)
 	if horizon == 0 {
 		return nil, core.Invalidf("the horizon is shorter than the model's period of %.4g years", e.Spec.Period)
+	}
+	for _, b := range plan.Bonds {
+		for _, f := range b.flows() {
+			if err := yieldmap.CheckDates(&e.Spec, f.time); err != nil {
+				return nil, fmt.Errorf("bond %q: %w", b.Name, err)
+			}
+		}
 	}
 	r := &Risk{}
 	if r.Bonds, r.Total, err = exposures(ctx, &plan, &e.Spec); err != nil {
 		return nil, err
 	}
 	book := &derivative.Book{Times: []float64{horizon}}
-	var prices *derivative.Prices
 	if len(plan.Options) > 0 {
-		var model derivative.Model
-		if r.Options, model, prices, err = plan.optionExposures(ctx, &e.Spec); err == nil {
-			r.Warnings = prices.Warnings
-			book, err = derivative.NewBook(ctx, model, plan.Options, horizon)
-		}
-		if err != nil {
+		if book, err = plan.holdOptions(ctx, &e.Spec, horizon, r); err != nil {
 			return nil, err
 		}
 	}
@@ -141,12 +146,8 @@ func MeasureRisk(ctx context.Context, plan RiskPlan) (*Risk, error) {
 	if err != nil {
 		return nil, err
 	}
-	gaps, err := plan.originGaps(ctx, &e.Spec, prices)
-	if err != nil {
-		return nil, err
-	}
 	for path, value := range losses {
-		losses[path] = r.Total.Value + gaps[path/ScenarioChunk%len(gaps)] - later.paid - value
+		losses[path] = r.Total.Value - later.paid - value
 	}
 	sample, shortfall := upperTail(losses, plan.Level)
 	if r.MeanGain, r.SD, r.VaR, r.ExpectedShortfall = -sample.Mean, sample.SD, sample.Quantiles[0], shortfall; book.Error > 0.05*r.SD {
@@ -173,7 +174,7 @@ func (plan *RiskPlan) revalue(ctx context.Context, later schedule, book *derivat
 		return places
 	}
 	scenarios, err := NewScenarios(ctx, ScenarioPlan{Model: plan.Model, Origins: origins, Measure: simulate.P,
-		Times: book.Times, Maturities: terms, PDE: plan.PDE, Run: plan.Run, Anchor: plan.Anchor})
+		Times: book.Times, Maturities: terms, PDE: plan.PDE, Run: plan.Run, Anchor: plan.Anchor, Estimate: &plan.Origin})
 	if err != nil {
 		return nil, err
 	}
@@ -182,7 +183,7 @@ func (plan *RiskPlan) revalue(ctx context.Context, later schedule, book *derivat
 		var snap Snapshot
 		for stage := 0; err == nil && stage < len(book.Times); stage++ {
 			if snap, err = p.Next(); err == nil && options != nil {
-				err = book.Add(ctx, values[p.First:][:p.Count], stage, p.walker.States(), snap.Yields, options)
+				err = book.Add(ctx, values[p.First:][:p.Count], stage, plan.asEstimated(p), snap.Yields, options)
 			}
 		}
 		for path, yields := range snap.Yields {
@@ -206,7 +207,7 @@ func (plan *RiskPlan) today(ctx context.Context, at core.Point, terms []float64)
 	yields, slopes = make([]float64, len(terms)), make([]float64, len(terms)*len(at.State))
 	err = curve.At(at.State, yields, slopes)
 	for i, term := range terms {
-		yields[i] += plan.Anchor.At(term, 0)
+		yields[i] = plan.Anchor.move(yields[i], term, 0, plan.floor)
 	}
 	return yields, slopes, err
 }

@@ -10,8 +10,29 @@ import (
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/simulate"
-	"github.com/tenor-rates/tenor/internal/parallel"
 )
+
+// holdOptions sets the options' exposures and warnings in r, and gives the book that revalues them.
+func (plan *RiskPlan) holdOptions(ctx context.Context, spec *core.Spec, horizon float64, r *Risk) (*derivative.Book, error) {
+	each, model, prices, err := plan.optionExposures(ctx, spec)
+	if err != nil {
+		return nil, err
+	}
+	r.Options, r.Warnings = each, prices.Warnings
+	outlook := derivative.Outlook{Horizon: horizon, Prices: prices.Valuations, Move: func(yield, term float64) float64 {
+		return plan.Anchor.move(yield, term, horizon, plan.floor)
+	}}
+	return outlook.NewBook(ctx, model, plan.Options)
+}
+
+// price values the options on a model from [RiskPlan.optionModel]. Without an anchor its curve is its own.
+func (plan *RiskPlan) price(ctx context.Context, model derivative.Model, sensitivities bool) (*derivative.Prices, error) {
+	if plan.Anchor == nil {
+		model.Curve = nil
+	}
+	run := simulate.Run{Paths: derivative.DefaultPaths / 4, Seed: plan.Run.Seed + 1}
+	return derivative.Price(ctx, model, plan.Options, derivative.Settings{Sensitivities: sensitivities, Run: run})
+}
 
 // optionModel is the model at a state, shifted to the curve that values the bonds there. The curve's
 // nodes are the options' own dates, so nothing is interpolated.
@@ -48,12 +69,11 @@ func (plan *RiskPlan) optionExposures(ctx context.Context, spec *core.Spec) (eac
 	if err != nil {
 		return nil, model, nil, err
 	}
-	settings := derivative.Settings{Sensitivities: true, Run: simulate.Run{Paths: derivative.DefaultPaths / 4, Seed: plan.Run.Seed + 1}}
-	prices, err = derivative.Price(ctx, model, plan.Options, settings)
+	prices, err = plan.price(ctx, model, true)
 	if err != nil {
 		return nil, model, nil, err
 	}
-	plan.Options, settings.Sensitivities = slices.Clone(plan.Options), false
+	plan.Options = slices.Clone(plan.Options)
 	for i, v := range prices.Valuations {
 		plan.Options[i].Strike, plan.Options[i].AtTheMoney = v.Strike, false
 		each = append(each, Exposure{Value: v.Price, DV01: floats.Sum(v.KeyRates), Deltas: make([]float64, n)})
@@ -78,7 +98,7 @@ func (plan *RiskPlan) optionExposures(ctx context.Context, spec *core.Spec) (eac
 			there, _, err := plan.optionModel(ctx, spec, moved)
 			var again *derivative.Prices
 			if err == nil {
-				again, err = derivative.Price(ctx, there, plan.Options, settings)
+				again, err = plan.price(ctx, there, false)
 			}
 			if err != nil {
 				return nil, model, nil, err
@@ -91,34 +111,13 @@ func (plan *RiskPlan) optionExposures(ctx context.Context, spec *core.Spec) (eac
 	return each, model, prices, nil
 }
 
-// originGaps is how much more the portfolio is worth today at each of Origins than at Origin. A draw's
-// small miss of today's curve is no risk, so each scenario's loss is measured from its own origin. The
-// options' part is taken from their key rates.
-func (plan *RiskPlan) originGaps(ctx context.Context, spec *core.Spec, options *derivative.Prices) ([]float64, error) {
-	if plan.Origins == nil {
-		return []float64{0}, nil
+// asEstimated gives the states at which the estimate's volatilities apply to some scenarios. A draw has a
+// state of its own for today's curve, so only its moves from there count.
+func (plan *RiskPlan) asEstimated(p *Paths) core.Matrix {
+	states := p.walker.States()
+	for _, state := range states {
+		floats.Sub(state, p.origin.State)
+		floats.Add(state, plan.Origin.State)
 	}
-	bonds, points := newSchedule(spec, plan.Bonds, 0), append([]core.Point{plan.Origin}, plan.Origins...)
-	values := make([]float64, len(points))
-	err := parallel.Each(len(points), func(i int) error {
-		yields, _, err := plan.today(ctx, points[i], bonds.terms)
-		for k, y := range yields {
-			values[i] += bonds.amounts[k] * math.Exp(-y*bonds.terms[k])
-		}
-		if err != nil || options == nil {
-			return err
-		}
-		keys := slices.Clone(options.Keys)
-		for k, key := range keys {
-			keys[k] = max(key, spec.Period)
-		}
-		if yields, _, err = plan.today(ctx, points[i], keys); err == nil {
-			for _, v := range options.Valuations {
-				values[i] += 1e4 * floats.Dot(v.KeyRates, yields)
-			}
-		}
-		return err
-	})
-	floats.AddConst(-values[0], values[1:])
-	return values[1:], err
+	return states
 }

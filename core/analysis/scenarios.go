@@ -1,11 +1,10 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/pricing"
@@ -25,6 +24,8 @@ type ScenarioPlan struct {
 	Run        simulate.Run
 	// Anchor, if set, starts the yields from an observed curve. It has no place under Q.
 	Anchor *Anchor
+	// Estimate, if set, is what Origins were drawn around. Every scenario then starts from its curve.
+	Estimate *core.Point
 }
 
 // Scenarios draws yield curves. The same plan gives the same paths, whichever method reads them.
@@ -38,9 +39,9 @@ type origin struct {
 	spec   *core.Spec
 	scheme *simulate.Scheme
 	curve  *pricing.Curve
-	// offsets, by time and maturity, are added to the yields; factors, by time, multiply the discounts. Either may be nil.
-	offsets core.Matrix
-	factors []float64
+	// By time, overlays move the yields and factors multiply the discounts. Either may be nil.
+	overlays []overlay
+	factors  []float64
 }
 
 // Snapshot is a chunk of paths at one time.
@@ -61,34 +62,48 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 	if plan.Anchor != nil && plan.Measure == simulate.Q {
 		return nil, core.Invalidf("a gap that fades is an arbitrage, so --anchor data has no place under Q; --curve makes scenarios match a market curve")
 	}
+	var today []float64
+	if plan.Estimate != nil && plan.Measure != simulate.Q {
+		var err error
+		if today, err = yieldsAt(ctx, plan.Model, *plan.Estimate, plan.Maturities, plan.PDE); err != nil {
+			return nil, err
+		}
+	}
 	s := &Scenarios{plan: plan, origins: make([]origin, len(plan.Origins))}
-	return s, parallel.Each(len(s.origins), func(i int) error {
-		e, err := core.Admit(ctx, plan.Model, plan.Origins[i].Params, plan.Maturities)
-		if err != nil {
-			return err
-		}
-		o := &s.origins[i]
-		o.Point, o.spec = plan.Origins[i], &e.Spec
-		if o.scheme, err = simulate.NewScheme(plan.Model, &e, plan.Measure, plan.Times, plan.Measure == simulate.Q); err != nil {
-			return err
-		}
-		if plan.Anchor != nil {
-			o.offsets = core.NewMatrix(len(plan.Times), len(plan.Maturities))
-			for t, time := range plan.Times {
-				for k, maturity := range plan.Maturities {
-					o.offsets[t][k] = plan.Anchor.At(maturity, e.Spec.Term(time))
-				}
-			}
-		}
-		region := core.Matrix{o.State}
-		if e.Spec.Rate.Blocks != nil && !e.Spec.OwnYields {
-			if region, err = o.reach(len(plan.Times)); err != nil {
-				return err
-			}
-		}
-		o.curve, err = pricing.New(ctx, plan.Model, &e, plan.Maturities, region, plan.PDE)
+	err := parallel.Each(len(s.origins), func(i int) error { return s.origins[i].prepare(ctx, &plan, plan.Origins[i], today) })
+	if err == nil && plan.Estimate != nil && plan.Measure == simulate.Q {
+		err = s.shiftToEstimate(ctx)
+	}
+	return s, err
+}
+
+// prepare takes today's curve if that is not the origin's own.
+func (o *origin) prepare(ctx context.Context, plan *ScenarioPlan, at core.Point, today []float64) error {
+	e, err := core.Admit(ctx, plan.Model, at.Params, plan.Maturities)
+	if err != nil {
 		return err
-	})
+	}
+	o.Point, o.spec = at, &e.Spec
+	if o.scheme, err = simulate.NewScheme(plan.Model, &e, plan.Measure, plan.Times, plan.Measure == simulate.Q); err != nil {
+		return err
+	}
+	region := core.Matrix{o.State}
+	if e.Spec.Rate.Blocks != nil && !e.Spec.OwnYields {
+		if region, err = o.reach(len(plan.Times)); err != nil {
+			return err
+		}
+	}
+	if o.curve, err = pricing.New(ctx, plan.Model, &e, plan.Maturities, region, plan.PDE); err != nil {
+		return err
+	}
+	if plan.Anchor == nil && today == nil {
+		return nil
+	}
+	from, err := newDeparture(plan.Model, &e, o.curve, o.State, plan.Anchor, today)
+	for t := 0; err == nil && t < len(plan.Times); t++ {
+		o.overlays = append(o.overlays, from.after(e.Spec.Term(plan.Times[t])))
+	}
+	return err
 }
 
 // reach lists the states at which a pilot run went furthest in each direction. A PDE's domain adds
@@ -136,22 +151,34 @@ func (p *Paths) advance() error {
 	return p.walker.Advance()
 }
 
+// discounts sets out to each path's discount factor so far.
+func (p *Paths) discounts(out []float64) {
+	factor := 1.0
+	if p.origin.factors != nil {
+		factor = p.origin.factors[p.steps-1]
+	}
+	for path, integral := range p.walker.Integrals() {
+		out[path] = factor * math.Exp(-integral)
+	}
+}
+
 // Next moves to the next time.
 func (p *Paths) Next() (snap Snapshot, err error) {
 	if err := p.advance(); err != nil {
 		return snap, err
 	}
 	if p.discount {
-		for _, integral := range p.walker.Integrals() {
-			snap.Discounts = append(snap.Discounts, math.Exp(-integral))
-		}
-	}
-	if factors := p.origin.factors; factors != nil {
-		floats.Scale(factors[p.steps-1], snap.Discounts)
+		snap.Discounts = make([]float64, p.Count)
+		p.discounts(snap.Discounts)
 	}
 	snap.Yields, err = p.origin.curve.Yields(p.walker.States())
-	for i := 0; p.origin.offsets != nil && i < len(snap.Yields); i++ {
-		floats.Add(snap.Yields[i], p.origin.offsets[p.steps-1])
+	if p.origin.overlays != nil {
+		overlay := p.origin.overlays[p.steps-1]
+		for _, yields := range snap.Yields {
+			for i, y := range yields {
+				yields[i] = overlay.apply(i, y)
+			}
+		}
 	}
 	return snap, err
 }
@@ -226,7 +253,7 @@ func (s *Scenarios) Martingales(ctx context.Context) ([]Martingale, error) {
 	today := map[*origin][]float64{}
 	for i := range s.origins {
 		o := &s.origins[i]
-		yields, err := yieldsAt(ctx, plan.Model, o.Point, ends, plan.PDE)
+		yields, err := yieldsAt(ctx, plan.Model, *cmp.Or(plan.Estimate, &o.Point), ends, plan.PDE)
 		if today[o] = yields; err != nil {
 			return nil, err
 		}

@@ -28,11 +28,7 @@ func ImpliedVolatility(spec *core.Spec, system *core.System, states core.Matrix,
 		rules = cubaturesFor(system.Curve, n)
 	}
 	return out, parallel.Each(len(states), func(t int) error {
-		mean, cov := core.MatrixOf(n, n, step.Matrix).Apply(states[t]), slices.Clone(step.Cov)
-		floats.Add(mean, step.Intercept)
-		for k := 0; step.CovSlope != nil && k < n; k++ {
-			floats.AddScaled(cov, states[t][k], step.CovSlope[k*n*n:][:n*n])
-		}
+		mean, cov := momentsAfter(&step, states[t])
 		if system.Curve != nil {
 			return rules.deviations(out[t], system.Curve, mean, cov)
 		}
@@ -42,6 +38,17 @@ func ImpliedVolatility(spec *core.Spec, system *core.System, states core.Matrix,
 		}
 		return nil
 	})
+}
+
+// momentsAfter gives the mean and the flat covariance of the state, a step after it was known.
+func momentsAfter(step *core.Transition, state []float64) (mean, cov []float64) {
+	n := len(state)
+	mean, cov = core.MatrixOf(n, n, step.Matrix).Apply(state), slices.Clone(step.Cov)
+	floats.Add(mean, step.Intercept)
+	for k := 0; step.CovSlope != nil && k < n; k++ {
+		floats.AddScaled(cov, state[k], step.CovSlope[k*n*n:][:n*n])
+	}
+	return mean, cov
 }
 
 // RealizedVolatility is, for each date t, the root of the summed squares of the yields' changes

@@ -222,6 +222,11 @@ func (s *search) describe(ctx context.Context, e *evaluated, out *Calibration) e
 	}
 	last := slices.MaxFunc(s.quotes, func(a, b Quote) int { return cmp.Compare(a.Expiry+a.Tenor, b.Expiry+b.Tenor) })
 	out.Warnings = append(out.Warnings, s.Curve.Extrapolated(last.Expiry+last.Tenor)...)
+	negative, err := e.ShiftWarnings(ctx, last.Expiry+last.Tenor)
+	if err != nil {
+		return err
+	}
+	out.Warnings = append(out.Warnings, negative...)
 	warning, err := e.checkYields(ctx, last.Expiry+last.Tenor)
 	if warning != "" {
 		out.Warnings = append(out.Warnings, warning)

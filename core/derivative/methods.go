@@ -96,7 +96,8 @@ func (e *evaluated) run(ctx context.Context, jobs []*job, run simulate.Run) (err
 }
 
 func (e *evaluated) simulation(run simulate.Run) *montecarlo.Model {
-	m := &montecarlo.Model{Model: e.Model.Model, Evaluation: &e.eval, State: e.Point.State, Run: run}
+	m := &montecarlo.Model{Model: e.Model.Model, Evaluation: &e.eval, State: e.Point.State, Run: run,
+		Approximate: e.approximate(), Shifted: e.Curve != nil}
 	if e.Scale != nil {
 		m.Ends, m.Factors, m.ExtraVariance = e.Scale.Ends, e.Scale.Factors, e.gaussianModel().ExtraVariance
 	}

@@ -114,6 +114,16 @@ func (e *evaluated) gaussian() bool {
 	return e.narrow.Rate.Affine() && e.narrow.Q.Gaussian() && e.narrow.Q.Jumps == nil
 }
 
+// approximate reports whether the model's yields are not quite those that its dynamics imply. Its discounted
+// bonds then drift in a simulation.
+func (e *evaluated) approximate() bool {
+	spec := &e.eval.Spec
+	return spec.Rate.Floor != nil || spec.RiskPrice != nil || e.Model.Model.Describe().ApproximationBP > 0
+}
+
+// breaksParity reports whether that drift stays in the prices, since no curve's shift takes it out.
+func (e *evaluated) breaksParity() bool { return e.Curve == nil && e.approximate() }
+
 // StateFree reports whether the shifted model's prices are the same in every state, as they are when
 // the states are Gaussian and the short rate is affine.
 func StateFree(spec *core.Spec) bool {
@@ -245,8 +255,9 @@ func (e *evaluated) checkYields(ctx context.Context, longest float64) (warning s
 	gap, noise := 1e4*(-math.Log(own.at(longest))/spec.Term(longest)-implied.Yields[0]), 1e4*implied.YieldSE[0]
 	finding := fmt.Sprintf("the model's %s yield is %+.1f bp (standard error %.1f) from the one that its dynamics imply", core.MaturityLabel(longest), gap, noise)
 	switch {
-	case spec.Rate.Floor != nil || e.Model.Model.Describe().ApproximationBP > 0:
-		return finding + ", because its yields are an approximation. Option prices inherit an error that their estimates leave out; check them against a model without one", nil
+	case e.approximate():
+		return finding + ", because its yields are an approximation. Option prices inherit an error that their estimates leave out, " +
+			"and without a market curve they miss put-call parity by about as much; check them against a model without one", nil
 	case math.Abs(gap) > 0.2+5*noise:
 		return "", core.Invalidf("%s, so it is not free of arbitrage and cannot price options; if its yields are an approximation, its plugin should set ApproximationBP", finding)
 	}

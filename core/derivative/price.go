@@ -11,6 +11,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative/internal/claim"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 	"github.com/tenor-rates/tenor/core/simulate"
 )
 
@@ -136,6 +137,9 @@ func (e *evaluated) newPortfolio(ctx context.Context, instruments []Instrument, 
 			return nil, named(in.label(), err)
 		}
 		if p.longest = max(p.longest, in.End()); e.Curve == nil {
+			if err := yieldmap.CheckDates(&e.eval.Spec, in.Dates()...); err != nil {
+				return nil, named(in.label(), err)
+			}
 			times = append(times, in.Dates()...)
 		} else if in.End() > e.Curve.End() {
 			if err := e.Curve.Covers(in.End(), in.label()); err != nil {
@@ -165,7 +169,7 @@ func (p *portfolio) hold(in *Instrument) (h holding, err error) {
 	if h.terms, err = in.takeApart(p.today.at); err != nil {
 		return h, err
 	}
-	if h.keepTimeValue(); len(h.options) == 0 {
+	if h.settle(!p.breaksParity()); len(h.options) == 0 {
 		return h, nil
 	}
 	if first := h.options[0]; first[0].Time == 0 {
@@ -245,8 +249,8 @@ func (h *holding) valuation(p *portfolio, vegas map[*job]float64) Valuation {
 				v.Vega = nan
 			}
 		}
-		if h.periods != nil && r.Value > 2*r.Error {
-			v.NormalVol, v.BlackVol = h.normalVol(r.Value), h.blackVol(r.Value)
+		if timeValue := r.Value - h.intrinsic(); h.periods != nil && timeValue > 2*r.Error {
+			v.NormalVol, v.BlackVol = h.normalVol(timeValue), h.blackVol(timeValue)
 		}
 		duration = p.longest
 	}

@@ -34,46 +34,139 @@ type position struct {
 	claim.Exercise
 	columns   []int // of its flows among the terms
 	deviation *surface
+	// residue is what today's price has beyond the book's quicker one. It runs off evenly until expiry.
+	residue float64
 }
 
-// NewBook takes instruments that are European options, and a model at today's state.
+// Outlook describes the scenarios that a [Book] is to meet.
+type Outlook struct {
+	Horizon float64
+	// Prices, if set, are today's, by instrument. Over an instant the book then keeps them exactly.
+	Prices []Valuation
+	// Move, if set, turns the model's own yield of a term at the horizon into a scenario's.
+	Move func(yield, term float64) float64
+}
+
+// NewBook is [Outlook.NewBook] for scenarios of the model's own yields.
 func NewBook(ctx context.Context, model Model, instruments []Instrument, horizon float64) (*Book, error) {
+	return Outlook{Horizon: horizon}.NewBook(ctx, model, instruments)
+}
+
+// NewBook takes instruments that are European options, and a model at today's state and on today's curve.
+func (o Outlook) NewBook(ctx context.Context, model Model, instruments []Instrument) (*Book, error) {
+	if o.Prices != nil && len(o.Prices) != len(instruments) {
+		return nil, core.Invalidf("got %d prices for %d instruments", len(o.Prices), len(instruments))
+	}
 	e, err := model.evaluate(ctx)
 	if err != nil {
 		return nil, err
 	}
-	b := &Book{evaluated: e, Times: []float64{horizon}}
+	b := &Book{evaluated: e, Times: []float64{o.Horizon}}
 	p, err := e.newPortfolio(ctx, instruments, Settings{})
 	if err != nil {
 		return nil, err
 	}
-	var expiries []float64
-	for _, in := range instruments {
-		if err := in.CheckEuropean(); err != nil {
-			return nil, err
-		}
-		t, err := in.takeApart(p.today.at)
+	var today []claim.Exercise
+	var owners []int
+	for i, in := range instruments {
+		exercises, err := b.hold(&in, p.today.at)
 		if err != nil {
 			return nil, err
 		}
-		for _, option := range t.options {
-			for j, f := range option[0].Flows {
-				option[0].Flows[j].Value *= math.Abs(in.Face) / p.today.at(f.Time)
-			}
-		}
-		if err := t.roundToPeriods(&e.eval.Spec); err != nil {
-			return nil, named(in.label(), err)
-		}
-		for _, option := range t.options {
-			b.positions, expiries = append(b.positions, position{sign: math.Copysign(1, in.Face), Exercise: option[0]}), append(expiries, min(option[0].Time, horizon))
+		today, owners = append(today, exercises...), append(owners, slices.Repeat([]int{i}, len(exercises))...)
+	}
+	if o.Prices != nil {
+		if err := b.setResidues(ctx, today, owners, o); err != nil {
+			return nil, err
 		}
 	}
-	b.arrange(expiries)
+	b.arrange(o.Horizon)
 	if e.gaussian() {
 		return b, nil
 	}
-	return b, b.fitDeviations(ctx)
+	return b, b.fitDeviations(ctx, o)
 }
+
+// hold adds an instrument's positions, and returns them as they are valued today.
+func (b *Book) hold(in *Instrument, discount func(float64) float64) (today []claim.Exercise, err error) {
+	if err := in.CheckEuropean(); err != nil {
+		return nil, err
+	}
+	t, err := in.takeApart(discount)
+	if err != nil {
+		return nil, err
+	}
+	dates := core.NewMatrix(len(t.options), 0)
+	for k, option := range t.options {
+		for _, f := range option[0].Flows {
+			dates[k] = append(dates[k], f.Time)
+		}
+	}
+	if err := t.roundToPeriods(&b.eval.Spec); err != nil {
+		return nil, named(in.label(), err)
+	}
+	for k, option := range t.options {
+		valued := option[0]
+		amounts := claim.Exercise{Time: valued.Time, Flows: slices.Clone(valued.Flows)}
+		for j, date := range dates[k] {
+			valued.Flows[j].Value *= math.Abs(in.Face)
+			amounts.Flows[j].Value = valued.Flows[j].Value / discount(date)
+		}
+		today = append(today, valued)
+		b.positions = append(b.positions, position{sign: math.Copysign(1, in.Face), Exercise: amounts})
+	}
+	return today, nil
+}
+
+// setResidues shares among each instrument's positions what their quick values miss of its price.
+func (b *Book) setResidues(ctx context.Context, today []claim.Exercise, owners []int, o Outlook) error {
+	missed, lives := make([]float64, len(o.Prices)), make([]float64, len(o.Prices))
+	for k, e := range today {
+		missed[owners[k]] -= b.positions[k].sign * max(e.Forward(), 0)
+		lives[owners[k]] += e.Time
+	}
+	timeValues, err := b.quickTimeValues(ctx, today)
+	if err != nil {
+		return err
+	}
+	for k, value := range timeValues {
+		missed[owners[k]] -= b.positions[k].sign * value
+	}
+	for k, i := range owners {
+		if left := today[k].Time - o.Horizon; left > 0 {
+			b.positions[k].residue = (o.Prices[i].Price + missed[i]) * left / lives[i]
+		}
+	}
+	return nil
+}
+
+// quickTimeValues prices options on fixed grids and random numbers, so that nearby states give comparable values.
+// It spoils the flows.
+func (e *evaluated) quickTimeValues(ctx context.Context, options []claim.Exercise) ([]float64, error) {
+	level := 2
+	if e.gaussian() {
+		level = quickLevel
+	}
+	all := make([]job, len(options))
+	var jobs []*job
+	for i, option := range options {
+		request := claim.Request{Tolerance: 1e-5 * math.Abs(option.Flows[0].Value), Level: level}
+		t := terms{options: claim.Trade{{option}}}
+		if t.keepTimeValue(); len(t.options) > 0 {
+			all[i] = job{trade: t.options, method: e.methods(true)[0], label: "an option", request: request}
+			jobs = append(jobs, &all[i])
+		}
+	}
+	err := e.run(ctx, jobs, simulate.Run{Paths: 8192})
+	values := make([]float64, len(all))
+	for i := range all {
+		values[i] = all[i].result.Value
+	}
+	return values, err
+}
+
+// quickLevel leaves out the curvature of a Gaussian exercise boundary, which is worth far less than the scenarios' noise.
+const quickLevel = 1
 
 // CheckEuropean is [Instrument.Check] for what a [Book] is to hold.
 func (in *Instrument) CheckEuropean() error {
@@ -84,7 +177,11 @@ func (in *Instrument) CheckEuropean() error {
 }
 
 // arrange gives each position its stage and columns.
-func (b *Book) arrange(settled []float64) {
+func (b *Book) arrange(horizon float64) {
+	var settled []float64
+	for _, p := range b.positions {
+		settled = append(settled, min(p.Time, horizon))
+	}
 	b.Times = claim.Distinct(slices.Concat(b.Times, settled))
 	for i := range b.positions {
 		p := &b.positions[i]
@@ -127,20 +224,19 @@ func (b *Book) Add(ctx context.Context, values []float64, stage int, states, yie
 				timeValue, _ := bachelier(e.Forward(), 0, p.deviation.at(states[path]))
 				value += timeValue
 			} else if p.Time > 0 && b.gaussian() {
-				// The exercise boundary's curvature is worth far less than the scenarios' noise.
-				r, err := quick.Value(ctx.Err, trade, claim.Request{Level: 1})
+				r, err := quick.Value(ctx.Err, trade, claim.Request{Level: quickLevel})
 				if value = r.Value; err != nil {
 					return err
 				}
 			}
-			values[path] += p.sign * value
+			values[path] += p.sign*value + p.residue
 		}
 	}
 	return ctx.Err()
 }
 
-// fitDeviations prices the options that outlive the horizon at some states, each on the model's own curve there.
-func (b *Book) fitDeviations(ctx context.Context) error {
+// fitDeviations prices the options that outlive the horizon at some states, each on the curve that a scenario has there.
+func (b *Book) fitDeviations(ctx context.Context, o Outlook) error {
 	var open []*position
 	for i := range b.positions {
 		if b.positions[i].Time > 0 {
@@ -150,7 +246,7 @@ func (b *Book) fitDeviations(ctx context.Context) error {
 	if open == nil {
 		return nil
 	}
-	design, err := newDesign(b.evaluated, b.Times[len(b.Times)-1])
+	design, err := newDesign(b.evaluated, o.Horizon)
 	if err != nil {
 		return err
 	}
@@ -165,19 +261,21 @@ func (b *Book) fitDeviations(ctx context.Context) error {
 		yields := make([]float64, len(b.Terms))
 		for i, term := range b.Terms {
 			yields[i] = -math.Log(own.at(term)) / term
+			if o.Move != nil {
+				yields[i] = o.Move(yields[i], term)
+			}
 		}
-		jobs := make([]*job, len(open))
+		options := make([]claim.Exercise, len(open))
 		for i, p := range open {
-			t := terms{options: claim.Trade{{p.on(nil, yields)}}}
-			forwards[i][s] = t.options[0][0].Forward()
-			t.keepTimeValue()
-			jobs[i] = &job{trade: t.options, method: b.methods(true)[0], label: "an option", request: claim.Request{Tolerance: 1e-5 * math.Abs(p.Flows[0].Value), Level: 2}}
+			options[i] = p.on(nil, yields)
+			forwards[i][s] = options[i].Forward()
 		}
-		if err := there.run(ctx, jobs, simulate.Run{Paths: 8192}); err != nil {
+		values, err := there.quickTimeValues(ctx, options)
+		if err != nil {
 			return err
 		}
-		for i, j := range jobs {
-			timeValues[i][s] = j.result.Value
+		for i, value := range values {
+			timeValues[i][s] = value
 		}
 	}
 	for i, p := range open {

@@ -2,9 +2,14 @@ package derivative
 
 import (
 	"context"
+	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/internal/optimize"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 )
 
@@ -66,6 +71,36 @@ func (m Model) Shift(ctx context.Context, times, maturities []float64) (*Shift, 
 		}
 	}
 	return s, nil
+}
+
+// ShiftWarnings tells of a shift that lets a model of positive rates go negative before a horizon.
+func (m Model) ShiftWarnings(ctx context.Context, horizon float64) ([]string, error) {
+	e, err := m.evaluate(ctx)
+	if err != nil || m.Curve == nil {
+		return nil, err
+	}
+	const noticeable = 1e-4
+	floor := pricing.LeastRate(m.Model, &e.eval)
+	if floor < -noticeable {
+		return nil, nil
+	}
+	step := max(e.eval.Spec.Term(0.25), e.eval.Spec.Period)
+	times := []float64{0}
+	for k := 1.0; (k+1)*step <= min(horizon, m.Curve.End())+dateRounding; k++ {
+		times = append(times, k*step)
+	}
+	shift, err := m.Shift(ctx, times, []float64{step})
+	if err != nil {
+		return nil, optimize.IgnoreRejection(err) // a use that needs those prices says why there are none
+	}
+	shifts := shift.Yields.Flat()
+	at := floats.MinIdx(shifts)
+	if floor+shifts[at] > -noticeable {
+		return nil, nil
+	}
+	return []string{fmt.Sprintf("the model's rates are never negative, but the shift to %s moves their floor as low as %.2f%%, around %s. "+
+		"Scenarios and options then allow for negative rates; if they must not, use parameters whose own forward rates lie below the curve's",
+		m.Curve.Name, 100*(floor+shifts[at]), core.MaturityLabel(times[at]+step))}, nil
 }
 
 // Scheme prepares a simulation under Q, with discounting and with the model's [Scale]. Its paths

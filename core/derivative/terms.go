@@ -6,6 +6,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative/internal/claim"
+	"github.com/tenor-rates/tenor/core/internal/yieldmap"
 )
 
 // terms are an instrument with a face of 1, taken apart: sure flows, plus sign times some options.
@@ -92,23 +93,33 @@ func (in *Instrument) takeApart(discount func(float64) float64) (*terms, error) 
 
 // keepTimeValue replaces each European that is in the money by its flows and the opposite option.
 // Parity then holds exactly, and a small time value is not lost beside a large intrinsic one.
-func (t *terms) keepTimeValue() {
+func (t *terms) keepTimeValue() { t.settle(true) }
+
+// settle drops the Europeans that have no time value, and keeps the flows of those that pay. With
+// byParity it is [terms.keepTimeValue].
+func (t *terms) settle(byParity bool) {
 	t.options = slices.DeleteFunc(t.options, func(option claim.Option) bool {
 		if len(option) > 1 {
 			return false
 		}
 		e := option[0]
-		if e.Forward() > 0 {
+		sure := e.Time == 0 || len(e.Flows) == 1
+		if e.Forward() > 0 && (sure || byParity) {
 			for j, f := range e.Flows {
 				t.flows, e.Flows[j].Value = append(t.flows, claim.Flow{Time: f.Time, Value: t.sign * f.Value}), -f.Value
 			}
 		}
-		return e.Time == 0 || len(e.Flows) == 1
+		return sure
 	})
 }
 
-// mostRounding is how far a discrete model may move a date to fit its periods: half a week.
-const mostRounding = 0.01
+// intrinsic is what the options' first exercises are worth without any time value.
+func (t *terms) intrinsic() (value float64) {
+	for _, option := range t.options {
+		value += max(option[0].Forward(), 0)
+	}
+	return value
+}
 
 // roundToPeriods puts the options' dates on a discrete model's clock.
 func (t *terms) roundToPeriods(spec *core.Spec) error {
@@ -117,8 +128,11 @@ func (t *terms) roundToPeriods(spec *core.Spec) error {
 			e := &option[k]
 			for j, f := range e.Flows {
 				term := spec.Term(f.Time)
-				if math.Abs(term-f.Time) > mostRounding || term == 0 && f.Time > 0 {
-					return core.Invalidf("its date at %.6g years falls between the model's periods of %.4g years; move it, or use a model in continuous time", f.Time, spec.Period)
+				if term == 0 && f.Time > 0 {
+					return yieldmap.BetweenPeriods(spec, f.Time)
+				}
+				if err := yieldmap.CheckDates(spec, f.Time); err != nil {
+					return err
 				}
 				e.Flows[j].Time = term
 			}

@@ -52,8 +52,11 @@ func (p *problem) assess(ctx context.Context, e *core.Evaluation, system *core.S
 		return nil, err
 	}
 	a := &Assessment{Filtered: filtered, System: system}
-	a.Warnings = append(a.Warnings, separateFloorsWarning(e, a.States)...)
 	a.Fitted, err = a.YieldsAt(a.States)
+	if err == nil && system.Curve != nil {
+		a, err = p.reportedStates(ctx, a)
+	}
+	a.Warnings = append(a.Warnings, separateFloorsWarning(e, a.States)...)
 	return a, err
 }
 

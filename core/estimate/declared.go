@@ -24,8 +24,6 @@ func Assess(ctx context.Context, model core.Model, params, noise []float64, pane
 // fitAsDeclared chooses the estimator that the model's description calls for.
 func fitAsDeclared(ctx context.Context, model core.Model, panel *core.Panel, options Options) (*Result, error) {
 	switch d := model.Describe(); {
-	case d.NeedsCurve:
-		return nil, errNeedsCurve
 	case d.Portfolios != nil:
 		return fitPortfolios(ctx, model, panel, options)
 	case d.Data.Forwards:

@@ -97,6 +97,9 @@ func checkFiltered(d core.Description, part core.SystemPart, given bool) error {
 
 // fitExtended runs a fit with the options' errors, surveys and mean reversion.
 func fitExtended(ctx context.Context, model core.Model, panel *core.Panel, options Options, fit fitFunc, assess assessFunc) (*Result, error) {
+	if model.Describe().NeedsCurve {
+		return nil, errNeedsCurve
+	}
 	if err := panel.Validate(); err != nil {
 		return nil, err
 	}

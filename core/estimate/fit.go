@@ -87,8 +87,10 @@ func (p *problem) report(ctx context.Context, m *maximum) (_ *Result, err error)
 			result.Peaks = append(result.Peaks, p.describePeak(found.At, found.Climbs))
 		}
 	}
-	result.Warnings = slices.Concat(p.warnings(m.top, m.uncertainty), m.givenUp, p.unconfirmedWarning(m),
-		p.firstDateWarning(result.Assessment), p.overshootWarning(result.Assessment), result.Assessment.Warnings)
+	p.judge(result, m.top, m.uncertainty)
+	result.missNamed = m.givenUp != nil
+	result.Warnings = slices.Concat(result.Warnings, m.givenUp, p.unconfirmedWarning(m),
+		p.overshootWarning(result.Assessment), result.Assessment.Warnings)
 	return result, nil
 }
 

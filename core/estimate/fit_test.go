@@ -45,6 +45,10 @@ func open(family core.Family, variant string, options core.Options) core.Model {
 	return testkit.Must(family.Open(variant, options))
 }
 
+func noted(r *Result, text string) bool {
+	return slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, text) })
+}
+
 func warned(r *Result, text string) bool {
 	return slices.ContainsFunc(r.Warnings, func(w string) bool { return strings.Contains(w, text) })
 }
@@ -152,19 +156,14 @@ func TestADateThatDominatesTheErrorsIsFlagged(t *testing.T) {
 	panel := draw(t, model, model.Describe().Defaults(), 30, 1)
 	p := testkit.Must(newProblem(model, panel, Options{}))
 	a := testkit.Must(Assess(t.Context(), model, model.Describe().Defaults(), slices.Repeat([]float64{5e-4}, len(maturities)), panel, Options{}))
-	for gap, want := range map[float64]string{5e-4: "", 0.02: "up to 200 bp"} {
-		for i, y := range panel.Yields[0] {
-			a.Fitted[0][i] = y - gap
+	for _, date := range []int{0, 9} {
+		for gap, want := range map[float64]string{30e-4: "", 0.02: panel.Date(date) + " by up to 200 bp"} {
+			a.Fitted[date][2] = panel.Yields[date][2] - gap
+			if got := strings.Join(p.overshootWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
+				t.Errorf("a gap of %g on date %d: got %q, want %q", gap, date, got, want)
+			}
 		}
-		if got := strings.Join(p.firstDateWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
-			t.Errorf("a gap of %g: got %q, want %q", gap, got, want)
-		}
-	}
-	for gap, want := range map[float64]string{30e-4: "", 0.02: panel.Date(9) + " by up to 200 bp"} {
-		a.Fitted[9][2] = panel.Yields[9][2] - gap
-		if got := strings.Join(p.overshootWarning(a), ""); !strings.Contains(got, want) || want == "" && got != "" {
-			t.Errorf("a later gap of %g: got %q, want %q", gap, got, want)
-		}
+		a.Fitted[date][2] = panel.Yields[date][2]
 	}
 }
 

@@ -75,7 +75,7 @@ func TestErrorsStayAboveTheirFloor(t *testing.T) {
 	panel := draw(t, model, model.Describe().Defaults(), 100, 1)
 	r := testkit.Must(Fit(t.Context(), model, panel, Options{MinNoise: 8e-4, Fix: map[string]float64{"noise_20Y": 6e-4}}))
 	testkit.Near(t, "errors", Values(r.Noise), []float64{8e-4, 8e-4, 8e-4, 8e-4, 8e-4, 6e-4}, 1e-12)
-	if !r.Converged || r.Noise[0].Status != AtBound || !warned(r, "at the floor of 8 bp") {
+	if !r.Converged || r.Noise[0].Status != AtBound || !noted(r, "at the floor of 8 bp") {
 		t.Errorf("converged %v with %v and %q", r.Converged, r.Noise, r.Warnings)
 	}
 	for _, floor := range []float64{-1e-4, math.NaN(), 2} {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 )
@@ -53,26 +51,41 @@ func (r *Result) judgeErrors(d core.Description, panel *core.Panel, options Opti
 	if a := r.Assessment; a == nil || len(a.Fitted) != len(panel.Dates) || len(a.Fitted[0]) != len(panel.Maturities) {
 		return
 	}
-	residuals := CompareYields(panel.Yields, r.Assessment.Fitted)
-	if r.Autocorrelation = residualAutocorrelation(residuals); r.Decay != nil {
-		if warning := decayWarning(*r.Decay, residuals, panel.Summary()); warning != "" {
-			// It replaces the general words on a parameter that runs off, which call the fitted yields sound.
-			r.Warnings = append(slices.DeleteFunc(r.Warnings, func(w string) bool { return strings.HasPrefix(w, DecayName+" ") }), warning)
+	residuals, data := CompareYields(panel.Yields, r.Assessment.Fitted), panel.Summary()
+	r.Autocorrelation = residualAutocorrelation(residuals)
+	if r.Decay != nil {
+		if warning := decayWarning(*r.Decay, residuals, data); warning != "" {
+			r.Warnings = append(r.Warnings, warning)
+			r.missNamed = r.missNamed || r.Decay.Value*data.Span <= 2
 		}
-		return
 	}
+	r.judgeMisses(d, residuals, data)
 	// Filtered residuals are white noise if the errors are, so this is 3.5 standard errors of any one maturity's.
 	// Under 0.2, the standard errors are short by less than a fifth.
 	threshold := max(0.2, 3.5/math.Sqrt(float64(len(panel.Dates))))
-	if r.SETooSmall = r.Autocorrelation > threshold && r.Cov != nil; !r.SETooSmall {
-		return
+	r.SETooSmall = r.Decay == nil && r.Autocorrelation > threshold && r.Cov != nil
+	canPersist := checkFiltered(d, core.DecayPart, false) == nil && checkFilters(options, core.DecayPart) == nil
+	r.judgeStandardErrors(canPersist)
+}
+
+// judgeStandardErrors gives one warning for the ways in which the residuals are not independent.
+func (r *Result) judgeStandardErrors(canPersist bool) {
+	remedy := "Use --se bootstrap"
+	if canPersist && !r.collinear {
+		remedy = "Fit with --errors persistent, or keep these estimates and use --se bootstrap"
 	}
-	remedy := "Fit with --errors persistent, or keep these estimates and use --se bootstrap"
-	if checkFiltered(d, core.DecayPart, false) != nil || checkFilters(options, core.DecayPart) != nil {
-		remedy = "Use --se bootstrap"
+	switch {
+	case r.SETooSmall && r.collinear:
+		r.warn("the residuals have an autocorrelation of %.2f and move together across maturities, while the likelihood takes the errors as "+
+			"independent. The standard errors can therefore be far off either way, and differences in log-likelihood are overstated. %s",
+			r.Autocorrelation, remedy)
+	case r.SETooSmall:
+		r.warn("the residuals have an autocorrelation of %.2f, while the likelihood takes the errors as independent. "+
+			"The standard errors are therefore too small, and differences in log-likelihood too large. %s", r.Autocorrelation, remedy)
+	case r.collinear:
+		r.warn("the residuals move together across maturities, so standard errors by outer product can be much too large; " +
+			"compare --se sandwich, or use --se bootstrap")
 	}
-	r.Warnings = append(r.Warnings, fmt.Sprintf("the residuals have an autocorrelation of %.2f, while the likelihood takes the errors as independent. "+
-		"The standard errors are therefore too small, and differences in log-likelihood too large. %s", r.Autocorrelation, remedy))
 }
 
 // decayWarning reports errors that die out at once, or hardly ever.

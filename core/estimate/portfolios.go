@@ -143,6 +143,7 @@ func fitByRegressions(ctx context.Context, model core.Model, panel *core.Panel, 
 	// The regressions do not aim at the yields' levels, so a poor fit there shows that they have failed.
 	const soundFit = 15e-4
 	if worst > soundFit {
+		r.missNamed = true
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses a long yield by %.3g bp RMS, so its term premia are no better than that. %s", 1e4*worst, remedy))
 	}
 	return r, nil

@@ -30,6 +30,8 @@ type Result struct {
 	Binding  []string // the names of the restrictions that hold with equality
 	Peaks    []Peak   // highest first
 	Warnings []string
+	// Notes tell of what is usual, and needs no remedy.
+	Notes []string
 
 	// Stages is the number of steps that the estimation took.
 	Stages int
@@ -55,6 +57,9 @@ type Result struct {
 	Climbs, Evaluations int
 	// Assessment is nil only if the fit was cut short and the model no longer answers.
 	Assessment *Assessment
+
+	// These let related findings share a warning.
+	collinear, missNamed bool
 }
 
 // Estimate is one parameter's.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/estimate/internal/reversion"
@@ -153,20 +154,26 @@ func (f *revertingFit) correctBias(ctx context.Context, r *Result) error {
 			r.Corrected = append(r.Corrected, r.Params[i].Name)
 		}
 	}
-	for _, cut := range shrunk {
-		r.Warnings = append(r.Warnings, shrunkWarning(cut))
-	}
+	r.judgeShrinkage(shrunk)
 	return nil
 }
 
-func shrunkWarning(cut reversion.Shrunk) string {
-	states, percent := spell.List(cut.States), math.Floor(100*cut.Share)
-	if cut.Cause != nil {
-		return fmt.Sprintf("only %.0f%% of the bias correction for %s is made, since with more, %v. That mean reversion is therefore still too fast; "+
+// judgeShrinkage gives one warning for all the corrections that stop at a unit root.
+func (r *Result) judgeShrinkage(shrunk []reversion.Shrunk) {
+	var made []string
+	for _, cut := range shrunk {
+		states, percent := spell.List(cut.States), math.Floor(100*cut.Share)
+		if cut.Cause == nil {
+			made = append(made, fmt.Sprintf("%.0f%% of it is made for %s", percent, states))
+			continue
+		}
+		r.warn("only %.0f%% of the bias correction for %s is made, since with more, %v. That mean reversion is therefore still too fast; "+
 			"a Gaussian model leaves more room", percent, states, cut.Cause)
 	}
-	return fmt.Sprintf("the whole bias correction for %s would reach a unit root, so only %.0f%% of it is made. The sample cannot tell this "+
-		"persistence from a random walk, and long forecasts rest on where the correction stops; compare --mean-reversion unit-root-only", states, percent)
+	if made != nil {
+		r.warn("the whole bias correction would reach a unit root, so only %s. The sample cannot tell this persistence from a random walk, "+
+			"and long forecasts rest on where the correction stops; compare --mean-reversion unit-root-only", strings.Join(made, ", and "))
+	}
 }
 
 // moveTo gives a result other values of the model's own parameters, and the likelihood and states there.

@@ -131,7 +131,7 @@ func TestAPDEFitKeepsItsErrorsAboveItsToleranceAndEasesInAPoorStart(t *testing.T
 	panel, _, err := source.Draw(t.Context(), simulate.Stream(7, 0), nil)
 	options := Options{Search: NoSearch, Start: truth, StartNoise: slices.Repeat([]float64{5e-4}, len(maturities)), PDE: pricing.Settings{ToleranceBP: 2}}
 	want := testkit.Must(Fit(t.Context(), model, testkit.Must(panel, err), options))
-	if testkit.Near(t, "the least error", []float64{slices.Min(Values(want.Noise))}, []float64{2e-4}, 1e-12); !warned(want, "floor of 2 bp that a PDE fit puts") {
+	if testkit.Near(t, "the least error", []float64{slices.Min(Values(want.Noise))}, []float64{2e-4}, 1e-12); !noted(want, "floor of 2 bp that a PDE fit puts") {
 		t.Errorf("got warnings %q", want.Warnings)
 	}
 	options.PDE.ToleranceBP, options.StartNoise = 0, slices.Repeat([]float64{1e-6}, len(maturities))

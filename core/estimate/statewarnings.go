@@ -31,34 +31,15 @@ func separateFloorsWarning(e *core.Evaluation, states core.Matrix) []string {
 		"a floor of its own. It is then no measure of monetary policy; for that, use a model with one floor under the whole rate, such as black:afns", 100*widest)}
 }
 
-const noticeableMiss = 10e-4
-
-// firstDateWarning reports a first date that outweighs all the others in some maturity's RMSE.
-func (p *problem) firstDateWarning(a *Assessment) []string {
-	if a.System.Curve == nil {
-		return nil // a linear update is exact from any start
-	}
-	var worst float64
-	for i, e := range CompareYields(p.Panel.Yields, a.Fitted) {
-		if gap := math.Abs(p.Panel.Yields[0][i] - a.Fitted[0][i]); 2*gap*gap > float64(e.Count)*e.RMSE*e.RMSE {
-			worst = max(worst, gap)
-		}
-	}
-	if worst < noticeableMiss {
-		return nil
-	}
-	return []string{fmt.Sprintf("the filter misses the first date's yields by up to %.0f bp, as it starts from the long-run mean. That date "+
-		"dominates some maturities' RMSE; judge the fit by the later ones", 1e4*worst)}
-}
-
-// overshootWarning reports a later date on which the extended filter's one step lands far from the yields.
+// overshootWarning reports a date on which the extended filter's one step lands far from the yields.
 // A miss that the likelihood had seen could not outweigh that maturity's estimated errors on all dates together.
 func (p *problem) overshootWarning(a *Assessment) []string {
 	if _, extended := p.Settings.Filter.(filter.Kalman); !extended || a.System.Curve == nil || p.Settings.CommonNoise || p.Desc.OwnNoise {
 		return nil
 	}
+	const noticeableMiss = 10e-4
 	worst, date := noticeableMiss, -1
-	for t := 1; t < len(a.Fitted); t++ {
+	for t := range a.Fitted {
 		for i, variance := range a.System.NoiseVar {
 			_, fixed := p.Fixed[p.Params+i]
 			if gap := math.Abs(p.Panel.Yields[t][i] - a.Fitted[t][i]); !fixed && gap > worst && gap*gap > 4*float64(len(a.Fitted))*variance {

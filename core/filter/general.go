@@ -26,6 +26,7 @@ type general struct {
 
 	system *core.System
 	n      int
+	date   int // now being taken in
 	// Vectors over the maturities are padded to rows values. A missing cell gets no weight.
 	rows       int
 	precisions core.Matrix // by pattern, 1/SD
@@ -167,6 +168,7 @@ func tangentPoint(s *core.System, t int, mean []float64) []float64 {
 }
 
 func (g *general) takeIn(t int) (float64, error) {
+	g.date = t
 	g.precision, g.point = g.precisions[g.pattern[t]], tangentPoint(g.system, t, g.mean)
 	if !linalg.Cholesky(g.root, g.cov, g.n) {
 		for k := range g.n {

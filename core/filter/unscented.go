@@ -2,6 +2,7 @@ package filter
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -23,6 +24,11 @@ func (Unscented) Prepare(panel *core.Panel) (core.FilterPass, error) {
 
 // Handles implements [core.Capable].
 func (Unscented) Handles(core.SystemPart) error { return nil }
+
+// pinned reports whether a system says just where its first date is to be linearised.
+func pinned(s *core.System) bool {
+	return s.Reach != nil && !slices.ContainsFunc(s.Reach, func(ends [2]float64) bool { return ends[0] != ends[1] })
+}
 
 type sigmaPoints struct {
 	yields core.Matrix // at the mean plus and minus each column of the root, then at the mean
@@ -65,6 +71,9 @@ func (u *sigmaPoints) price(s *core.System, mean, root []float64) error {
 }
 
 func (u *sigmaPoints) update(g *general, yields []float64) (float64, error) {
+	if g.date == 0 && pinned(g.system) {
+		return g.updateAround(g.point, yields)
+	}
 	if err := u.price(g.system, g.mean, g.root); err != nil {
 		return 0, err
 	}
@@ -79,6 +88,10 @@ func (u *sigmaPoints) update(g *general, yields []float64) (float64, error) {
 
 // persist takes as its tangent the regression of the sigma points' yields on their states.
 func (u *sigmaPoints) persist(p *persistent, t int, s *lagStep) error {
+	if t == 0 && pinned(p.system) {
+		clear(p.lines[t].slopes.Data)
+		return tangent.persist(p, t, s)
+	}
 	n, mean, w := p.n, s.predicted.Row(0)[:p.n], &p.work
 	effects := w.Mul(s.root, s.toState)
 	root, whitener := w.TMul(effects, effects).Corner(w, n), w.Floats(n*n)

@@ -26,13 +26,7 @@ func (s *solved) leastRate() func() float64 {
 			if problem.Kinks != nil {
 				values = append(values, problem.Kinks[k]...)
 			}
-			var wider core.Matrix
-			for _, x := range values {
-				for _, state := range states {
-					wider = append(wider, append(slices.Clip(state), x))
-				}
-			}
-			states = wider
+			states = crossed(states, values)
 		}
 		rates, err := problem.Rate(states)
 		if err != nil {

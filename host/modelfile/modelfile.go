@@ -76,11 +76,15 @@ type Record struct {
 	Warnings  []string `toml:"warnings,omitempty" json:"-"`
 
 	Data []string `toml:"data" json:"data"`
+	// Directory is where the fit ran, if it named any file from there.
+	Directory string `toml:"directory,omitempty" json:"-"`
 	// Taken says how the data were read, and which parts of that were assumed.
 	Taken string `toml:"taken,omitempty" json:"taken"`
 	First string `toml:"first" json:"first"`
 	Last  string `toml:"last" json:"last"`
 	Dates int    `toml:"dates" json:"dates"`
+	// Longest is the longest maturity, in years. Older files lack it.
+	Longest float64 `toml:"longest_maturity,omitzero" json:"-"`
 	// Step is the --dt that was given, if any.
 	Step string `toml:"dt,omitempty" json:"dt"`
 	// Flags lists the settings that were given, as command-line flags.

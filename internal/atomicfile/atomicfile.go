@@ -12,7 +12,28 @@ import (
 	"path/filepath"
 )
 
-// Write replaces a file with what fill writes. On an error the old file stays.
+// WriteNamed is [Write] for a path that a user gave for this very file, so it follows a symbolic link.
+func WriteNamed(path string, fill func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return writeInPlace(path, fill)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	return Write(path, fill)
+}
+
+// writeInPlace is for a pipe or a device, which cannot be replaced.
+func writeInPlace(path string, fill func(io.Writer) error) error {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(buffered(file, fill), file.Close())
+}
+
+// Write replaces a file with what fill writes. On an error the old file stays. A symbolic link is itself
+// replaced, and what it leads to is left alone.
 func Write(path string, fill func(io.Writer) error) error {
 	s, err := stage(path, fill)
 	if err != nil || s.temporary == "" {
@@ -50,17 +71,12 @@ func hidden(path string) string {
 }
 
 func stage(path string, fill func(io.Writer) error) (staged, error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
+	old, _ := os.Lstat(path) // nil if there is none
+	if old != nil && old.Mode()&os.ModeSymlink != 0 {
+		old = nil
 	}
-	old, _ := os.Stat(path) // nil if there is none
 	if old != nil && !old.Mode().IsRegular() {
-		// A pipe or a device cannot be replaced, only written to.
-		file, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return staged{}, err
-		}
-		return staged{}, errors.Join(buffered(file, fill), file.Close())
+		return staged{}, writeInPlace(path, fill)
 	}
 	s, mode := staged{path, hidden(path)}, os.FileMode(0o666)
 	if old != nil {

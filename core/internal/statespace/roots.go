@@ -29,11 +29,15 @@ func SlowestReversion(states []core.State, reversion core.Matrix, period float64
 	}
 	slowest := math.Inf(1)
 	for _, value := range eigen.Values(nil) {
-		rate := real(value)
-		if period > 0 {
-			rate = -math.Log(cmplx.Abs(1-complex(period, 0)*value)) / period
-		}
-		slowest = min(slowest, rate)
+		slowest = min(slowest, Speed(value, period))
 	}
 	return slowest
+}
+
+// Speed is the rate of reversion, a year, that an eigenvalue of [core.Dynamics.Reversion] gives.
+func Speed(eigenvalue complex128, period float64) float64 {
+	if period == 0 {
+		return real(eigenvalue)
+	}
+	return -math.Log(cmplx.Abs(1-complex(period, 0)*eigenvalue)) / period
 }

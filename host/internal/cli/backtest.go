@@ -60,7 +60,11 @@ func (a *app) backtest(command *cobra.Command, args []string, flags *backtestFla
 	if err != nil {
 		return err
 	}
-	return a.printBatch(model.Backtest(command.Context(), data, options))
+	b, err := model.Backtest(command.Context(), data, options)
+	if b != nil && b.Exact {
+		a.unusedPaths(command, "this model's forecasts are exact")
+	}
+	return a.printBatch(b, err)
 }
 
 func backtestRecords(card *host.Scorecard) [][]string {

@@ -36,7 +36,7 @@ func (a *app) benchCommand() *cobra.Command {
   expm     the matrix exponential, by size and back end
   targets  the cases that docs/performance.md quotes`,
 		Example: "  tenor bench --out figures\n  tenor bench solvers --solver adi,mol --problem black2",
-		RunE:    a.run(func(command *cobra.Command, args []string) error { return a.bench(command.Context(), args, &flags) }),
+		RunE:    a.run(func(command *cobra.Command, args []string) error { return a.bench(command, args, &flags) }),
 	}
 	command.Flags().StringSliceVar(&flags.solvers, "solver", nil, "`solvers` to measure: "+spell.List(pde.Names()))
 	command.Flags().StringSliceVar(&flags.options.Problems, "problem", nil, "`problems` to solve: "+spell.List(solverbench.Problems()))
@@ -46,7 +46,7 @@ func (a *app) benchCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) error {
+func (a *app) bench(command *cobra.Command, suites []string, flags *benchFlags) error {
 	contestants, err := solverbench.BuiltIn(flags.solvers...)
 	if err != nil {
 		return err
@@ -60,6 +60,9 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 		if suites = benchSuites; flags.solvers != nil || flags.options.Problems != nil {
 			suites = suites[:1]
 		}
+	}
+	if !slices.Contains(suites, "solvers") {
+		a.unused(command, "the suite solvers is not run", "solver", "problem", "patience")
 	}
 	now := host.Progress{Task: "measuring"}
 	flags.options.Progress = func(r solverbench.Result) {
@@ -75,7 +78,7 @@ func (a *app) bench(ctx context.Context, suites []string, flags *benchFlags) err
 	for i, suite := range suites {
 		now.Done, now.Total = i, len(suites)
 		a.bar.update(now)
-		if bySuite[suite], err = measure[suite](ctx); err != nil {
+		if bySuite[suite], err = measure[suite](command.Context()); err != nil {
 			return err
 		}
 		all = append(all, bySuite[suite]...)

@@ -32,6 +32,10 @@ func (a *app) curveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			a.checkCurveFlags(command)
+			if !options.MonteCarlo {
+				a.unusedPaths(command, "only --method mc simulates")
+			}
 			return a.emit(curve, func() { a.printCurve(model, curve) })
 		}),
 	}

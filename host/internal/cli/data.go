@@ -22,7 +22,7 @@ func (a *app) dataCommand() *cobra.Command {
 		Long: `Show how yield files are read: layout, dates, units, quote type, gaps and statistics by maturity.
 Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard input. Several are merged by date.`,
 		Example: "  tenor data yields.csv --from 2000 --every month\n  tenor data DGS1.csv DGS2.csv DGS5.csv --csv > zeros.csv\n  tenor data export.txt --columns date,3M,-,10Y",
-		RunE: a.run(func(_ *cobra.Command, args []string) error {
+		RunE: a.run(func(command *cobra.Command, args []string) error {
 			if asCSV && a.json {
 				return core.Invalidf("--csv and --json both choose the output; give one")
 			}
@@ -34,6 +34,10 @@ Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard inp
 			data, err := source.Yields()
 			if err != nil {
 				return err
+			}
+			a.unused(command, "tenor data shows only yields; tenor fit reads the rest", "macro", "series", "surveys")
+			if asCSV {
+				a.unused(command, "the panel holds dates, not steps", "dt")
 			}
 			if asCSV {
 				return dataio.WritePanel(a.out, data.Panel, "continuously compounded zero yields")

@@ -30,6 +30,13 @@ The data's rate is the model's short-rate series if it has one, and otherwise th
 			if err != nil {
 				return err
 			}
+			if d.Model.Years == 0 {
+				a.unusedPaths(command, "this model's distribution is exact")
+			}
+			if options.Data == nil {
+				a.unused(command, "there is no file of yields", dataFlagNames()...)
+			}
+			a.unused(command, "a distribution takes no account of time", "dt")
 			return a.printDistribution(model.Name(), d)
 		}),
 	}

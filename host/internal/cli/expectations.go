@@ -39,6 +39,9 @@ model, the same regressions run on samples simulated on the data's dates, so the
 			if err != nil {
 				return err
 			}
+			if options.Model == nil {
+				a.unused(command, "there is no model to simulate", "paths", "seed", "dt")
+			}
 			return a.emitSheet(r, expectationsSheet(r), func() { a.printExpectations(r) })
 		}),
 	}

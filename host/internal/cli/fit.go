@@ -47,11 +47,15 @@ func (a *app) fit(command *cobra.Command, p *parser, name string, data *host.Dat
 	if f == nil {
 		return err
 	}
+	if f.Finished && options.StandardErrors != host.Bootstrap && f.Replications == 0 {
+		a.unused(command, "only --se bootstrap draws random numbers", "seed")
+	}
 	if !f.Finished && flags.out == "" {
 		err = errors.Join(err, f.Save(command.Context(), time.Now().Format("tenor-unfinished-20060102-150405")))
 	}
 	// The result is printed even if it could not be saved.
 	err = errors.Join(err, a.emit(f, func() { a.printFit(f) }))
+	a.note(f.Notes...)
 	a.warn(f.Warnings...)
 	if f.SavedIn != "" && (!f.Finished || f.SavedIn != flags.out) {
 		a.note("the best point so far is saved in " + f.SavedIn + "; to go on, repeat the command with that folder as MODEL and with --resume")

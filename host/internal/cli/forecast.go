@@ -62,6 +62,9 @@ func (a *app) forecast(command *cobra.Command, name string, flags *forecastFlags
 	if err != nil {
 		return err
 	}
+	if f.Exact {
+		a.unusedPaths(command, "this model's forecasts are exact")
+	}
 	s := &sheet{columns: []column{timeColumn("horizon"), timeColumn("maturity"), rateColumn("mean", "mean"), rateColumn("sd", "sd"),
 		rateColumn("lower", "lower"), rateColumn("median", "median"), rateColumn("upper", "upper"),
 		numberColumn("probability_below", "P(below "+present.Digits(100*flags.below, 6)+"%)", 1, 4)}}

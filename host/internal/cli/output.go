@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 
 	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/host/internal/present"
@@ -62,8 +61,11 @@ func (a *app) warn(texts ...string) {
 }
 
 func (a *app) tell(message host.Message) {
+	if _, repeated := a.told.LoadOrStore(message, true); repeated {
+		return
+	}
 	a.bar.stop()
 	if !driver.tell(message) {
-		fmt.Fprintln(os.Stderr, message)
+		fmt.Fprintln(a.stderr, message)
 	}
 }

@@ -46,6 +46,12 @@ the filtered states, or with no data at the model's last state. --csv and --json
 func (a *app) premia(command *cobra.Command, name string, files []string, flags *premiaFlags) error {
 	if len(files) == 0 && flags.at == nil {
 		flags.at = flags.data.maturities
+		a.unused(command, "there is no file of yields", dataFlagNames("maturities")...)
+	} else if len(files) == 0 {
+		a.unused(command, "there is no file of yields", dataFlagNames()...)
+	}
+	if !flags.uncertain {
+		a.unused(command, "only --parameter-uncertainty draws bands", "level", "seed")
 	}
 	var p parser
 	options := host.PremiaOptions{Data: a.data(&p, &flags.data, files), FilterOptions: p.filterOptions(command), State: p.numbers("state", flags.state),

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -61,6 +62,7 @@ Each table of a portfolio file has a name and a face, and these keys:
 				return err
 			}
 			a.warn(prices.Warnings...)
+			a.checkPriceFlags(command, prices)
 			return a.printPrices(model, prices)
 		}),
 	}
@@ -72,6 +74,16 @@ Each table of a portfolio file has a name and a face, and these keys:
 	choiceFlag(command, command.Flags(), &method, "method", "how to price the options", "auto", string(derivative.Gaussian), string(derivative.Transform), string(derivative.PDE), string(derivative.MonteCarlo))
 	a.addCSVFlag(command)
 	return command
+}
+
+func (a *app) checkPriceFlags(command *cobra.Command, r *host.Prices) {
+	a.checkCurveFlags(command)
+	if !slices.ContainsFunc(r.Instruments, func(v host.Valuation) bool { return v.Kind != derivative.Bond }) {
+		a.unused(command, "the portfolio holds no option", "method")
+	}
+	if !slices.ContainsFunc(r.Instruments, func(v host.Valuation) bool { return strings.HasSuffix(v.Method, "Monte Carlo") }) {
+		a.unusedPaths(command, "no price is simulated")
+	}
 }
 
 func (a *app) printPrices(model *host.Model, r *host.Prices) error {

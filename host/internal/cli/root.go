@@ -6,9 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime"
+	"sync"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -32,6 +34,8 @@ var errNotConverged = errors.New("not converged")
 // app is what every command shares.
 type app struct {
 	out       *bufio.Writer
+	stderr    io.Writer
+	told      sync.Map // the messages so far
 	json, csv bool
 	backend   string
 	host      *host.Host
@@ -46,10 +50,13 @@ func Main(args []string) int {
 	defer stop()
 	// After the first Ctrl-C, a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
-	ctx = attachDriver(ctx)
+	return Run(attachDriver(ctx), args, os.Stdout, os.Stderr)
+}
 
-	a := &app{out: bufio.NewWriter(os.Stdout)}
-	a.host = host.New(ctx, host.Config{Notify: a.tell, Progress: a.bar.update})
+// Run is [Main] within a process that does other things too. The families take the place of plugins.
+func Run(ctx context.Context, args []string, stdout, stderr io.Writer, families ...core.Family) int {
+	a := &app{out: bufio.NewWriter(stdout), stderr: stderr}
+	a.host = host.New(ctx, host.Config{Families: families, Notify: a.tell, Progress: a.bar.update})
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
@@ -68,12 +75,12 @@ func (a *app) exitCode(command *cobra.Command, err error) int {
 	case errors.Is(err, errNotConverged):
 		return exitNotConverged
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(os.Stderr, "tenor: interrupted")
+		fmt.Fprintln(a.stderr, "tenor: interrupted")
 		return exitNotConverged
 	}
-	fmt.Fprintln(os.Stderr, "tenor:", present.Plain(err.Error()))
+	fmt.Fprintln(a.stderr, "tenor:", present.Plain(err.Error()))
 	if !a.running {
-		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", command.CommandPath())
+		fmt.Fprintf(a.stderr, "Run '%s --help' for usage.\n", command.CommandPath())
 		return exitBadInput
 	}
 	if errors.Is(err, core.ErrInvalid) && !errors.Is(err, core.ErrFault) {

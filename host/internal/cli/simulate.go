@@ -71,6 +71,14 @@ func (a *app) simulate(command *cobra.Command, name string, flags *simulateFlags
 	if err != nil {
 		return err
 	}
+	readsCurve := []string{"maturities"}
+	if command.Flags().Changed("curve") {
+		readsCurve = append(readsCurve, flagsOf(addCurveFlags)...)
+	}
+	a.unused(command, "there is no --like file to read", dataFlagNames(readsCurve...)...)
+	if options.Out != "" {
+		a.unused(command, "--out gets every scenario, and no quantiles are printed", "quantiles", "csv")
+	}
 	return a.printScenarios(model, s, options)
 }
 
@@ -140,6 +148,10 @@ func (a *app) simulatePanel(command *cobra.Command, name string, flags *simulate
 	drawn, err := model.SimulatePanel(command.Context(), like, options)
 	if err != nil {
 		return err
+	}
+	a.unused(command, "--like draws one panel, on that file's dates", "horizon", "step", "paths", "quantiles", "match-discounts", "extrapolate")
+	if flags.out != "" {
+		a.unused(command, "the panel goes to --out", "csv")
 	}
 	result := record(drawn.Origin, map[string]any{"dates": len(drawn.Panel.Dates), "maturities": drawn.Panel.Maturities})
 	switch {

@@ -68,9 +68,11 @@ func (a *app) noteDays(model *host.Model, flag string, texts ...string) {
 
 func stateLine(model *host.Model, state []float64) string {
 	d := model.Describe()
-	parts := make([]string, d.Priced())
-	for i, x := range state[:len(parts)] {
-		parts[i] = d.States[i].Name + " = " + present.Digits(x, 6)
+	var parts []string
+	for i, s := range d.States {
+		if !s.Auxiliary || s.Series != "" {
+			parts = append(parts, s.Name+" = "+present.Digits(state[i], 6))
+		}
 	}
 	return strings.Join(parts, ", ")
 }

@@ -1,16 +1,15 @@
-// Package outdir decides where results may be written: never over an input, a saved model, or
-// another command's results.
+// Package outdir decides where results may be written: never over an input, a saved model,
+// another command's results, or a file of another kind.
 package outdir
 
 import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
 // The files of a result's folder.
@@ -25,7 +24,12 @@ const (
 // ResultFiles are all the files of a result's folder.
 var ResultFiles = []string{ModelFile, ResultFile, StatesFile, FittedFile, ReportFile}
 
-var batchFiles = []string{"manifest.json", "panel.json", "detail.csv", ResultFile}
+const manifestFile, panelFile = "manifest.json", "panel.json"
+
+var batchFiles = []string{manifestFile, panelFile, "detail.csv", ResultFile}
+
+// batchMark starts both the manifest and the panel of a batch.
+var batchMark = regexp.MustCompile(`^\{\s*"(format|dates)":`)
 
 // Kind says what a folder holds, in words that complete "it holds".
 type Kind string
@@ -41,6 +45,21 @@ const (
 	Model       Kind = "a model file"
 	Other       Kind = "another program's results"
 )
+
+// files lists those that belong to a kind of result.
+func (k Kind) files() []string {
+	switch k {
+	case Fit, Calibration:
+		return ResultFiles
+	case Filter:
+		return []string{ModelFile, ResultFile, StatesFile, FittedFile}
+	case Comparison:
+		return []string{ResultFile, ReportFile}
+	case Batch:
+		return batchFiles
+	}
+	return nil
+}
 
 func exists(path ...string) bool {
 	_, err := os.Stat(filepath.Join(path...))
@@ -61,7 +80,7 @@ func Holds(dir string) Kind {
 	_ = json.Unmarshal(text, &fields) // what is not JSON has no fields
 	hasModel := exists(dir, ModelFile)
 	switch {
-	case exists(dir, batchFiles[0]) && exists(dir, batchFiles[1]):
+	case exists(dir, manifestFile) && exists(dir, panelFile):
 		return Batch
 	case hasModel && fields["peaks"] != nil:
 		return Fit
@@ -100,11 +119,7 @@ func (c Claim) Prepare() error {
 
 // Check returns an error if the results would replace something that must be kept.
 func (c Claim) Check() error {
-	written := ResultFiles
-	if c.Kind == Batch {
-		written = batchFiles
-	}
-	for _, name := range written {
+	for _, name := range c.Kind.files() {
 		if err := checkInputs(c.Dir, filepath.Join(c.Dir, name), c.Inputs); err != nil {
 			return err
 		}
@@ -113,11 +128,32 @@ func (c Claim) Check() error {
 	switch {
 	case held == Nothing, held == c.Kind, held == Filter && c.Kind == Fit:
 	case held == Model && (c.Kind == Batch || c.Kind == Comparison): // these write no model file
-	case own && (c.Kind == Fit || c.Kind == Filter || c.Kind == Calibration && held == Model):
+	case own && (held == Model || held == Fit && c.Kind == Filter):
 	case held == Model:
 		return core.Invalidf("--out %s holds %s, which these results would replace; choose another folder", c.Dir, held)
 	default:
 		return core.Invalidf("--out %s holds %s, and the %s of another command must not be replaced; choose another folder", c.Dir, held, ResultFile)
+	}
+	return c.checkStrays(held)
+}
+
+// checkStrays protects files that have the names of results, but are no part of those that the folder holds.
+func (c Claim) checkStrays(held Kind) error {
+	for _, name := range c.Kind.files() {
+		path := filepath.Join(c.Dir, name)
+		known := slices.Contains(held.files(), name) || name == ModelFile
+		switch name {
+		case ReportFile:
+			known = Report.isIn(path)
+		case manifestFile, panelFile:
+			// Another process may be starting the same batch, and writes these one after the other.
+			head, _ := ends(path)
+			known = known || batchMark.Match(head)
+		}
+		if !known && holdsData(path) {
+			return core.Invalidf("--out %s holds a %s that is no part of %s, and these results would replace it; choose another folder, or remove that file",
+				c.Dir, name, c.Kind)
+		}
 	}
 	return nil
 }
@@ -133,48 +169,6 @@ func Make(dir string) error {
 	}
 	if err != nil {
 		return core.Invalidf("cannot write to the folder %s: %w", dir, err)
-	}
-	return nil
-}
-
-func checkInputs(out, path string, inputs []string) error {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil //nolint:nilerr // There is nothing to lose.
-	}
-	if i := slices.IndexFunc(inputs, func(input string) bool { return Same(input, path) }); i >= 0 {
-		return core.Invalidf("--out %s would overwrite the input %s; choose another name", out, inputs[i])
-	}
-	return nil
-}
-
-// CheckFile returns an error if writing one file would replace something that must be kept. origin
-// is the command's model file, whose folder's report it may write anew.
-func CheckFile(out, origin string, inputs []string) error {
-	if err := checkInputs(out, out, append([]string{origin}, inputs...)); err != nil {
-		return err
-	}
-	path, err := filepath.EvalSymlinks(out)
-	if err != nil {
-		return nil //nolint:nilerr // There is nothing to lose.
-	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return core.Invalidf("--out %s is a folder; give a file's name", out)
-	}
-	dir, name := filepath.Dir(path), filepath.Base(path)
-	if strings.EqualFold(filepath.Ext(name), ".toml") {
-		if _, err := modelfile.Read(path); err == nil {
-			return core.Invalidf("--out %s would overwrite a saved model; choose another name", out)
-		}
-	}
-	held, kept := Holds(dir), ResultFiles
-	switch held {
-	case Nothing, Other, Model:
-		return nil
-	case Batch:
-		kept = batchFiles
-	}
-	if slices.Contains(kept, name) && (name != ReportFile || !Same(origin, filepath.Join(dir, ModelFile))) {
-		return core.Invalidf("--out %s is part of %s, which it would damage; choose another name", out, held)
 	}
 	return nil
 }

@@ -97,3 +97,12 @@ func Few(maturities []float64) (places []int) {
 	}
 	return places
 }
+
+// NoEffect words the warning for flags that were given in vain. Their names have no dashes.
+func NoEffect(flags []string, reason string) string {
+	verb := "has"
+	if len(flags) > 1 {
+		verb = "have"
+	}
+	return fmt.Sprintf("--%s %s no effect here, since %s", strings.Join(flags, ", --"), verb, reason)
+}

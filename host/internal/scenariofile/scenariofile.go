@@ -33,7 +33,7 @@ func Write(ctx context.Context, path string, s *analysis.Scenarios, plan analysi
 	if !known {
 		return core.Invalidf("%s must end in .csv or .parquet", path)
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return write(ctx, w, source{s, plan.Times, names}) })
+	return atomicfile.WriteNamed(path, func(w io.Writer) error { return write(ctx, w, source{s, plan.Times, names}) })
 }
 
 type source struct {

@@ -121,6 +121,8 @@ def load(path: Path) -> Any:
     kind = {"a fit": Fit, "a calibration": Calibration, "a study": Study,
             "a filter's results": Filtered, "a backtest": Backtest,
             }.get(kind_of(outcome))
+    if kind is Fit and "fit" in outcome.fields:
+        kind = Filtered  # a filter has brought the fit up to date
     if "model.toml" not in outcome.files:
         if kind in (Backtest, Study):
             return kind(outcome)

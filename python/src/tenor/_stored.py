@@ -7,6 +7,7 @@ import os
 import pathlib
 import re
 import tempfile
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Union
 
@@ -17,6 +18,7 @@ from ._inputs import File, Input, Path
 from ._result import Outcome, Result
 
 INPUT_PREFIX = "input-"  # of a DataFrame that is saved with its fit
+_MODEL = re.compile(rb"^\s*model\s*=", re.MULTILINE)  # in every model file
 
 
 @dataclass
@@ -62,30 +64,37 @@ class Stored(Result):
     def save(self, path: Path) -> None:
         """Write the folder, which `tenor.load` and the command both open.
 
-        It may replace an earlier result of its kind, but no other. A path
-        that ends in .toml gets the model file alone.
+        It may replace an earlier result of its kind, but no other file. A
+        path that ends in .toml gets the model file alone.
         """
         target = pathlib.Path(path).expanduser().absolute()
         if target.suffix == ".toml":
+            if _has_data(target) and not _MODEL.search(target.read_bytes()):
+                raise InputError(f"{path} holds no model, and a model must "
+                                 "not replace it; choose another name")
             _write(target.parent, {target.name: self._file("model.toml")})
             return
         held, own = kind_of(read_folder(target)), kind_of(self._outcome)
         if held not in ("", own):
             raise InputError(f"{path} holds {held}, which {own} must not "
                              "replace; choose another folder")
+        if held == "":
+            _check_strays(target, self._outcome.files)
         self._write_to(target)
 
     def _write_to(self, folder: pathlib.Path) -> None:
         files = dict(self._outcome.files)
         for saved in self._outcome.inputs:
-            name = INPUT_PREFIX + saved.name + saved.suffix
+            name = _free_name(folder, saved)
             path = json.dumps(str(folder / name), ensure_ascii=False)[1:-1]
             files[name] = saved.content
             for record in "model.toml", "result.json":
                 files[record] = _repoint(files[record], saved.label, path)
+        earlier = read_folder(folder)
         _write(folder, files)
-        for name in set(RESULT_FILES) - set(files):
-            (folder / name).unlink(missing_ok=True)
+        if kind_of(earlier) in ("a fit", "a calibration"):
+            for name in set(earlier.files) - set(files):
+                (folder / name).unlink()
 
 
 ModelLike = Union[Stored, Path]
@@ -105,6 +114,29 @@ def recall(model: ModelLike) -> tuple[list[File], dict[str, Any]]:
     """The yields that a model was run on, if it knows, and their flags."""
     sample = model._sample if isinstance(model, Stored) else None
     return sample.recall() if sample else ([], {})
+
+
+def _has_data(path: pathlib.Path) -> bool:
+    return path.is_file() and path.stat().st_size > 0
+
+
+def _check_strays(folder: pathlib.Path, names: Iterable[str]) -> None:
+    """Protect files that have the names of results, but belong to none."""
+    for name in names:
+        if _has_data(folder / name):
+            raise InputError(f"{folder} holds a {name} of its own, which "
+                             "must not be replaced; choose another folder")
+
+
+def _free_name(folder: pathlib.Path, saved: Input) -> str:
+    """A name for a DataFrame's file. Any that is there may be the user's."""
+    stem = INPUT_PREFIX + saved.name
+    name, count = stem + saved.suffix, 1
+    while (_has_data(folder / name)
+           and (folder / name).read_bytes() != saved.content):
+        count += 1
+        name = f"{stem}-{count}{saved.suffix}"
+    return name
 
 
 def _repoint(record: bytes, old: str, new: str) -> bytes:

@@ -57,10 +57,8 @@ func (b *book) linearize(o *offer) (*linear, error) {
 	return l, nil
 }
 
-// addFirstControls adds the two controls of an option's first exercise.
-func (o *offer) addFirstControls(rows core.Matrix, v *view, payoff []float64) {
-	floats.Add(rows[0], payoff)
-	floats.AddConst(-o.Forward(), rows[0])
+// addTangentControl adds the control that comes from the tangent of an option's first exercise.
+func (o *offer) addTangentControl(row []float64, v *view) {
 	l := o.linear
 	if l == nil {
 		return
@@ -70,9 +68,9 @@ func (o *offer) addFirstControls(rows core.Matrix, v *view, payoff []float64) {
 	hinge := distuv.UnitNormal.Prob(kink) - kink*distuv.UnitNormal.Survival(kink)
 	for path, state := range v.states {
 		if z := (floats.Dot(l.slope, state) - offset) / l.deviation; l.normal {
-			rows[1][path] += l.deviation * (max(z-kink, 0) - hinge)
+			row[path] += l.deviation * (max(z-kink, 0) - hinge)
 		} else {
-			rows[1][path] += l.deviation * (z*z - 1)
+			row[path] += l.deviation * (z*z - 1)
 		}
 	}
 }

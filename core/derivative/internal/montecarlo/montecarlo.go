@@ -7,6 +7,7 @@ package montecarlo
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,6 +32,10 @@ type Model struct {
 	// adds to the variance of the logarithm of a discounted bond, at a time when it has a term left.
 	Ends, Factors []float64
 	ExtraVariance func(time, term float64) float64
+	// Approximate says that the model's yields are not quite those of its dynamics. Its discounted bonds then
+	// drift, so holding them is no control variate: it would move a price by the option's delta times the drift.
+	// That move is just what shifts an option onto a market's curve, so with Shifted it is made, option by option.
+	Approximate, Shifted bool
 }
 
 // chunk is the number of paths that share a random stream.
@@ -38,6 +43,29 @@ const chunk = 512
 
 // Value prices trades on the same paths. Each error is a standard error.
 func (m *Model) Value(ctx context.Context, trades []claim.Trade, keys claim.Keys) ([]claim.Result, error) {
+	if !m.Approximate || !m.Shifted {
+		return m.value(ctx, trades, keys)
+	}
+	var singles []claim.Trade
+	for _, option := range slices.Concat(trades...) {
+		singles = append(singles, claim.Trade{option})
+	}
+	parts, err := m.value(ctx, singles, keys)
+	if err != nil {
+		return nil, err
+	}
+	results := make([]claim.Result, len(trades))
+	for i, trade := range trades {
+		results[i].KeyRates = make([]float64, len(keys))
+		for _, part := range parts[:len(trade)] {
+			results[i].Add(part)
+		}
+		parts = parts[len(trade):]
+	}
+	return results, nil
+}
+
+func (m *Model) value(ctx context.Context, trades []claim.Trade, keys claim.Keys) ([]claim.Result, error) {
 	if err := m.Run.Check(); err != nil {
 		return nil, err
 	}
@@ -93,14 +121,18 @@ func (b *book) follow(stream uint64, paths int, keys claim.Keys) ([]tally, error
 			rows, payoff, p := samples[o.trade], v.value(o.legs), open[o.right]
 			if p == nil {
 				p = &pending{done: make([]bool, paths)}
-				o.addFirstControls(rows[1:], v, payoff)
+				o.addTangentControl(rows[2], v)
+				if !b.Approximate || b.Shifted {
+					floats.Add(rows[1], payoff)
+					floats.AddConst(-o.Forward(), rows[1])
+				}
 			}
 			taken := make([]float64, paths)
 			for path, value := range payoff {
 				if p.done[path] {
 					continue
 				}
-				if p.next != nil {
+				if p.next != nil && !b.Approximate {
 					// Holding the next exercise's flows from one date to the next gains nothing on average.
 					rows[3][path], rows[4][path] = rows[3][path]+value-p.next[path], rows[4][path]+(value-p.next[path])*p.moneyness[path]
 				}

@@ -29,6 +29,8 @@ type Uncertainty struct {
 	Cov  core.Matrix // nil if it could not be computed
 	Flat [][]int     // groups of axes that move together at no cost
 	Note string      // why Cov is not the kind asked for
+	// Collinear says that Cov is from an outer product that has far less information than the model implies.
+	Collinear bool
 }
 
 // At estimates the covariance at a maximum, which must come from [likelihood.Problem.Final].
@@ -59,9 +61,7 @@ func At(ctx context.Context, p *likelihood.Problem, pt *likelihood.Point, kind E
 	if middle == nil {
 		return u, nil
 	}
-	if least < collinear {
-		u.Note = "the real errors are far from independent across maturities, so standard errors by outer product can be much too large; compare the sandwich's"
-	}
+	u.Collinear = least < collinear
 	if kind != OuterProduct {
 		hessian, err := negativeHessian(ctx, p, pt, directions, information, binding)
 		if optimize.IgnoreRejection(err) != nil {
@@ -69,7 +69,8 @@ func At(ctx context.Context, p *likelihood.Problem, pt *likelihood.Point, kind E
 		}
 		u.Note = "the Hessian is not negative definite here, as happens on a ridge or a kink, so the standard errors are from the outer product instead"
 		if inverse, least := invert(hessian); err == nil && least > 0 {
-			if u.Note = ""; kind == Sandwich {
+			u.Note, u.Collinear = "", false
+			if kind == Sandwich {
 				middle.Product(inverse, outer, inverse)
 			} else {
 				middle = inverse
