@@ -19,9 +19,10 @@ demo: build
 test:
 	CGO_ENABLED=$(HOST_CGO) go test -tags '$(TAGS)' ./...
 
+# The pattern ./... passes over folders whose names start with a dot.
 lint:
-	go vet -tags '$(TAGS)' ./...
-	go run $(LINT) run --build-tags '$(TAGS)' ./...
+	go vet -tags '$(TAGS)' ./... ./.ci/promise
+	go run $(LINT) run --build-tags '$(TAGS)' ./... ./.ci/promise
 
 # PLATFORMS="linux/amd64 darwin/arm64" narrows the list.
 .PHONY: dist

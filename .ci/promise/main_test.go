@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	released = flag.String("released", "", "folder of the released tenor and its plugins")
+	released = flag.String("released", "", "folder with each release's tenor and plugins, in a folder named by its commit")
 	today    = flag.String("today", "", "folder of today's tenor and its plugins")
 )
 
