@@ -14,9 +14,9 @@ func TestFields(t *testing.T) {
 	for _, s := range sessions {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
-			after := install(t, *today, *today).answers(t, s.lines)
+			after := withoutStamps(install(t, *today, *today).answers(t, s.lines))
 			eachRelease(t, s.since, "fields", func(t *testing.T, r release) {
-				for what, old := range r.install(t).answers(t, s.lines) {
+				for what, old := range withoutStamps(r.install(t).answers(t, s.lines)) {
 					if now, ok := after[what]; ok {
 						keeps(t, what, fieldsOf(what, old), fieldsOf(what, now))
 					} else {
@@ -26,6 +26,17 @@ func TestFields(t *testing.T) {
 			})
 		})
 	}
+}
+
+// stamp ends the name of a bootstrap's folder, and differs from build to build.
+var stamp = regexp.MustCompile(`-[0-9a-f]{8}/`)
+
+func withoutStamps(stamped documents) documents {
+	plain := documents{}
+	for what, document := range stamped {
+		plain[stamp.ReplaceAllString(what, "/")] = document
+	}
+	return plain
 }
 
 func TestEveryCommandHasASession(t *testing.T) {

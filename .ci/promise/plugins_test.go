@@ -14,7 +14,7 @@ type numbers struct {
 	LogLik *float64
 }
 
-// Between them, these models make every call of the protocol and fill each of its messages.
+// Between them, these models make the calls that price and filter.
 var pluginModels = []struct {
 	kind, since, model, state string
 	yield, loglik             float64 // tolerances; with none for the likelihood, only yields are compared
@@ -26,7 +26,7 @@ var pluginModels = []struct {
 	{"rate function", "", "black:1", "0.002", 0.2e-4, 0},
 	{"prices itself", "", "black:afns", "0.03,-0.035,-0.02", 1e-10, 1e-6},
 	{"allows arbitrage", "8f6934c", "afns:dns", "0.05,-0.02,0.01", 1e-10, 1e-6},
-	{"has a floor and forward rates", "8f6934c", "black:wu-xia", "-0.01,-0.01,0", 1e-10, 0},
+	{"has a floor and forward rates", "8f6934c", "black:wu-xia", "-0.14,-0.02,0", 1e-10, 0},
 }
 
 // These fits make the calls that only estimation does.
