@@ -15,11 +15,12 @@ var corrections = []struct {
 		[]string{"82c97eb"}, []string{"discrete fit with jumps", "quadratic fit"},
 		`^tenor (forecast|risk|simulate) .*\.(horizon|time|times)$`,
 	},
-	// A non-linear model's first state came from one linearisation at the long-run mean, which spoilt the residuals.
+	// A non-linear model's first state came from one linearisation at the long-run mean,
+	// which spoilt the early states and the residuals.
 	{
 		[]string{"82c97eb", "8f6934c"},
 		[]string{"quadratic fit", "fit by PDE", "fit that prices itself", "fit to forward rates"},
-		`^again/(states|fitted)\.csv: |\.(\w+_bp|autocorrelation|state\.decay)$`,
+		`^again/(states|fitted)\.csv: |\.(\w+_bp|autocorrelation|shadow_rate\w*|state\.decay)$`,
 	},
 }
 
