@@ -2,6 +2,7 @@ package host
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,6 +47,9 @@ func (p PDE) solver() string { return cmp.Or(p.Solver, pde.Names()[0]) }
 func (p PDE) settings() (s pricing.Settings, err error) {
 	if !core.NonNegative.Contains(p.ToleranceBP) || !core.NonNegative.Contains(p.StepsPerYear) {
 		return s, core.Invalidf("--tolerance and --steps-per-year must be above 0")
+	}
+	if p.StepsPerYear > pde.MaxSteps || slices.ContainsFunc(p.Nodes, func(count int) bool { return count > pde.MaxNodes }) {
+		return s, core.Invalidf("a grid may have at most %d nodes and %d time steps; lower --nodes or --steps-per-year", pde.MaxNodes, pde.MaxSteps)
 	}
 	s = pricing.Settings{ToleranceBP: p.ToleranceBP, Nodes: p.Nodes, StepsPerYear: p.StepsPerYear, Domain: p.Domain}
 	s.Solver, err = pde.ByName(p.solver())

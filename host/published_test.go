@@ -102,7 +102,7 @@ func TestSeriesBecomeUnspannedFactors(t *testing.T) {
 	if low, high := at(1), at(3); low.Yields[0][0] != high.Yields[0][0] || math.Abs(low.Expected[0][0]-high.Expected[0][0]) < 1e-6 {
 		t.Errorf("the series moves the yield from %v to %v, and the expected rate from %v to %v", low.Yields, high.Yields, low.Expected, high.Expected)
 	}
-	if h.fit("gaussian:acm", core.Options{"factors": 3}, Source{Files: source.Files, Macro: series}, FitOptions{}); !strings.Contains(h.said.String(), "takes nothing from") {
+	if h.fit("gaussian:acm", core.Options{"factors": 3}, Source{Files: source.Files, Macro: series}, FitOptions{}); !strings.Contains(h.said.String(), "warning: --macro has no effect") {
 		t.Errorf("an unused file of series gets no warning: %s", &h.said)
 	}
 }

@@ -65,7 +65,7 @@ func (s *sample) checkFitOptions(ctx context.Context, o FitOptions) {
 	case d.LikelihoodOf() == "":
 		unused("is estimated by regressions", "search", "optimizer", "max-iterations", "se", "noise", "min-noise")
 	case d.Observed():
-		unused("is calibrated, with no likelihood to maximise", "search", "optimizer", "se", "noise", "min-noise", "filter", "exact", "method")
+		unused("is calibrated, with no likelihood to maximise", "search", "optimizer", "se", "noise", "filter", "exact", "method")
 	case d.OwnNoise:
 		unused("has errors of its own", "noise", "min-noise")
 	case o.Method == LeastSquares && o.Noise == estimate.PerMaturity:

@@ -18,39 +18,50 @@ func SimulateReturnRegressions(ctx context.Context, model core.Model, params []f
 	if err != nil {
 		return nil, err
 	}
-	// Each state comes with a slice header of three words.
-	perSample := len(like.Dates)*(len(model.Describe().States)+3) + 40*len(maturities)
-	if most := MaxHeld / perSample; run.Paths < 1 || run.Paths > most {
-		return nil, core.Invalidf("the number of samples is %d; on %d dates, use at least 1 and at most %d paths", run.Paths, len(like.Dates), most)
+	// A regression's result takes some twenty words.
+	if most := 4 * MaxHeld / (20 * (2*len(maturities) + 2)); run.Paths < 1 || run.Paths > most {
+		return nil, core.Invalidf("the number of samples is %d; use at least 1 and at most %d paths", run.Paths, most)
 	}
 	e, err := core.Admit(ctx, model, params, like.Maturities)
 	if err != nil {
 		return nil, err
 	}
-	states, err := drawHistories(ctx, model, &e, like, start, run)
+	draw, err := historyDrawer(model, &e, like, start, run.Seed)
 	if err != nil {
 		return nil, err
 	}
-	// One curve serves all the samples, so that a model priced by PDE is solved once.
-	curve, err := pricing.New(ctx, model, &e, like.Maturities, extremes(states), settings)
-	if err != nil {
-		return nil, err
-	}
-	samples, dates := make([]*ReturnRegressions, run.Paths), len(like.Dates)
-	for i := range samples {
-		yields, err := curve.Yields(states[i*dates:][:dates])
+	// One curve serves all the samples, so that a model priced by PDE is solved once, for the states of the first few.
+	const pilotSamples = 1000
+	var pilot core.Matrix
+	for i := 0; i == 0 || e.Spec.Rate.Blocks != nil && i < min(run.Paths, pilotSamples); i++ {
+		states, err := draw(i)
 		if err != nil {
 			return nil, err
 		}
-		samples[i] = design.run(yields, false)
+		pilot = append(pilot, states...)
 	}
-	return samples, ctx.Err()
+	curve, err := pricing.New(ctx, model, &e, like.Maturities, extremes(pilot), settings)
+	if err != nil {
+		return nil, err
+	}
+	samples := make([]*ReturnRegressions, run.Paths)
+	return samples, parallel.Each(run.Paths, func(i int) error {
+		states, err := draw(i)
+		if err != nil {
+			return err
+		}
+		yields, err := curve.Yields(states)
+		if err != nil {
+			return err
+		}
+		samples[i] = design.run(yields, false)
+		return ctx.Err()
+	})
 }
 
-// drawHistories returns the states of one sample after another.
-func drawHistories(ctx context.Context, model core.Model, e *core.Evaluation, like *core.Panel, start []float64, run simulate.Run) (core.Matrix, error) {
-	d, dates := model.Describe(), len(like.Dates)
-	times := make([]float64, dates)
+// historyDrawer returns the function that gives a sample's states, by its number.
+func historyDrawer(model core.Model, e *core.Evaluation, like *core.Panel, start []float64, seed uint64) (func(int) (core.Matrix, error), error) {
+	d, times := model.Describe(), make([]float64, len(like.Dates))
 	for t, step := range like.Steps {
 		if e.Spec.Period > 1.5*step {
 			return nil, core.Invalidf("the model's period of %.4g years is longer than the step between the dates; thin the data to that period with --every", e.Spec.Period)
@@ -58,26 +69,22 @@ func drawHistories(ctx context.Context, model core.Model, e *core.Evaluation, li
 		times[t+1] = times[t] + step
 	}
 	scheme, err := simulate.NewScheme(model, e, simulate.P, times, false)
-	if err != nil {
-		return nil, err
-	}
-	states := make(core.Matrix, run.Paths*dates)
-	return states, parallel.Each(run.Paths, func(i int) (err error) {
-		rng, first := simulate.Stream(run.Seed, uint64(i)), start
+	return func(sample int) (states core.Matrix, err error) {
+		rng, first := simulate.Stream(seed, uint64(sample)), start
 		if first == nil {
 			if first, err = simulate.Stationary(rng, d, &e.Spec); err != nil {
-				return err
+				return nil, err
 			}
 		}
 		walker := scheme.Start(rng, first, 1)
-		for t := range dates {
+		for range times {
 			if err := walker.Advance(); err != nil {
-				return err
+				return nil, err
 			}
-			states[i*dates+t] = walker.States()[0]
+			states = append(states, walker.States()[0])
 		}
-		return ctx.Err()
-	})
+		return states, nil
+	}, err
 }
 
 // extremes returns the states at which each variable is least and greatest, and a thin sample of the rest.

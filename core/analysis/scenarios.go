@@ -62,6 +62,9 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 	if plan.Anchor != nil && plan.Measure == simulate.Q {
 		return nil, core.Invalidf("a gap that fades is an arbitrage, so --anchor data has no place under Q; --curve makes scenarios match a market curve")
 	}
+	if err := plan.checkSize(); err != nil {
+		return nil, err
+	}
 	var today []float64
 	if plan.Estimate != nil && plan.Measure != simulate.Q {
 		var err error
@@ -75,6 +78,19 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 		err = s.shiftToEstimate(ctx)
 	}
 	return s, err
+}
+
+// checkSize bounds the offsets that an anchor or a shift needs for each origin.
+func (plan *ScenarioPlan) checkSize() error {
+	cells := len(plan.Times) * len(plan.Maturities)
+	if most := MaxHeld / 2 / max(len(plan.Origins), 1); cells > most && (plan.Anchor != nil || plan.Measure == simulate.Q) {
+		return tooManyCells(plan, most)
+	}
+	return nil
+}
+
+func tooManyCells(plan *ScenarioPlan, most int) error {
+	return core.Invalidf("%d dates times %d maturities need too much memory; make that product at most %d", len(plan.Times), len(plan.Maturities), most)
 }
 
 // prepare takes today's curve if that is not the origin's own.
@@ -100,10 +116,14 @@ func (o *origin) prepare(ctx context.Context, plan *ScenarioPlan, at core.Point,
 		return nil
 	}
 	from, err := newDeparture(plan.Model, &e, o.curve, o.State, plan.Anchor, today)
-	for t := 0; err == nil && t < len(plan.Times); t++ {
-		o.overlays = append(o.overlays, from.after(e.Spec.Term(plan.Times[t])))
+	if err != nil {
+		return err
 	}
-	return err
+	o.overlays = slices.Repeat([]overlay{from.after(0)}, len(plan.Times))
+	for t := 0; plan.Anchor != nil && t < len(plan.Times); t++ {
+		o.overlays[t] = from.after(e.Spec.Term(plan.Times[t]))
+	}
+	return nil
 }
 
 // reach lists the states at which a pilot run went furthest in each direction. A PDE's domain adds
@@ -203,6 +223,10 @@ func (s *Scenarios) Distributions(ctx context.Context, levels []float64) ([][]Sa
 	run, width := s.plan.Run, len(s.plan.Maturities)
 	if err := checkHeld(run.Paths, width+4*len(s.origins[0].State)); err != nil {
 		return nil, err
+	}
+	// A summary is printed in several forms, each of which takes several words a number.
+	if most := MaxHeld / 4 / (len(levels) + 4); len(s.plan.Times)*width > most {
+		return nil, tooManyCells(&s.plan, most)
 	}
 	var chunks []*Paths
 	for first := 0; first < run.Paths; first += ScenarioChunk {

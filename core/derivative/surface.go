@@ -17,6 +17,8 @@ import (
 type design struct {
 	live          []int
 	centre, scale []float64
+	// reach bounds each standardised state at twice as far as the pilot went, since a polynomial means nothing beyond.
+	reach [][2]float64
 	// products lists each term after the constant as an earlier term and the state that multiplies it.
 	products [][2]int
 	states   core.Matrix
@@ -36,6 +38,9 @@ func newDesign(e *evaluated, horizon float64) (*design, error) {
 	for _, k := range e.live {
 		mean, deviation := stat.MeanStdDev(pickColumns(pilot, []int{k}).Flat(), nil)
 		d.centre, d.scale = append(d.centre, mean), append(d.scale, 1/max(deviation, 1e-12))
+		least, most := pilot.Extent(k)
+		stretch := 2 / max(deviation, 1e-12)
+		d.reach = append(d.reach, [2]float64{stretch * (least - mean), stretch * (most - mean)})
 	}
 	// Fewer states can afford a higher degree.
 	degrees, lastState := []int{0}, []int{0}
@@ -61,7 +66,9 @@ func newDesign(e *evaluated, horizon float64) (*design, error) {
 func (d *design) basis(state []float64) []float64 {
 	terms := append(make([]float64, 0, 1+len(d.products)), 1)
 	for _, p := range d.products {
-		terms = append(terms, terms[p[0]]*(state[d.live[p[1]]]-d.centre[p[1]])*d.scale[p[1]])
+		k := p[1]
+		standard := (state[d.live[k]] - d.centre[k]) * d.scale[k]
+		terms = append(terms, terms[p[0]]*min(max(standard, d.reach[k][0]), d.reach[k][1]))
 	}
 	return terms
 }

@@ -157,7 +157,7 @@ func TestACorrectionStopsShortOfAUnitRootFactorByFactor(t *testing.T) {
 	options.MeanReversion = estimate.BiasCorrected
 	r := testkit.Must(estimate.Fit(t.Context(), model, panel, options))
 	got := specAt(t, model, r).P.Reversion
-	if !says(r, "correction for x1 would reach a unit root") || r.LargestRoot >= 1 || r.LargestRoot < 0.9999 || plain[2][2]-got[2][2] < 0.2 {
+	if !says(r, "of it is made for x1. ") || r.LargestRoot >= 1 || r.LargestRoot < 0.9999 || plain[2][2]-got[2][2] < 0.2 {
 		t.Errorf("the reversion goes from %v to %v, with %q", plain, got, r.Warnings)
 	}
 }

@@ -104,7 +104,7 @@ func (p *problem) fitInStages(ctx context.Context) (*Result, error) {
 		return p.cutShort(ctx, p.Highest(), err), err
 	}
 	if p.options.Covariance != OuterProduct {
-		both.uncertainty.Note = "an estimation in two steps has standard errors by outer product only; estimate jointly for the other kinds"
+		both.uncertainty.Note = "--se has no effect on an estimation in two steps, whose standard errors are by outer product; use --joint for the other kinds"
 	}
 	result, err := p.report(ctx, &both)
 	if result != nil {

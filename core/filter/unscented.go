@@ -90,7 +90,7 @@ func (u *sigmaPoints) update(g *general, yields []float64) (float64, error) {
 func (u *sigmaPoints) persist(p *persistent, t int, s *lagStep) error {
 	if t == 0 && pinned(p.system) {
 		clear(p.lines[t].slopes.Data)
-		return tangent.persist(p, t, s)
+		return p.solveAround(t, s, tangentPoint(p.system, t, s.predicted.Row(0)[:p.n]))
 	}
 	n, mean, w := p.n, s.predicted.Row(0)[:p.n], &p.work
 	effects := w.Mul(s.root, s.toState)

@@ -17,7 +17,7 @@ import (
 func TestReferenceValues(t *testing.T) {
 	var cases []struct {
 		Name, Args, Model string
-		// Before is a fit, whose folder stands for the model.
+		// Before is a fit, or a filter of the {file} of Model, whose folder stands for the model.
 		Before string
 		Expect []struct {
 			Field   string
@@ -34,6 +34,7 @@ func TestReferenceValues(t *testing.T) {
 			}
 			model := filepath.Join(t.TempDir(), "model.toml")
 			testkit.Must(0, os.WriteFile(model, []byte(c.Model), 0o600))
+			c.Before = strings.ReplaceAll(c.Before, "{file}", model)
 			run := func(line string) any {
 				args := strings.Fields(line)
 				for i, arg := range args {

@@ -40,8 +40,9 @@ model, the same regressions run on samples simulated on the data's dates, so the
 				return err
 			}
 			if options.Model == nil {
-				a.unused(command, "there is no model to simulate", "paths", "seed", "dt")
+				a.unused(command, "there is no model to simulate", "paths", "seed")
 			}
+			a.unused(command, "the regressions go by calendar months", "dt")
 			return a.emitSheet(r, expectationsSheet(r), func() { a.printExpectations(r) })
 		}),
 	}

@@ -78,6 +78,8 @@ func (a *app) simulate(command *cobra.Command, name string, flags *simulateFlags
 	a.unused(command, "there is no --like file to read", dataFlagNames(readsCurve...)...)
 	if options.Out != "" {
 		a.unused(command, "--out gets every scenario, and no quantiles are printed", "quantiles", "csv")
+	} else {
+		a.unused(command, "only --out gets the discount factors, and the tests come before any matching", "match-discounts")
 	}
 	return a.printScenarios(model, s, options)
 }
@@ -150,9 +152,7 @@ func (a *app) simulatePanel(command *cobra.Command, name string, flags *simulate
 		return err
 	}
 	a.unused(command, "--like draws one panel, on that file's dates", "horizon", "step", "paths", "quantiles", "match-discounts", "extrapolate")
-	if flags.out != "" {
-		a.unused(command, "the panel goes to --out", "csv")
-	}
+	a.unused(command, "a panel is always written as CSV", "csv")
 	result := record(drawn.Origin, map[string]any{"dates": len(drawn.Panel.Dates), "maturities": drawn.Panel.Maturities})
 	switch {
 	case flags.out != "":

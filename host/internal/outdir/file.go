@@ -21,7 +21,7 @@ const (
 	SimulatedPanel FileKind = "a simulated panel"
 )
 
-// SimulatedMark starts the first line of a simulated panel.
+// SimulatedMark starts a comment at the top of a simulated panel.
 const SimulatedMark = "Not market data: simulated by tenor"
 
 // ends reads the start and the end of a file.
@@ -51,8 +51,7 @@ func (k FileKind) isIn(path string) bool {
 		parquet := bytes.HasPrefix(head, []byte("PAR1")) && bytes.Contains(tail, []byte("\x08scenario")) && bytes.Contains(tail, []byte("\x04time"))
 		return parquet || bytes.HasPrefix(head, []byte("scenario,time,"))
 	default:
-		line, _, _ := bytes.Cut(head, []byte("\n"))
-		return bytes.Contains(line, []byte(SimulatedMark))
+		return bytes.HasPrefix(head, []byte("#")) && bytes.Contains(head, []byte("\n# "+SimulatedMark))
 	}
 }
 

@@ -36,8 +36,8 @@ type Submission struct {
 
 // Check returns an error if the jobs could not be submitted so.
 func (s Slurm) Check() error {
-	if s.Shards < 1 {
-		return core.Invalidf("--shards must be at least 1")
+	if s.Shards < 1 || s.Shards > MostJobs {
+		return core.Invalidf("--shards must be at least 1, and at most %d", MostJobs)
 	}
 	for _, option := range s.Options {
 		name, _, _ := strings.Cut(option, "=")

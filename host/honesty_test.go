@@ -1,0 +1,169 @@
+package host_test
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/derivative"
+	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/simulate"
+	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/internal/testkit"
+)
+
+func TestEveryUseWellBeyondTheDataWarns(t *testing.T) {
+	d, ctx := newDesk(t), t.Context()
+	m := d.fitted("afns:0", host.Source{Files: []string{d.simulated("afns:0", monthly(120), core.Month, 0)}}, quick(host.FitOptions{})).Model
+	// An older file does not record its longest maturity.
+	older := d.written(regexp.MustCompile(`longest_maturity.*\n`).ReplaceAllString(string(testkit.Must(m.Encode())), ""))
+	for _, years := range []float64{12, 30} {
+		at, few := []float64{years}, host.Start{Paths: 10_000}
+		strategies := fmt.Sprintf("format = 1\ndebt = 1\nissues_per_year = 1\n[[strategy]]\nname = \"s\"\nmix = { %gY = 1 }\n", years)
+		testkit.Must(0, os.WriteFile(d.at("s.toml"), []byte(strategies), 0o600))
+		for _, use := range []func() (any, error){
+			func() (any, error) { return older.Curve(ctx, host.CurveOptions{Maturities: at}) },
+			func() (any, error) { return m.Forecast(ctx, host.ForecastOptions{Maturities: at}) },
+			func() (any, error) { return m.Premia(ctx, host.PremiaOptions{Maturities: at}) },
+			func() (any, error) {
+				return m.Simulate(ctx, host.ScenarioOptions{Start: few, Horizon: 1, Maturities: at})
+			},
+			func() (any, error) {
+				return m.Simulate(ctx, host.ScenarioOptions{Start: few, Horizon: years, Step: years, UnderQ: true})
+			},
+			func() (any, error) {
+				return m.Debt(ctx, host.DebtOptions{Start: few, Strategies: d.at("s.toml"), Horizon: 1})
+			},
+			func() (any, error) {
+				return m.Risk(ctx, host.RiskOptions{Start: few, Bonds: []analysis.Bond{{Face: 1, Maturity: years}}})
+			},
+			func() (any, error) {
+				return m.Price(ctx, host.PriceOptions{Instruments: []derivative.Instrument{{Kind: derivative.Bond, Face: 1, Maturity: years}}})
+			},
+		} {
+			testkit.Must(use())
+			d.said(`warning: .*fitted to maturities up to 10Y, and this result needs yields out to 30Y`, years == 30)
+		}
+	}
+}
+
+func TestAShiftThatLetsPositiveRatesGoNegativeWarns(t *testing.T) {
+	d := newDesk(t, otherFamilies...)
+	floorlet := []derivative.Instrument{{Kind: derivative.Floor, Face: 1, Expiry: 2, Tenor: 1, Frequency: 1}}
+	for name, positive := range map[string]bool{"cir:1": true, "lognormal:1": true, "vasicek:1": false} {
+		for _, level := range []float64{0.002, 0.15} {
+			m := testkit.Must(d.model(name).Shifted(&host.MarketCurve{Maturities: []float64{1, 30}, Yields: []float64{level, level}}))
+			want := positive && level < 0.01
+			p := testkit.Must(m.Price(t.Context(), host.PriceOptions{Instruments: floorlet, PricesOnly: true}))
+			d.said("warning: .*never negative, but the shift", want)
+			if positive && (p.Total.Price > 1e-6) != want {
+				t.Errorf("%s on a curve at %g: a floor struck at zero is worth %g", name, level, p.Total.Price)
+			}
+			testkit.Must(m.Simulate(t.Context(), host.ScenarioOptions{Start: host.Start{Paths: 100}, UnderQ: true, Horizon: 1, Maturities: []float64{1}}))
+			d.said("warning: .*never negative, but the shift", want)
+		}
+	}
+}
+
+func TestADiscreteModelRefusesBondsBetweenItsPeriods(t *testing.T) {
+	d := newDesk(t)
+	m := testkit.Must(d.model("vasicek:discrete").With(core.Options{core.PeriodOption: 4}))
+	for months, refused := range map[float64]bool{2: true, 3: false, 4: true} {
+		_, riskErr := m.Risk(t.Context(), host.RiskOptions{Bonds: []analysis.Bond{{Face: 1, Maturity: months / 12}}})
+		_, priceErr := m.Price(t.Context(), host.PriceOptions{Instruments: []derivative.Instrument{{Kind: derivative.Bond, Face: 1, Maturity: months / 12}}})
+		for _, err := range []error{riskErr, priceErr} {
+			if refused {
+				d.refused(err, "between the model's periods")
+			} else if err != nil {
+				t.Error(err)
+			}
+		}
+	}
+}
+
+// The plain simulation here has no control variate, and does not use put-call parity.
+func TestAFloorOnApproximateYieldsIsItsPlainSimulation(t *testing.T) {
+	d := newDesk(t, otherFamilies...)
+	m, state := d.model("black:afns"), []float64{0.02, -0.04, -0.02}
+	model, params := m.Core()
+	const strike, paths = 0.02, 100_000
+	plan := analysis.ScenarioPlan{Model: model, Origins: []core.Point{{Params: params, State: state}}, Measure: simulate.Q, PDE: pricing.Settings{},
+		Times: []float64{3, 4, 5, 6}, Maturities: []float64{1}, Run: simulate.Run{Paths: paths, Seed: 5}}
+	var total simulate.Mean
+	testkit.Must(0, analysis.Stream(t.Context(), testkit.Must(analysis.NewScenarios(t.Context(), plan)), func(p *analysis.Paths) (simulate.Mean, error) {
+		paid := make([]float64, p.Count)
+		for range plan.Times {
+			snap := testkit.Must(p.Next())
+			for path, yields := range snap.Yields {
+				paid[path] += snap.Discounts[path] * max((1+strike)*math.Exp(-yields[0])-1, 0)
+			}
+		}
+		return simulate.PairMean(paid), nil
+	}, func(part simulate.Mean) error { total.Add(part); return nil }))
+	want, se := total.Estimate()
+	floor := []derivative.Instrument{{Kind: derivative.Floor, Face: 1, Expiry: 3, Tenor: 4, Frequency: 1, Strike: strike}}
+	p := testkit.Must(m.Price(t.Context(), host.PriceOptions{Start: host.Start{State: state}, Instruments: floor, PricesOnly: true}))
+	testkit.Near(t, "price", []float64{p.Total.Price}, []float64{want}, 3*math.Hypot(se, p.Total.Error))
+}
+
+// With its own parameters known, a filter's one-step errors have the variance of its innovations.
+func TestOneStepScoresPredictPersistentErrors(t *testing.T) {
+	d := newDesk(t)
+	// The factor hardly moves, so nearly all that is new on a date is the error's own shock.
+	const size, decay = 50e-4, 1.2
+	m := d.written(fmt.Sprintf("format = 1\nmodel = \"vasicek:1\"\nparams = { kappa1 = 1, theta1 = 0.04, sigma1 = 1e-6, lambda1 = 0 }\n"+
+		"errors = { decay = %g }\nnoise = { 3M = %[2]g, 1Y = %[2]g, 2Y = %[2]g, 5Y = %[2]g, 7Y = %[2]g, 10Y = %[2]g }\n", decay, size))
+	like := d.data(d.simulated("afns:0", monthly(600), core.Month, 0))
+	testkit.Must(m.SimulatePanel(t.Context(), like, host.PanelOptions{Out: d.at("panel.csv")}))
+	lineup := host.Lineup{Models: []string{d.at("written.toml")}, Fit: host.FitOptions{TestFrom: monthly(600)[300]}}
+	e := testkit.Must(d.Compare(t.Context(), lineup, d.data(d.at("panel.csv")), "")).Entries[0]
+	want := size / bp * math.Sqrt(1-math.Exp(-2*decay/12))
+	testkit.Near(t, "errors in and out of sample", []float64{float64(e.In), float64(e.Out)}, []float64{want, want}, 0.05*want)
+}
+
+func TestCompareCountsOnlyTheParametersOfItsLikelihood(t *testing.T) {
+	d, files := newDesk(t), newMarket(t)
+	plain, surveyed := host.Source{Files: []string{files.yields}}, host.Source{Files: []string{files.yields}, Surveys: files.surveys}
+	fewer := plain
+	fewer.Options.Maturities = []float64{1, 2, 5, 10}
+	d.fitted("afns:0", surveyed, quick(host.FitOptions{Out: d.at("run"), Fix: map[string]float64{"lambda": 0.5}}))
+	const own = 9
+	for want, source := range map[int]host.Source{own + 6 + 1: surveyed, own + 6: plain, own + 4: fewer} {
+		if got := testkit.Must(d.Compare(t.Context(), host.Lineup{Models: []string{d.at("run")}}, d.Read(source), "")).Entries[0].Free; got != want {
+			t.Errorf("got %d parameters, want %d", got, want)
+		}
+	}
+}
+
+func TestRegressionsOnFlatCurvesHaveNoSlope(t *testing.T) {
+	d, text := newDesk(t), "date,1Y,2Y,3Y,4Y,5Y\n"
+	for k, date := range monthly(120) {
+		text += date.Format("2006-01-02") + strings.Repeat(fmt.Sprintf(",%.1f", 3+float64(7*k%13)/10), 5) + "\n"
+	}
+	testkit.Must(0, os.WriteFile(d.at("flat.csv"), []byte(text), 0o600))
+	r := testkit.Must(d.Expectations(t.Context(), d.data(d.at("flat.csv")), host.ExpectationsOptions{}))
+	d.said("warning: .*never changes", true)
+	for _, slope := range append(r.CampbellShiller.Slope, r.FamaBliss.Slope...) {
+		if !math.IsNaN(float64(slope)) {
+			t.Errorf("got a slope of %g", slope)
+		}
+	}
+}
+
+func TestAFitNamesALargeMissAndOnlyNotesWhatIsUsual(t *testing.T) {
+	d := newDesk(t)
+	source := host.Source{Files: []string{d.simulated("afns:0", monthly(240), core.Month, 2)}}
+	for name, want := range map[string]string{"afns:0": "", "vasicek:1": "the fit misses (3M|10Y) by \\d+ bp"} {
+		f := d.fitted(name, source, host.FitOptions{Errors: estimate.PersistentErrors, Fix: map[string]float64{estimate.DecayName: 2}})
+		warnings := strings.Join(f.Warnings, "\n")
+		if !regexp.MustCompile(want).MatchString(warnings) || want == "" && warnings != "" || strings.Contains(warnings, "usual") {
+			t.Errorf("%s has the warnings %q and the notes %q", name, f.Warnings, f.Notes)
+		}
+	}
+}
