@@ -3,42 +3,14 @@ package dataio
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
-
-// mostShown is how many columns a suggested --columns lists.
-const mostShown = 40
-
-// withAdvice ends a refusal about headings with the flag that settles it.
-func withAdvice(err error, flag string) error {
-	if err == nil || flag == "" {
-		return err
-	}
-	return fmt.Errorf("%w, or name the columns: %s", err, flag)
-}
-
-// columnsFlag writes --columns as a shell needs it.
-func columnsFlag(entries []string) string {
-	value, rest := strings.Join(entries[:min(len(entries), mostShown)], ","), ""
-	if strings.ContainsAny(value, "\"$`\\!") {
-		value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
-	} else {
-		value = `"` + value + `"`
-	}
-	if slices.ContainsFunc(entries, func(entry string) bool { return strings.HasSuffix(entry, "?") }) {
-		rest = " with a maturity such as 3M or 10Y for each ?"
-	}
-	if len(entries) > mostShown {
-		rest += fmt.Sprintf(" (%d more columns follow)", len(entries)-mostShown)
-	}
-	return "--columns " + value + rest
-}
 
 // likelyMaturity is what to suggest for a column: a label only where it would pass for a usual one.
 func likelyMaturity(c column) string {
@@ -86,64 +58,26 @@ func headingFlag(columns []column) string {
 	if entries == nil {
 		return ""
 	}
-	return columnsFlag(entries)
+	return tablefile.ColumnsFlag(entries)
 }
 
 // advice suggests --columns for a table with a row for each date.
-func (l *layout) advice(columns []column) string {
-	wanted := worthNaming(slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return len(l.sampleValues(c.index)) == 0 }))
+func (l layout) advice(columns []column) string {
+	wanted := worthNaming(slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return len(l.SampleValues(c.index)) == 0 }))
 	if closes := keep(columns, func(c column) bool { return heading.IsClose(c.name) }); len(closes) == 1 && !slices.ContainsFunc(wanted, func(c column) bool { return c.Maturity > 0 }) {
 		wanted = closes
 	}
 	isShared := func(c column) bool {
 		return slices.ContainsFunc(columns, func(other column) bool { return other.index != c.index && other.name == c.name })
 	}
-	if flag := headingFlag(wanted[:min(len(wanted), maxMaturities)]); flag != "" && !slices.ContainsFunc(wanted[:min(len(wanted), mostShown)], isShared) {
+	if flag := headingFlag(wanted[:min(len(wanted), maxMaturities)]); flag != "" && !slices.ContainsFunc(wanted[:min(len(wanted), tablefile.MostShown)], isShared) {
 		return flag
 	}
 	labels := map[int]string{}
 	for _, c := range wanted {
 		labels[c.index] = likelyMaturity(c)
 	}
-	return l.placeFlag(func(c int) string { return cmp.Or(labels[c], skipRole) })
-}
-
-// blankAdvice suggests --columns by place, for a table whose headings cannot be trusted.
-func (l *layout) blankAdvice() string {
-	return l.placeFlag(func(c int) string {
-		if len(l.sampleValues(c)) == 0 {
-			return skipRole
-		}
-		return "?"
-	})
-}
-
-// placeFlag suggests --columns by place, with the dates filled in. It is empty for a file of other series.
-func (l *layout) placeFlag(label func(column int) string) string {
-	if l.names == nil {
-		return ""
-	}
-	entries := make([]string, l.dataWidth)
-	for c := range entries {
-		if entries[c] = l.dateParts[c]; entries[c] == "" && l.isDateColumn(c) {
-			entries[c] = dateRole
-		} else if entries[c] == "" && c <= mostShown {
-			entries[c] = label(c)
-		}
-	}
-	if year := l.dateColumn; l.dateParts == nil && year+1 < len(entries) && l.looksLikeYearAndMonth() {
-		entries[year], entries[year+1] = yearRole, monthRole
-	}
-	for len(entries) > 0 && entries[len(entries)-1] == skipRole {
-		entries = entries[:len(entries)-1]
-	}
-	return columnsFlag(entries)
-}
-
-func (l *layout) looksLikeYearAndMonth() bool {
-	date, _ := cell.ParseDate(at(l.sample()[0], l.dateColumn), l.order)
-	months := l.sampleValues(l.dateColumn + 1)
-	return date.Certainty() == 1 && len(months) > 1 && !slices.ContainsFunc(months, func(v float64) bool { return v != math.Round(v) || v < 1 || v > 12 })
+	return l.PlaceFlag(func(c int) string { return cmp.Or(labels[c], tablefile.SkipRole) })
 }
 
 // explainNoYields says why no column will do.
@@ -157,17 +91,17 @@ func explainNoYields(columns []column) error {
 	}
 	is := func(test func(column) bool) int { return slices.IndexFunc(columns, test) }
 	if parameters != nil {
-		return noYieldsf("it has only the Svensson curve parameter %s; download yields by maturity, put all of %s in one file",
-			listSome(parameters), strings.Join(heading.Parameters, ", "))
+		return tablefile.Absentf("it has only the Svensson curve parameter %s; download yields by maturity, put all of %s in one file",
+			cell.List(parameters), strings.Join(heading.Parameters, ", "))
 	}
 	if i := is(func(c column) bool { return c.Kind == heading.Forward || c.Kind == heading.Inflation }); i >= 0 {
-		return noYieldsf("its title or headings say that these are %s; use the spot or par curve, correct the text", columns[i].Kind)
+		return tablefile.Absentf("its title or headings say that these are %s; use the spot or par curve, correct the text", columns[i].Kind)
 	}
 	if i := is(func(c column) bool { return c.Guess > 0 }); i >= 0 {
-		return noYieldsf("%q is a code that tenor does not know, so its digits may not be a maturity; write headings such as 3M, 1Y, 10Y", cell.Clip(columns[i].name))
+		return tablefile.Absentf("%q is a code that tenor does not know, so its digits may not be a maturity; write headings such as 3M, 1Y, 10Y", cell.Clip(columns[i].name))
 	}
 	if is(func(c column) bool { return !c.unheaded }) < 0 {
-		return noYieldsf("there are no column headings; add a line such as date,3M,1Y,10Y")
+		return tablefile.Absentf("there are no column headings; add a line such as date,3M,1Y,10Y")
 	}
-	return noYieldsf("no heading (%s) names the maturity of a yield; write headings such as 3M, 1Y, 10Y", listSome(names))
+	return tablefile.Absentf("no heading (%s) names the maturity of a yield; write headings such as 3M, 1Y, 10Y", cell.List(names))
 }

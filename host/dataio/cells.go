@@ -7,6 +7,9 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // stretch names dates from one to another.
@@ -22,13 +25,13 @@ func stretch(from, to time.Time) string {
 func (t *table) doubtZeros(o Options) {
 	const jump = 0.003
 	rows := t.rows
-	for len(rows) > 0 && !o.covers(rows[0].date) {
+	for len(rows) > 0 && !o.covers(rows[0].Date) {
 		rows = rows[1:]
 	}
-	for len(rows) > 0 && !o.covers(rows[len(rows)-1].date) {
+	for len(rows) > 0 && !o.covers(rows[len(rows)-1].Date) {
 		rows = rows[:len(rows)-1]
 	}
-	if !slices.ContainsFunc(rows, func(r row) bool { return slices.Contains(r.values, 0) }) {
+	if !slices.ContainsFunc(rows, func(r tablefile.Row) bool { return slices.Contains(r.Values, 0) }) {
 		return
 	}
 	var places []string
@@ -42,15 +45,15 @@ func (t *table) doubtZeros(o Options) {
 			// A side that is NaN has no say, and a yield that changes sign may well pass through zero.
 			jumps := !(math.Abs(before) < jump) && !(math.Abs(after) < jump) && !(before*after < 0)
 			if math.IsNaN(before) && math.IsNaN(after) {
-				jumps = nearestOther(rows[first].values, i) > jump
+				jumps = nearestOther(rows[first].Values, i) > jump
 			}
 			if zeros > 0 && jumps {
-				places, count = append(places, core.MaturityLabel(m)+" "+stretch(rows[first].date, rows[last].date)), count+zeros
+				places, count = append(places, core.MaturityLabel(m)+" "+stretch(rows[first].Date, rows[last].Date)), count+zeros
 			}
 			zeros, before = 0, after
 		}
 		for k, r := range rows {
-			if v := r.values[i]; v == 0 {
+			if v := r.Values[i]; v == 0 {
 				if zeros, last = zeros+1, k; zeros == 1 {
 					first = k
 				}
@@ -61,7 +64,7 @@ func (t *table) doubtZeros(o Options) {
 		end(math.NaN())
 	}
 	if count > 0 {
-		t.warnf("zeros may stand for missing values in %s: %s; they are kept as yields of 0 and will distort a fit, so empty those cells", counted(count, "cell"), listSome(places))
+		t.Warnf("zeros may stand for missing values in %s: %s; they are kept as yields of 0 and will distort a fit, so empty those cells", spell.Count(count, "cell"), cell.List(places))
 	}
 }
 
@@ -120,7 +123,7 @@ func (d *Data) checkBreaks() {
 // checkColumnBreaks is [Data.checkBreaks] for a stretch in some maturities only.
 func (d *Data) checkColumnBreaks() {
 	p := d.Panel
-	latest := missingValues(len(p.Maturities))
+	latest := tablefile.Missing(len(p.Maturities))
 	starts, seen := make([]int, len(p.Maturities)), make([]int, len(p.Maturities))
 	var places []string
 	for t, yields := range p.Yields {
@@ -144,7 +147,7 @@ func (d *Data) checkColumnBreaks() {
 		}
 	}
 	if places != nil {
-		d.Warnings = append(d.Warnings, "yields are about a hundred times larger or smaller than on the dates before: "+listSome(places)+
+		d.Warnings = append(d.Warnings, "yields are about a hundred times larger or smaller than on the dates before: "+cell.List(places)+
 			"; a fit would follow the jump, so check that those cells are in the same units")
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // Gap is a long stretch with no dates, between the two given.
@@ -28,7 +30,7 @@ func (d *Data) check() {
 // largestMoves gives each maturity's largest change from one value to the next, which spares calm
 // ones the slower checks.
 func largestMoves(p *core.Panel) []float64 {
-	moves, latest := make([]float64, len(p.Maturities)), missingValues(len(p.Maturities))
+	moves, latest := make([]float64, len(p.Maturities)), tablefile.Missing(len(p.Maturities))
 	for _, yields := range p.Yields {
 		for i, y := range yields {
 			if move := math.Abs(y - latest[i]); move > moves[i] {
@@ -63,7 +65,7 @@ func (d *Data) checkGaps() {
 	if d.Gaps != nil {
 		longest := slices.MaxFunc(d.Gaps, func(a, b Gap) int { return days(a.From, a.To) - days(b.From, b.To) })
 		d.Warnings = append(d.Warnings, fmt.Sprintf("the dates have %s, the longest from %s to %s; check for lost rows or a mistyped date, or choose one stretch with --from and --to",
-			counted(len(d.Gaps), "long gap"), day(longest.From), day(longest.To)))
+			spell.Count(len(d.Gaps), "long gap"), day(longest.From), day(longest.To)))
 	}
 }
 
@@ -103,7 +105,7 @@ func (d *Data) checkSpikes(moves []float64) {
 	}
 	worst := slices.MaxFunc(spikes, func(a, b spike) int { return cmp.Compare(a.size, b.size) })
 	d.Warnings = append(d.Warnings, fmt.Sprintf("possible typos: %s, the largest at %s on %s: %.4g%% beside %.4g%%; "+
-		"they are kept and can distort a fit, so correct or empty any that is wrong", counted(len(spikes), "one-date spike"),
+		"they are kept and can distort a fit, so correct or empty any that is wrong", spell.Count(len(spikes), "one-date spike"),
 		core.MaturityLabel(p.Maturities[worst.maturity]), p.Date(worst.date), 100*p.Yields[worst.date][worst.maturity], 100*worst.beside))
 }
 

@@ -6,8 +6,9 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // maxMaturities is the most that one panel may have.
@@ -24,19 +25,19 @@ type column struct {
 }
 
 // wideColumns interprets the headings. unit is what they say that bare maturities are in.
-func (l *layout) wideColumns() (columns []column, unit string) {
+func (l layout) wideColumns() (columns []column, unit string) {
 	labelRow := -1
-	for c := range l.width {
-		if l.isDateColumn(c) || l.above(c) == nil && l.sampleValues(c) == nil && !l.isPlaced() {
+	for c := range l.Width {
+		if l.IsKey(c) || l.Above(c) == nil && l.SampleValues(c) == nil && !l.IsPlaced() {
 			continue
 		}
-		best := column{index: c, name: l.name(c), unheaded: l.above(c) == nil}
-		for i, h := range l.headings {
-			if m := heading.Read(at(h.cells, c)); m.Rank > heading.Bare && m.Rank >= best.Rank {
-				if best.name, best.Meaning = h.cells[c], m; m.Rank == heading.Label {
+		best := column{index: c, name: l.Name(c), unheaded: l.Above(c) == nil}
+		for i, h := range l.Headings {
+			if m := heading.Read(cell.At(h.Cells, c)); m.Rank > heading.Bare && m.Rank >= best.Rank {
+				if best.name, best.Meaning = h.Cells[c], m; m.Rank == heading.Label {
 					labelRow = i
 				}
-			} else if best.Rank == heading.None && m.Rank == heading.None && (at(h.cells, c) == best.name || m.Guess > 0) {
+			} else if best.Rank == heading.None && m.Rank == heading.None && (cell.At(h.Cells, c) == best.name || m.Guess > 0) {
 				best.Meaning = m
 			}
 		}
@@ -49,30 +50,30 @@ func (l *layout) wideColumns() (columns []column, unit string) {
 	for i := range columns {
 		c := &columns[i]
 		if c.Rank == heading.None && bareRow >= 0 {
-			text := at(l.headings[bareRow].cells, c.index)
+			text := cell.At(l.Headings[bareRow].Cells, c.index)
 			if m := heading.Read(text); m.Rank == heading.Bare && (bareRow != labelRow || cell.IsNumber(text)) {
 				c.name, c.Meaning = text, m
 			}
 		}
 		if c.Rank != heading.Code || c.Kind == heading.Parameter {
-			c.describe(heading.Describe(strings.Join(l.above(c.index), "\n")))
+			c.describe(heading.Describe(strings.Join(l.Above(c.index), "\n")))
 		}
 	}
 	if bareRow >= 0 {
-		unit = heading.StatedUnit(at(l.headings[bareRow].cells, l.dateColumn))
+		unit = heading.StatedUnit(cell.At(l.Headings[bareRow].Cells, l.Key))
 	}
-	if unit == "" && (bareRow >= 0 || l.names.namesSeries()) {
-		unit = heading.TitleUnit(l.title + l.banners(bareRow))
+	if unit == "" && (bareRow >= 0 || l.Names.NamesSeries()) {
+		unit = heading.TitleUnit(l.Title + l.banners(bareRow))
 	}
 	return columns, unit
 }
 
 // banners is the text of the rows of headings but one, a line for each cell.
-func (l *layout) banners(except int) string {
+func (l layout) banners(except int) string {
 	var lines []string
-	for i, h := range l.headings {
+	for i, h := range l.Headings {
 		if i != except {
-			lines = append(lines, h.cells[:min(len(h.cells), searchColumns)]...)
+			lines = append(lines, h.Cells[:min(len(h.Cells), tablefile.SearchColumns)]...)
 		}
 	}
 	return strings.Join(lines, "\n")
@@ -80,19 +81,19 @@ func (l *layout) banners(except int) string {
 
 // bareRow finds the heading row of bare maturities, or gives -1. A lone number counts only beside a
 // heading for the dates, since it could be a multiplier or a count of decimals.
-func (l *layout) bareRow() int {
-	return slices.IndexFunc(l.headings, func(h headingRow) bool {
+func (l layout) bareRow() int {
+	return slices.IndexFunc(l.Headings, func(h tablefile.HeadingRow) bool {
 		distinct := map[float64]bool{}
-		for c, text := range h.cells {
-			if m := heading.Read(text); !l.isDateColumn(c) && m.Rank == heading.Bare {
+		for c, text := range h.Cells {
+			if m := heading.Read(text); !l.IsKey(c) && m.Rank == heading.Bare {
 				distinct[m.Maturity] = true
 			}
 		}
-		label := at(h.cells, l.dateColumn)
+		label := cell.At(h.Cells, l.Key)
 		if heading.IsDate(label) || heading.StatedUnit(label) != "" {
 			return len(distinct) > 0
 		}
-		return len(distinct) > 1 && !cell.StartsWithDigit(label) && 2*len(distinct) >= l.count(h.cells, func(text string) bool { return text != "" })
+		return len(distinct) > 1 && !cell.StartsWithDigit(label) && 2*len(distinct) >= l.Count(h.Cells, func(text string) bool { return text != "" })
 	})
 }
 
@@ -111,16 +112,16 @@ func (c *column) describe(prose heading.Convention) {
 
 // nameLoneSeries looks for the maturity of a table's one series in its title, or in the name of
 // its sheet or file. Of a price history it takes the close. It reports whether it found one.
-func (t *table) nameLoneSeries(l *layout, columns []column) bool {
+func (t *table) nameLoneSeries(l layout, columns []column) bool {
 	lone := l.loneSeries(columns)
 	if lone == nil {
 		return false
 	}
-	if r, ok := l.names.byHeading(t.ownNames()...); ok && r.word == "" {
+	if r, ok := l.Names.ByHeading(t.ownNames()...); ok && r.Word == "" {
 		lone.Meaning = heading.ReadName(t.ownNames()[0])
 		lone.give(r)
-		t.matched = append(t.matched, r.key)
-	} else if l.names.namesSeries() || !t.findMaturityInNames(l, lone) {
+		t.matched = append(t.matched, r.Key)
+	} else if l.Names.NamesSeries() || !t.findMaturityInNames(l, lone) {
 		return false
 	}
 	for i := range columns {
@@ -129,8 +130,8 @@ func (t *table) nameLoneSeries(l *layout, columns []column) bool {
 	return true
 }
 
-func (t *table) findMaturityInNames(l *layout, lone *column) bool {
-	names := slices.Collect(strings.Lines(l.title))
+func (t *table) findMaturityInNames(l layout, lone *column) bool {
+	names := slices.Collect(strings.Lines(l.Title))
 	for own := range slices.Chunk(t.ownNames(), 3) {
 		names = append(names, own[0])
 	}
@@ -149,20 +150,20 @@ func (t *table) findMaturityInNames(l *layout, lone *column) bool {
 	lone.describe(heading.Describe(names[0]))
 	if m.Rank != heading.Code && m.Kind.GivesYields() {
 		t.assume("maturities")
-		t.notef("took the maturity of column %s to be %s, from %q; --columns overrides this", cell.Clip(lone.name), core.MaturityLabel(m.Maturity), cell.Clip(strings.TrimSpace(names[0])))
+		t.Notef("took the maturity of column %s to be %s, from %q; --columns overrides this", cell.Clip(lone.name), core.MaturityLabel(m.Maturity), cell.Clip(strings.TrimSpace(names[0])))
 	}
 	return true
 }
 
-func (l *layout) loneSeries(columns []column) *column {
+func (l layout) loneSeries(columns []column) *column {
 	for _, test := range []func(*column) bool{
 		func(c *column) bool { return heading.IsClose(c.name) },
 		func(c *column) bool { return c.Kind.GivesYields() },
 		func(c *column) bool { return c.Kind.GivesYields() && heading.IsValue(c.name) },
 	} {
 		var passed []*column
-		for i := range columns[:min(len(columns), searchColumns)] {
-			if c := &columns[i]; test(c) && l.sampleValues(c.index) != nil {
+		for i := range columns[:min(len(columns), tablefile.SearchColumns)] {
+			if c := &columns[i]; test(c) && l.SampleValues(c.index) != nil {
 				passed = append(passed, c)
 			}
 		}

@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -81,17 +81,17 @@ func Read(paths []string, options Options) (*Data, error) {
 	}
 	var tables []*table
 	for _, path := range paths {
-		name, grids, err := openGrids(path, options.Sheet)
+		f, err := open(path, options)
 		if err != nil {
 			return nil, err
 		}
-		found, err := readTables(name, grids, options)
+		found, err := readTables(f, (*table).read, options)
 		if err != nil {
 			return nil, err
 		}
 		tables = append(tables, found...)
 	}
-	if err := options.naming().checkMatched(tables); err != nil {
+	if err := checkMatched(options.naming(), tables); err != nil {
 		return nil, err
 	}
 	return assemble(tables, options)
@@ -102,15 +102,16 @@ func Parse(name string, r io.Reader, options Options) (*Data, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	grids, err := grid.Read(r, options.Sheet)
-	if err != nil {
-		return nil, within(name, err)
-	}
-	tables, err := readTables(name, grids, options)
+	f, err := tablefile.Parse(name, r, options.Sheet)
 	if err != nil {
 		return nil, err
 	}
-	if err := options.naming().checkMatched(tables); err != nil {
+	f.HasSheetFlag = true
+	tables, err := readTables(f, (*table).read, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkMatched(options.naming(), tables); err != nil {
 		return nil, err
 	}
 	return assemble(tables, options)
@@ -120,7 +121,7 @@ func assemble(tables []*table, options Options) (*Data, error) {
 	data := &Data{}
 	for _, t := range tables {
 		t.doubtZeros(options)
-		notes, warnings := t.signed(t.source.Name)
+		notes, warnings := t.Signed(t.source.Name)
 		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes, notes...), append(data.Warnings, warnings...)
 	}
 	data.doubtCurves(tables)
@@ -147,8 +148,8 @@ func (o Options) dateOrder() cell.Order {
 	return order
 }
 
-func (o Options) naming() *naming {
-	n, _ := parseNaming(o.Columns) // check has passed it
+func (o Options) naming() *tablefile.Naming {
+	n, _ := tablefile.ParseNaming(o.Columns) // check has passed it
 	return n
 }
 
@@ -170,7 +171,7 @@ func (o Options) check() error {
 	if _, ok := cell.ParseOrder(o.DateFormat); !ok {
 		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy", o.DateFormat)
 	}
-	if _, err := parseNaming(o.Columns); err != nil {
+	if _, err := tablefile.ParseNaming(o.Columns); err != nil {
 		return err
 	}
 	if len(o.Maturities) > maxMaturities {

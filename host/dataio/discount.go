@@ -6,6 +6,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio/internal/curve"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 )
 
 // fromFactors converts discount factors, of 1 or of 100, to continuously compounded yields.
@@ -16,11 +17,11 @@ func (t *table) fromFactors(m magnitude) error {
 	}
 	implausible, count := 0, 0
 	for _, r := range t.rows {
-		for i, v := range r.values {
+		for i, v := range r.Values {
 			if v <= 0 {
-				return core.Invalidf("the %s discount factor of %s is %g, and must be above 0; correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), day(r.date), v)
+				return core.Invalidf("the %s discount factor of %s is %g, and must be above 0; correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), day(r.Date), v)
 			}
-			if r.values[i] = -math.Log(v/face) / t.maturities[i]; r.values[i] < -0.05 || r.values[i] > 1 {
+			if r.Values[i] = -math.Log(v/face) / t.maturities[i]; r.Values[i] < -0.05 || r.Values[i] > 1 {
 				implausible++
 			}
 			if !math.IsNaN(v) {
@@ -31,7 +32,7 @@ func (t *table) fromFactors(m magnitude) error {
 	if 10*implausible > count {
 		return core.Invalidf("as discount factors, values from %g to %g give yields below -5%% or above 100%%; if they are yields, give --quote zero or par", m.least, m.most)
 	}
-	t.notef("converted discount factors to continuously compounded zero yields")
+	t.Notef("converted discount factors to continuously compounded zero yields")
 	return nil
 }
 
@@ -45,9 +46,9 @@ func (t *table) looksLikeFactors(m magnitude) bool {
 		return false
 	}
 	alike, tried := 0, 0
-	for k := 0; k < len(t.rows); k += 1 + len(t.rows)/searchRows {
+	for k := 0; k < len(t.rows); k += 1 + len(t.rows)/tablefile.SearchRows {
 		var implied []float64
-		for i, v := range t.rows[k].values {
+		for i, v := range t.rows[k].Values {
 			if !math.IsNaN(v) {
 				implied = append(implied, -math.Log(v/face)/t.maturities[i])
 			}
@@ -56,7 +57,7 @@ func (t *table) looksLikeFactors(m magnitude) bool {
 			continue
 		}
 		least, most := slices.Min(implied), slices.Max(implied)
-		if tried++; least > -0.015 && most < 0.25 && most-least < max(0.045, 0.4*most) && (t.rows[k].values[lastValue(t.rows[k].values)] < face || most < 0.002) {
+		if tried++; least > -0.015 && most < 0.25 && most-least < max(0.045, 0.4*most) && (t.rows[k].Values[lastValue(t.rows[k].Values)] < face || most < 0.002) {
 			alike++
 		}
 	}
@@ -81,9 +82,9 @@ func (d *Data) splitBills(t *table) (bills, rest *table, err error) {
 		return nil, nil, core.Invalidf("bills run for a year at most, but it has the maturity %s; check --quote, or choose the bills with --columns", core.MaturityLabel(longest))
 	}
 	for _, r := range bills.rows {
-		for i, v := range r.values {
-			if r.values[i] = curve.FromBankDiscount(v, bills.maturities[i]); !math.IsNaN(v) && !core.Real.Contains(r.values[i]) {
-				r.values[i] = v
+		for i, v := range r.Values {
+			if r.Values[i] = curve.FromBankDiscount(v, bills.maturities[i]); !math.IsNaN(v) && !core.Real.Contains(r.Values[i]) {
+				r.Values[i] = v
 				return nil, nil, impossibleYield(bills, r, i)
 			}
 		}
@@ -104,9 +105,9 @@ func (t *table) part(columns []int) *table {
 	}
 	for k, values := range core.NewMatrix(len(t.rows), len(columns)) {
 		for j, i := range columns {
-			values[j] = t.rows[k].values[i]
+			values[j] = t.rows[k].Values[i]
 		}
-		out.rows[k].values = values
+		out.rows[k].Values = values
 	}
 	return out
 }

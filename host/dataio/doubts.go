@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 func isWhole(v float64) bool { return math.Abs(v-math.Round(v)) < 1e-6 }
@@ -29,15 +31,15 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 	}
 	advice := s.advice(slices.Concat(s.yields, alike))
 	if s.yields == nil && o.Maturities == nil && o.ModelMaturities == nil {
-		return withAdvice(core.Invalidf("the columns %s look like yields, so its Svensson parameters may hold only at their maturities; give --maturities", listSome(names)), advice)
+		return tablefile.WithAdvice(core.Invalidf("the columns %s look like yields, so its Svensson parameters may hold only at their maturities; give --maturities", cell.List(names)), advice)
 	}
 	for i, c := range s.yields {
-		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r row) bool { return !math.IsNaN(r.values[i]) })
+		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r tablefile.Row) bool { return !math.IsNaN(r.Values[i]) })
 		if isEmpty && !c.named && slices.ContainsFunc(alike, func(c column) bool { return c.unheaded }) {
-			return withAdvice(core.Invalidf("column %s has yields and %q has none, so the headings are out of line with the data; line them up", listSome(names), cell.Clip(c.name)), s.advice(nil))
+			return tablefile.WithAdvice(core.Invalidf("column %s has yields and %q has none, so the headings are out of line with the data; line them up", cell.List(names), cell.Clip(c.name)), s.advice(nil))
 		}
 	}
-	t.warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; to say which to read, give %s", counted(len(alike), "column"), listSome(names), advice)
+	t.Warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; to say which to read, give %s", spell.Count(len(alike), "column"), cell.List(names), advice)
 	return nil
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 )
 
 // magnitude describes a file's raw numbers, in ways that a few typos do not move.
@@ -20,7 +22,7 @@ type magnitude struct {
 // magnitude returns false if the table has no values.
 func (t *table) magnitude() (magnitude, bool) {
 	const sampleCells, fewestMoves = 2000, 20
-	rows, isEmpty := t.rows, func(r row) bool { return lastValue(r.values) < 0 }
+	rows, isEmpty := t.rows, func(r tablefile.Row) bool { return lastValue(r.Values) < 0 }
 	if slices.ContainsFunc(rows, isEmpty) {
 		rows = slices.DeleteFunc(slices.Clone(rows), isEmpty)
 	}
@@ -28,19 +30,19 @@ func (t *table) magnitude() (magnitude, bool) {
 		return magnitude{}, false
 	}
 	// Changes over about a month, since from day to day measurement noise would swamp them.
-	lag := max(1, min(len(rows)/4, 30*len(rows)/max(1, days(rows[0].date, rows[len(rows)-1].date))))
+	lag := max(1, min(len(rows)/4, 30*len(rows)/max(1, days(rows[0].Date, rows[len(rows)-1].Date))))
 	var values, sizes, moves []float64
 	rises, falls, fine := 0, 0, false
 	for r := 0; r < len(rows); r += 1 + len(rows)*len(t.maturities)/sampleCells {
 		earlier := rows[max(0, r-lag)]
-		years := float64(days(earlier.date, rows[r].date)) / daysAYear
-		for i, v := range rows[r].values {
+		years := float64(days(earlier.Date, rows[r].Date)) / daysAYear
+		for i, v := range rows[r].Values {
 			if math.IsNaN(v) {
 				continue
 			}
 			values, sizes = append(values, v), append(sizes, math.Abs(v))
 			fine = fine || math.Abs(1e3*v-math.Round(1e3*v)) > 1e-6
-			if change := v - earlier.values[i]; r >= lag && !math.IsNaN(change) {
+			if change := v - earlier.Values[i]; r >= lag && !math.IsNaN(change) {
 				if moves = append(moves, math.Abs(change)/math.Sqrt(years)); change > 0 {
 					rises++
 				} else if change < 0 {

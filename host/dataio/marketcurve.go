@@ -9,9 +9,10 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // Curve is one day's continuously compounded zero yields, in decimals.
@@ -29,7 +30,12 @@ func ReadCurve(path string, options Options) (*Curve, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	name, grids, err := openGrids(path, options.Sheet)
+	f, err := open(path, options)
+	if err != nil {
+		return nil, err
+	}
+	name := f.Name
+	grids, _, err := tablefile.ReadAll(f, "yields", func(g *grid.Grid) (*grid.Grid, error) { return g, nil })
 	if err != nil {
 		return nil, err
 	}
@@ -37,8 +43,8 @@ func ReadCurve(path string, options Options) (*Curve, error) {
 	at := slices.IndexFunc(grids, func(g *grid.Grid) bool { return findPairs(g) != nil })
 	if at >= 0 {
 		options.From, options.To = time.Time{}, time.Time{}
-		err = within(name, tables[0].readPairs(findPairs(grids[at]), options))
-	} else if tables, err = readTables(name, grids, options); err != nil {
+		err = tablefile.Within(name, tables[0].readPairs(findPairs(grids[at]), options))
+	} else if tables, err = readTables(f, (*table).read, options); err != nil {
 		err = fmt.Errorf("%w (a curve may also be two columns, of maturity and yield)", err)
 	}
 	if err != nil {
@@ -202,7 +208,7 @@ func (t *table) readPairs(g *pairs, o Options) error {
 		case !ok || !isValue || len(cells) > 2:
 			return core.Invalidf("%s: %q is not a maturity and a yield, such as 10Y and 0.035", g.Place(row), cell.Clip(strings.Join(cells, " ")))
 		case n.Missing() || years == 0:
-			t.notef("left out %s, which has no yield or a maturity of zero", g.Place(row))
+			t.Notef("left out %s, which has no yield or a maturity of zero", g.Place(row))
 			continue
 		case core.FindMaturity(t.maturities, years) >= 0:
 			return core.Invalidf("%s: maturity %s is given twice; remove one", g.Place(row), core.MaturityLabel(years))
@@ -216,11 +222,20 @@ func (t *table) readPairs(g *pairs, o Options) error {
 		t.maturities, values = slices.Insert(t.maturities, i, years), slices.Insert(values, i, n.Value)
 	}
 	t.series = make([]column, len(values))
-	t.rows = []row{{date: time.Unix(0, 0).UTC(), values: values}}
+	t.rows = []tablefile.Row{{Date: time.Unix(0, 0).UTC(), Values: values}}
 	t.setQuote(o)
 	return t.toDecimals(o.Units)
 }
 
 func mentions(words []string, wanted ...string) bool {
 	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(wanted, word) })
+}
+
+func openGrids(path, sheet string) (string, []*grid.Grid, error) {
+	f, err := tablefile.Open(path, sheet)
+	if err != nil {
+		return "", nil, err
+	}
+	grids, _, err := tablefile.ReadAll(f, "table", func(g *grid.Grid) (*grid.Grid, error) { return g, nil })
+	return f.Name, grids, err
 }

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // settleMaturities gives bare numbers their unit, sorts the columns, and refuses what no curve has.
@@ -74,10 +74,10 @@ func (t *table) bareUnit(bare []column, stated, given string) (string, error) {
 		if slices.Max(numbers) > 50 {
 			choices = "months, years, days or business-days"
 		}
-		return "", core.Invalidf("the maturities %s do not show their unit; give --bare-maturities %s", listSome(names), choices)
+		return "", core.Invalidf("the maturities %s do not show their unit; give --bare-maturities %s", cell.List(names), choices)
 	}
 	t.assume("maturities")
-	t.notef("took the maturities %s to be %s; --bare-maturities overrides this", listSome(names), strings.ReplaceAll(unit, "-", " "))
+	t.Notef("took the maturities %s to be %s; --bare-maturities overrides this", cell.List(names), strings.ReplaceAll(unit, "-", " "))
 	return unit, nil
 }
 

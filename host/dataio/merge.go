@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // sameMaturity is the distance in years within which two maturities are one, as for [core.FindMaturity].
@@ -31,25 +33,25 @@ func (d *Data) merge(tables []*table) (*table, error) {
 	}
 	slices.Sort(out.maturities)
 	if out.source.Name = names[0] + " and " + names[1]; len(names) > 2 {
-		out.source.Name = names[0] + " and " + counted(len(names)-1, "other file")
+		out.source.Name = names[0] + " and " + spell.Count(len(names)-1, "other file")
 	}
 	rows := map[time.Time][]float64{}
 	for i, t := range tables {
 		before := len(out.rows)
 		if err := out.absorb(t, rows); err != nil {
-			return nil, within(t.source.Name, err)
+			return nil, tablefile.Within(t.source.Name, err)
 		}
 		if i > 0 && len(out.rows)-before == len(t.rows) && overlap(tables[0], t) {
 			d.Warnings = append(d.Warnings, t.source.Name+" covers the same time as "+names[0]+
 				" but shares no date with it, so their yields are never seen together; date both files alike")
 		}
 	}
-	slices.SortFunc(out.rows, byDate)
+	slices.SortFunc(out.rows, tablefile.ByDate)
 	return out, nil
 }
 
 func overlap(a, b *table) bool {
-	return a.rows[0].date.Before(b.rows[len(b.rows)-1].date) && b.rows[0].date.Before(a.rows[len(a.rows)-1].date)
+	return a.rows[0].Date.Before(b.rows[len(b.rows)-1].Date) && b.rows[0].Date.Before(a.rows[len(a.rows)-1].Date)
 }
 
 // absorb adds another table's values. rows holds this table's by date.
@@ -59,18 +61,18 @@ func (t *table) absorb(other *table, rows map[time.Time][]float64) error {
 		places[i] = core.FindMaturity(t.maturities, m)
 	}
 	for _, r := range other.rows {
-		values := rows[r.date]
+		values := rows[r.Date]
 		if values == nil {
-			if err := checkCells(len(rows)+1, len(t.maturities)); err != nil {
+			if err := tablefile.CheckCells(len(rows)+1, len(t.maturities)); err != nil {
 				return err
 			}
-			values = missingValues(len(t.maturities))
-			rows[r.date], t.rows = values, append(t.rows, row{date: r.date, values: values})
+			values = tablefile.Missing(len(t.maturities))
+			rows[r.Date], t.rows = values, append(t.rows, tablefile.Row{Date: r.Date, Values: values})
 		}
-		for i, v := range r.values {
+		for i, v := range r.Values {
 			if earlier := values[places[i]]; math.Abs(earlier-v) > 1e-12 {
 				return core.Invalidf("its %s yield of %s is %.6g%%, but another file has %.6g%%; keep only one",
-					core.MaturityLabel(other.maturities[i]), day(r.date), 100*v, 100*earlier)
+					core.MaturityLabel(other.maturities[i]), day(r.Date), 100*v, 100*earlier)
 			}
 			if !math.IsNaN(v) {
 				values[places[i]] = v

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -19,13 +20,13 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := make([]*row, 0, len(t.rows))
+	rows := make([]*tablefile.Row, 0, len(t.rows))
 	for k := range t.rows {
 		r := &t.rows[k]
-		if !o.covers(r.date) || !hasValue(r.values, columns) {
+		if !o.covers(r.Date) || !hasValue(r.Values, columns) {
 			continue
 		}
-		if o.Every != "" && len(rows) > 0 && period(rows[len(rows)-1].date, o.Every) == period(r.date, o.Every) {
+		if o.Every != "" && len(rows) > 0 && period(rows[len(rows)-1].Date, o.Every) == period(r.Date, o.Every) {
 			rows = rows[:len(rows)-1]
 		}
 		rows = append(rows, r)
@@ -36,7 +37,7 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	panel := &core.Panel{Dates: make([]time.Time, 0, len(rows))}
 	var dropped []float64
 	columns = slices.DeleteFunc(columns, func(i int) bool {
-		empty := !slices.ContainsFunc(rows, func(r *row) bool { return !math.IsNaN(r.values[i]) })
+		empty := !slices.ContainsFunc(rows, func(r *tablefile.Row) bool { return !math.IsNaN(r.Values[i]) })
 		if empty {
 			dropped = append(dropped, t.maturities[i])
 		} else {
@@ -49,16 +50,16 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 	}
 	panel.Yields = core.NewMatrix(len(rows), len(columns))
 	for k, r := range rows {
-		panel.Dates = append(panel.Dates, r.date)
+		panel.Dates = append(panel.Dates, r.Date)
 		for j, i := range columns {
-			panel.Yields[k][j] = r.values[i]
+			panel.Yields[k][j] = r.Values[i]
 		}
 	}
 	return panel, nil
 }
 
-func noDatesLeft(all []row) error {
-	return core.Invalidf("no dates with values are left; the data runs from %s to %s, so check --from, --to and --maturities", day(all[0].date), day(all[len(all)-1].date))
+func noDatesLeft(all []tablefile.Row) error {
+	return core.Invalidf("no dates with values are left; the data runs from %s to %s, so check --from, --to and --maturities", day(all[0].Date), day(all[len(all)-1].Date))
 }
 
 func (t *table) columns(wanted []float64) ([]int, error) {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 )
 
 func published(t *testing.T, folder, names string) (paths []string) {
@@ -122,7 +123,7 @@ func guessUnits(p *core.Panel, scale float64) string {
 		for j := range values {
 			values[j] *= scale
 		}
-		t.rows = append(t.rows, row{date: date, values: values})
+		t.rows = append(t.rows, tablefile.Row{Date: date, Values: values})
 	}
 	m, _ := t.magnitude()
 	return m.guess()

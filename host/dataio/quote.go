@@ -8,7 +8,9 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio/internal/curve"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 var periodsAYear = map[string]float64{"annual": 1, "semiannual": 2}
@@ -46,7 +48,7 @@ func (t *table) doubtQuote() {
 	const remedy = "; give --quote zero if they are, or else par, discount or bill"
 	comments := heading.Describe(strings.Join(t.grid.Comments, "\n"))
 	if comments.Compounding != "" && comments.Compounding != t.source.Compounding && slices.Contains(t.source.Assumed, "compounding") {
-		t.warnf("read with %s compounding, though its comments speak of %s; give --compounding", t.source.Compounding, comments.Compounding)
+		t.Warnf("read with %s compounding, though its comments speak of %s; give --compounding", t.source.Compounding, comments.Compounding)
 	}
 	if comments.Kind == heading.Zero {
 		t.source.Assumed = slices.DeleteFunc(t.source.Assumed, func(part string) bool {
@@ -60,12 +62,12 @@ func (t *table) doubtQuote() {
 	}
 	switch {
 	case comments.Kind > heading.Zero:
-		t.warnf("read as zero yields, though its comments speak of %s"+remedy, comments.Kind)
+		t.Warnf("read as zero yields, though its comments speak of %s"+remedy, comments.Kind)
 	case name.Kind == heading.Zero:
 	case name.Kind > heading.Zero:
-		t.warnf("read as zero yields, though its name speaks of %s"+remedy, name.Kind)
+		t.Warnf("read as zero yields, though its name speaks of %s"+remedy, name.Kind)
 	case t.stated.Traded || name.Sector == heading.Swap:
-		t.warnf("read as zero yields, though it speaks of bonds or swaps, whose quotes are par yields and can differ by tens of basis points; give --quote par or --quote zero")
+		t.Warnf("read as zero yields, though it speaks of bonds or swaps, whose quotes are par yields and can differ by tens of basis points; give --quote par or --quote zero")
 	}
 }
 
@@ -77,7 +79,7 @@ func (d *Data) toZeroYields(all []*table, o Options) (*table, error) {
 	for _, t := range all {
 		bills, rest, err := d.splitBills(t)
 		if err != nil {
-			return nil, within(t.source.Name, err)
+			return nil, tablefile.Within(t.source.Name, err)
 		}
 		if bills != nil {
 			converted = append(converted, bills)
@@ -111,7 +113,7 @@ func (d *Data) toZeroYields(all []*table, o Options) (*table, error) {
 			err = d.compoundContinuously(t, source.Compounding)
 		}
 		if err != nil {
-			return nil, within(t.source.Name, err)
+			return nil, tablefile.Within(t.source.Name, err)
 		}
 		converted = append(converted, t)
 	}
@@ -121,11 +123,11 @@ func (d *Data) toZeroYields(all []*table, o Options) (*table, error) {
 func (d *Data) compoundContinuously(t *table, compounding string) error {
 	perYear := periodsAYear[compounding]
 	for _, r := range t.rows {
-		for i, v := range r.values {
+		for i, v := range r.Values {
 			if v <= -perYear {
 				return impossibleYield(t, r, i)
 			}
-			r.values[i] = curve.Continuous(v, perYear)
+			r.Values[i] = curve.Continuous(v, perYear)
 		}
 	}
 	d.Notes = append(d.Notes, t.source.Name+": converted from "+compounding+" to continuous compounding; --compounding continuous leaves the values as they are")
@@ -149,18 +151,18 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 	}
 	sparse := 0
 	for _, r := range t.rows {
-		if !o.covers(r.date) {
+		if !o.covers(r.Date) {
 			continue
 		}
-		billRow, hasBills := slices.BinarySearchFunc(bills.rows, r, byDate)
+		billRow, hasBills := slices.BinarySearchFunc(bills.rows, r, tablefile.ByDate)
 		for j, i := range own {
 			switch {
 			case i >= 0 && compounding == "continuous":
-				quotes[j] = b.PerYear * math.Expm1(r.values[i]/b.PerYear)
+				quotes[j] = b.PerYear * math.Expm1(r.Values[i]/b.PerYear)
 			case i >= 0:
-				quotes[j] = r.values[i]
+				quotes[j] = r.Values[i]
 			case hasBills:
-				quotes[j] = bills.rows[billRow].values[slices.Index(bills.maturities, maturities[j])]
+				quotes[j] = bills.rows[billRow].Values[slices.Index(bills.maturities, maturities[j])]
 			default:
 				quotes[j] = math.NaN()
 			}
@@ -170,7 +172,7 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 		}
 		for j, i := range own {
 			if i >= 0 {
-				r.values[i] = quotes[j]
+				r.Values[i] = quotes[j]
 			}
 		}
 		if isSparse(maturities, quotes) {
@@ -180,7 +182,7 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 	d.Notes = append(d.Notes, t.source.Name+": bootstrapped zero yields from par yields with "+compounding+
 		" compounding; --quote zero --compounding continuous leaves the values as they are")
 	if sparse > 0 {
-		d.Warnings = append(d.Warnings, t.source.Name+": on "+counted(sparse, "date")+
+		d.Warnings = append(d.Warnings, t.source.Name+": on "+spell.Count(sparse, "date")+
 			" the par yields are too far apart for an exact bootstrap, so long zero yields may be off by several basis points; add maturities in between")
 	}
 	return nil
@@ -201,7 +203,7 @@ func isSparse(maturities, values []float64) bool {
 	return false
 }
 
-func impossibleYield(t *table, r row, i int) error {
+func impossibleYield(t *table, r tablefile.Row, i int) error {
 	return core.Invalidf("the %s yield of %s, %.4g%%, gives no positive bond price; correct it, or check --quote and --units",
-		core.MaturityLabel(t.maturities[i]), day(r.date), 100*r.values[i])
+		core.MaturityLabel(t.maturities[i]), day(r.Date), 100*r.Values[i])
 }

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
 )
 
 func TestRefusalsNameTheCause(t *testing.T) {

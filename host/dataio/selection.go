@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // selection is the columns to read: yields by ascending maturity, and any Svensson parameters.
@@ -76,7 +76,7 @@ func (t *table) acceptNamed(named []column) []column {
 	warned := false
 	for i, c := range yields {
 		if (c.Kind == heading.Forward || c.Kind == heading.Inflation) && !warned {
-			t.warnf("read %q as yields, as --columns says, though the file calls them %s; a model of yields will not suit them", cell.Clip(c.name), c.Kind)
+			t.Warnf("read %q as yields, as --columns says, though the file calls them %s; a model of yields will not suit them", cell.Clip(c.name), c.Kind)
 			warned = true
 		}
 		if !c.Kind.GivesYields() {
@@ -188,7 +188,7 @@ func (t *table) settleConvention(s *selection, o Options) error {
 	if spelled, complete := heading.TreasuryStyle(names); s.convention.Kind == heading.Unstated && complete {
 		s.convention.Kind, s.convention.Compounding = heading.Par, cmp.Or(s.convention.Compounding, "semiannual")
 	} else if s.convention.Kind == heading.Unstated && spelled && o.Quote == "" {
-		t.warnf("read as zero yields, though the headings are spelled like those of the US Treasury's par yields; give --quote par or --quote zero")
+		t.Warnf("read as zero yields, though the headings are spelled like those of the US Treasury's par yields; give --quote par or --quote zero")
 		s.convention.Traded = false // one warning is enough
 	}
 	return nil

@@ -6,7 +6,9 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/dataio/internal/curve"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // usualMaturities are computed from a file of parameters alone, if none are asked for.
@@ -32,15 +34,15 @@ func (t *table) addSvenssonYields(s *selection, o Options) error {
 	}
 	if added == nil {
 		for i := range t.rows {
-			t.rows[i].values = t.rows[i].values[:len(listed)]
+			t.rows[i].Values = t.rows[i].Values[:len(listed)]
 		}
 		if wanted == nil {
-			t.notef("its Svensson parameters can give other maturities too; ask for them with --maturities")
+			t.Notef("its Svensson parameters can give other maturities too; ask for them with --maturities")
 		}
 		return nil
 	}
 	t.maturities = slices.Sorted(slices.Values(slices.Concat(kept, added)))
-	if err := checkCells(len(t.rows), len(t.maturities)); err != nil {
+	if err := tablefile.CheckCells(len(t.rows), len(t.maturities)); err != nil {
 		return err
 	}
 	sources := make([]int, len(t.maturities))
@@ -52,40 +54,40 @@ func (t *table) addSvenssonYields(s *selection, o Options) error {
 	checked, mismatched, extrapolated := 0, 0, 0
 	for i, r := range t.rows {
 		for k, c := range s.parameters {
-			p[c.Parameter] = r.values[len(listed)+k]
+			p[c.Parameter] = r.Values[len(listed)+k]
 		}
 		for j, source := range sources {
 			if source >= 0 {
-				yields[i][j] = r.values[source]
+				yields[i][j] = r.Values[source]
 			} else {
 				yields[i][j] = curve.Svensson(p, t.maturities[j])
 			}
 		}
-		if last := lastValue(r.values[:len(listed)]); last >= 0 {
+		if last := lastValue(r.Values[:len(listed)]); last >= 0 {
 			checked++
-			if math.Abs(curve.Svensson(p, listed[last])-r.values[last]) > 0.01*math.Abs(r.values[last]) {
+			if math.Abs(curve.Svensson(p, listed[last])-r.Values[last]) > 0.01*math.Abs(r.Values[last]) {
 				mismatched++
 			}
 			if added[len(added)-1] > listed[last] {
 				extrapolated++
 			}
 		}
-		t.rows[i].values = yields[i]
+		t.rows[i].Values = yields[i]
 	}
 	if 2*mismatched > checked {
 		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; ask for listed maturities only", listMaturities(added))
 	}
-	t.notef("computed %s from the Svensson parameters", listMaturities(added))
+	t.Notef("computed %s from the Svensson parameters", listMaturities(added))
 	t.source.computed = true
 	if s.shortest > 1 && added[0] < s.shortest {
-		t.warnf("%s is below %s, the shortest maturity that the file lists, where the curve is a guess; ask for longer maturities",
+		t.Warnf("%s is below %s, the shortest maturity that the file lists, where the curve is a guess; ask for longer maturities",
 			core.MaturityLabel(added[0]), core.MaturityLabel(s.shortest))
 	}
 	if extrapolated > 0 && o.Maturities == nil {
-		t.notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated", counted(extrapolated, "date"))
+		t.Notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated", spell.Count(extrapolated, "date"))
 	} else if extrapolated > 0 {
-		t.warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",
-			core.MaturityLabel(added[len(added)-1]), counted(extrapolated, "date"))
+		t.Warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",
+			core.MaturityLabel(added[len(added)-1]), spell.Count(extrapolated, "date"))
 	}
 	return nil
 }

@@ -1,9 +1,13 @@
 package dataio
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+)
 
 // assume records that a part of the account is tenor's guess: units, quote, compounding or maturities.
-func (t *table) assume(part string) { t.source.Assumed = addOnce(t.source.Assumed, part) }
+func (t *table) assume(part string) { t.source.Assumed = tablefile.AddOnce(t.source.Assumed, part) }
 
 // Taken says in a line how the data were taken, and which parts of that were assumed.
 func (d *Data) Taken() string {
@@ -12,7 +16,7 @@ func (d *Data) Taken() string {
 	}
 	var ways []string
 	for _, s := range d.Sources {
-		ways = addOnce(ways, s.Taken())
+		ways = tablefile.AddOnce(ways, s.Taken())
 	}
 	return strings.Join(append(ways, d.Frequency+", "+d.clock), "; ")
 }

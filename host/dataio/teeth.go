@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // checkTeeth looks for a curve that zigzags, as when columns are mislabelled or come from two sources.
@@ -44,7 +46,7 @@ func (d *Data) checkTeeth() {
 		}
 	}
 	d.Warnings = append(d.Warnings, fmt.Sprintf("the curve is saw-toothed on %s, most on %s (%s); no model fits that, so check that the columns have the right maturities and come from one curve",
-		counted(toothed, "date"), p.Date(worstDate), listSome(cells)))
+		spell.Count(toothed, "date"), p.Date(worstDate), cell.List(cells)))
 }
 
 // zigzag is a run of moves between neighbouring maturities, each the reverse of the last. Its size is that of the least.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 )
 
 var perUnit = map[string]float64{"decimal": 1, "percent": 100, "bp": 1e4}
@@ -17,7 +18,7 @@ const unitsMark = "units:"
 func (t *table) toDecimals(given string) error {
 	m, ok := t.magnitude()
 	if !ok {
-		return noYieldsf("all its values are missing; download another range of dates")
+		return tablefile.Absentf("all its values are missing; download another range of dates")
 	}
 	if t.source.Quote == "discount" {
 		return t.fromFactors(m)
@@ -27,29 +28,29 @@ func (t *table) toDecimals(given string) error {
 		if len(t.maturities) > 2 && given == "" && t.stated.Units == "" {
 			return core.Invalidf(finding, m.least, m.most)
 		}
-		t.warnf("read as yields, though "+finding, m.least, m.most)
+		t.Warnf("read as yields, though "+finding, m.least, m.most)
 	}
 	units, err := t.chooseUnits(m, given)
 	if err != nil {
 		return err
 	}
 	if t.style.Percents > 0 && t.style.Others > 0 {
-		t.warnf("only some values have a %% sign, and all were read in %s; check that they share one unit", units)
+		t.Warnf("only some values have a %% sign, and all were read in %s; check that they share one unit", units)
 	}
 	if t.style.Fractions > 0 && (t.style.Percents > 0 || units != "decimal") && t.style.Others+t.style.Percents > 0 {
-		t.warnf("only some cells are formatted as percentages, which hold decimals, and all were read in %s; give them one format", units)
+		t.Warnf("only some cells are formatted as percentages, which hold decimals, and all were read in %s; give them one format", units)
 	}
 	if t.source.Units = units; units == "decimal" {
 		return nil
 	}
 	divisor := perUnit[units]
 	for _, r := range t.rows {
-		for i, v := range r.values {
+		for i, v := range r.Values {
 			// Scaling the digits rounds once, so that 1.07 percent is the very number that 0.0107 is.
 			if digits := math.RoundToEven(v * 1e10); digits/1e10 == v && math.Abs(v) < 1e5 {
-				r.values[i] = digits / (1e10 * divisor)
+				r.Values[i] = digits / (1e10 * divisor)
 			} else {
-				r.values[i] = v / divisor
+				r.Values[i] = v / divisor
 			}
 		}
 	}
@@ -65,7 +66,7 @@ func (t *table) chooseUnits(m magnitude, given string) (string, error) {
 			return "", core.Invalidf("--units %s contradicts the data: %s; leave --units out to have them detected", given, objection)
 		}
 		if declared != "" {
-			t.warnf("read in %s as --units says, though the file says %s; leave --units out to follow the file", given, declared)
+			t.Warnf("read in %s as --units says, though the file says %s; leave --units out to follow the file", given, declared)
 		} else {
 			t.doubtTiny(m, given, "--units says")
 		}
@@ -85,13 +86,13 @@ func (t *table) chooseUnits(m magnitude, given string) (string, error) {
 	case units == "" || m.objection(units) != "":
 		return "", core.Invalidf("cannot tell the units of values from %g to %g; check them, and give --units percent, decimal or bp", m.least, m.most)
 	case t.stated.Units != "":
-		t.warnf("read in %s, though its headings say %s, in which %s; check the file, or give --units", units, t.stated.Units, m.objection(t.stated.Units))
+		t.Warnf("read in %s, though its headings say %s, in which %s; check the file, or give --units", units, t.stated.Units, m.objection(t.stated.Units))
 	case units == "bp" && m.objection("percent") == "":
-		t.warnf("read in basis points, so yields are about %.3g%%; give --units percent if they are %.0f%%, or --units bp", m.typical/100, m.typical)
+		t.Warnf("read in basis points, so yields are about %.3g%%; give --units percent if they are %.0f%%, or --units bp", m.typical/100, m.typical)
 	case units == "percent" && m.typical > 25:
-		t.warnf("read in percent, so yields are about %.0f%%; give --units bp if they are basis points", m.typical)
+		t.Warnf("read in percent, so yields are about %.0f%%; give --units bp if they are basis points", m.typical)
 	case units != "percent" || m.high < 1:
-		t.notef("took the units to be %s, so yields run from %.3g%% to %.3g%%; --units overrides this", units, 100*m.least/perUnit[units], 100*m.most/perUnit[units])
+		t.Notef("took the units to be %s, so yields run from %.3g%% to %.3g%%; --units overrides this", units, 100*m.least/perUnit[units], 100*m.most/perUnit[units])
 	}
 	return units, nil
 }
@@ -115,6 +116,6 @@ func (t *table) declaredUnits() string {
 
 func (t *table) doubtTiny(m magnitude, units, authority string) {
 	if guess := m.guess(); m.isTiny(units) && guess != "" && guess != units {
-		t.warnf("read in %s as %s, so yields stay near %.2g%%; give --units %s if that is too low", units, authority, 100*m.typical/perUnit[units], guess)
+		t.Warnf("read in %s as %s, so yields stay near %.2g%%; give --units %s if that is too low", units, authority, 100*m.typical/perUnit[units], guess)
 	}
 }

@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // Volatility is a quote of normal volatility, as a decimal, for an option that expires after Expiry
@@ -27,9 +28,9 @@ func ReadVolatilities(path, units string) ([]Volatility, error) {
 	for _, g := range grids {
 		v := &volatilities{table: table{grid: g}}
 		if found, err := v.read(); err != nil {
-			return nil, within(name, err)
+			return nil, tablefile.Within(name, err)
 		} else if found {
-			return v.quotes, within(name, v.finish(units))
+			return v.quotes, tablefile.Within(name, v.finish(units))
 		}
 	}
 	return nil, core.Invalidf("%s holds no volatilities; give it the columns expiry, tenor and normal_vol_bp, or tenors across the top and a row for each expiry", name)

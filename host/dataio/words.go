@@ -6,7 +6,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // maxMaturity is the longest maturity or horizon, in years.
@@ -45,3 +46,7 @@ func parseFraction(text string) (float64, bool) {
 	b, errB := strconv.ParseFloat(bottom, 64)
 	return a / b, errA == nil && errB == nil && core.Positive.Contains(a/b)
 }
+
+func day(date time.Time) string { return date.Format(time.DateOnly) }
+
+func listMaturities(maturities []float64) string { return cell.List(core.MaturityLabels(maturities)) }

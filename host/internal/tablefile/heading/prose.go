@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 var (

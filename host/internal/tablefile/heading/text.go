@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // token is a number or a word without its accents.

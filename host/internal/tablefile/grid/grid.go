@@ -24,6 +24,8 @@ type Grid struct {
 	Format   string // in words
 	Sheet    string // or the file in a zip archive; otherwise empty
 	Comments []string
+	// Unread are the files beside it in a zip archive whose format is not one of tables.
+	Unread   []string
 	From1904 bool // the workbook's serial dates count from 1904
 
 	// Text is kept as lines and split on demand, since cells would take several times the memory.
@@ -61,6 +63,9 @@ func (g *Grid) Rewritten(change func(cells []string)) *Grid {
 
 // Delimited reports whether rows are lines of text, in which a short one has lost cells.
 func (g *Grid) Delimited() bool { return g.lines != nil }
+
+// InArchive reports whether it is a file in a zip archive, or a sheet of one.
+func (g *Grid) InArchive() bool { return strings.HasPrefix(g.Format, archiveFormat) }
 
 // Spaced reports whether spaces separate the cells, so that an empty one leaves no trace.
 func (g *Grid) Spaced() bool { return g.delimiter == ' ' }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // The units of time.

@@ -3,7 +3,7 @@ package heading
 import (
 	"slices"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // What the numbers are.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // Kind is what a column holds.

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // delimiters are in order of preference.

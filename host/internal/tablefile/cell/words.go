@@ -70,3 +70,25 @@ func Clip(text string) string {
 
 func isDigit(c byte) bool     { return c >= '0' && c <= '9' }
 func isSeparator(c byte) bool { return c == '.' || c == ',' }
+
+// List clips the first few names and the last, so that a message stays on one line.
+func List(names []string) string {
+	const most = 8
+	var shown []string
+	for i, name := range names {
+		if i < most-2 || i == len(names)-1 || len(names) <= most {
+			shown = append(shown, Clip(name))
+		} else if i == most-2 {
+			shown = append(shown, "…")
+		}
+	}
+	return strings.Join(shown, ", ")
+}
+
+// At is a row's cell, which is empty past the row's end.
+func At(cells []string, column int) string {
+	if column < len(cells) {
+		return cells[column]
+	}
+	return ""
+}

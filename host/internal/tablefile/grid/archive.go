@@ -11,9 +11,11 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
+
+const archiveFormat = "zip of "
 
 // allowance is what is left of the limits, which a workbook within an archive shares with it.
 type allowance struct {
@@ -54,10 +56,15 @@ func (a *allowance) open(raw []byte) (*zip.Reader, error) {
 }
 
 func readMembers(archive *zip.Reader, wanted string, left *allowance) (grids []*Grid, err error) {
-	var names []string
+	var names, unread []string
 	for _, member := range archive.File {
-		isTable := slices.Contains([]string{".csv", ".tsv", ".txt", ".dat", ".xlsx"}, strings.ToLower(path.Ext(member.Name)))
-		if !isTable || strings.HasPrefix(path.Base(member.Name), ".") || member.UncompressedSize64 == 0 {
+		extension := strings.ToLower(path.Ext(member.Name))
+		isDocument := slices.Contains([]string{".pdf", ".md", ".doc", ".docx", ".htm", ".html", ".png"}, extension)
+		if isDocument || strings.HasPrefix(path.Base(member.Name), ".") || member.UncompressedSize64 == 0 {
+			continue
+		}
+		if !slices.Contains([]string{".csv", ".tsv", ".txt", ".dat", ".xlsx"}, extension) {
+			unread = append(unread, member.Name)
 			continue
 		}
 		found, err := readMember(member, left)
@@ -65,12 +72,15 @@ func readMembers(archive *zip.Reader, wanted string, left *allowance) (grids []*
 			return nil, core.Invalidf("%s: %w", cell.Clip(member.Name), err)
 		}
 		for _, g := range found {
-			g.Format, g.Sheet = "zip of "+g.Format, strings.TrimSuffix(member.Name+"/"+g.Sheet, "/")
+			g.Format, g.Sheet = archiveFormat+g.Format, strings.TrimSuffix(member.Name+"/"+g.Sheet, "/")
 			grids, names = append(grids, g), append(names, g.Sheet)
 		}
 	}
 	if grids == nil {
 		return nil, core.Invalidf("it is a zip archive with no xlsx, CSV or text file in it; save the table as xlsx or CSV")
+	}
+	for _, g := range grids {
+		g.Unread = unread
 	}
 	from, to, err := chooseSheets(names, wanted)
 	return grids[from:to], err

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // sheetReader takes a sheet's stored values, since those shown are rounded.

@@ -1,0 +1,174 @@
+package tablefile
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
+)
+
+// The table must begin within so many rows, and its dates within so many columns.
+const SearchRows, SearchColumns = 200, 200
+
+// Layout says where the parts of a table are. A transposed table has been turned round.
+type Layout struct {
+	Grid       *grid.Grid
+	order      cell.Order
+	Names      *Naming // nil for a file of series other than yields
+	Transposed bool
+	Key        int
+	DateParts  map[int]string // the role of each column that holds a part of the date
+	// OwnDates are all the columns of dates. Each serves the values after it, or before it if datesFollow.
+	OwnDates    []int
+	datesFollow bool
+	First       int // the first row of data
+	Width       int // of the table, by its headings where it has them
+	DataWidth   int // of the widest of the first rows of data
+	Headings    []HeadingRow
+	Title       string // all other text above the data
+	repacked    bool   // empty cells were dropped from a row of headings
+	sampled     [][]string
+}
+
+// HeadingRow is a row above the data that has text over most columns.
+type HeadingRow struct {
+	row   int
+	Cells []string
+}
+
+func FindDated(g *grid.Grid, order cell.Order, names *Naming) (*Layout, error) {
+	l := &Layout{Grid: g, order: order, Names: names}
+	top, err := l.findDates()
+	if err != nil {
+		return nil, err
+	}
+	if l.First = slices.IndexFunc(top, l.IsDataRow); l.First < 0 && l.IsPlaced() {
+		return nil, noTablef("no row has a date in column %d, where --columns puts it, and a number beside it; check the list, or give --date-format", l.Key+1)
+	} else if l.First < 0 {
+		return nil, noTablef("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
+	}
+	if l.OwnDates == nil {
+		l.OwnDates = l.findOwnDates(top)
+	}
+	filled := 0
+	for _, cells := range top[l.First:] {
+		if l.IsDataRow(cells) {
+			l.DataWidth, filled = max(l.DataWidth, len(cells)), max(filled, len(trimEmpty(cells)))
+		}
+	}
+	l.readHeadings(top, filled)
+	switch {
+	case l.IsPlaced() && len(names.Roles) > max(l.DataWidth, l.Width):
+		return nil, WithAdvice(noTablef("--columns lists %d columns and the table has %d; check the file", len(names.Roles), l.DataWidth), l.BlankAdvice())
+	case l.IsPlaced():
+		l.Width = max(len(names.Roles), len(top[l.First]))
+	case l.Headings == nil || !l.Grid.Delimited():
+		l.Width = max(l.Width, l.DataWidth)
+	}
+	return l, nil
+}
+
+func (l *Layout) IsPlaced() bool { return l.Names != nil && l.Names.ByPlace }
+
+// findDates turns the grid round or joins the parts of its dates, if need be, and returns its top rows.
+func (l *Layout) findDates() (top [][]string, err error) {
+	top = TopRows(l.Grid)
+	column, row, found := locateDates(top, l.order)
+	if l.Names != nil {
+		l.OwnDates = l.Names.ColumnsOf(DateRole, top)
+	}
+	switch {
+	case row >= 0 && (l.OwnDates == nil || l.OwnDates[0] == 0):
+		for _, cells := range top[:row] {
+			l.Title += strings.Join(cells, " ") + "\n"
+		}
+		if l.Grid, err = l.Grid.Transpose(row); err != nil {
+			return nil, err
+		}
+		l.Transposed = true
+		return TopRows(l.Grid), nil
+	case l.OwnDates != nil:
+		l.Key, l.datesFollow = l.OwnDates[0], l.IsPlaced() && l.OwnDates[0] > 0 && l.OwnDates[len(l.OwnDates)-1] == len(l.Names.Roles)-1
+		return top, nil
+	case !found:
+		column = -1
+	}
+	if l.DateParts = l.findDateParts(top, column); len(l.DateParts) > 0 {
+		l.joinDateParts()
+		l.OwnDates = []int{l.Key}
+		return TopRows(l.Grid), nil
+	}
+	if l.Key = column; !found {
+		return nil, noTablef("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
+	}
+	return top, nil
+}
+
+// Sample returns rows of data from all over the table.
+func (l *Layout) Sample() [][]string {
+	if l.sampled == nil {
+		// The first rows come whole, so that a table with one yield a row shows all its maturities.
+		for origin := l.First; origin < l.Grid.Len(); origin++ {
+			if cells := l.Grid.Row(origin, nil); l.IsDataRow(cells) {
+				l.sampled = append(l.sampled, cells)
+			}
+			if origin > l.First+SearchRows/4 && l.sampled != nil {
+				origin += l.Grid.Len() / SearchRows
+			}
+		}
+	}
+	return l.sampled
+}
+
+func (l *Layout) SampleValues(column int) (values []float64) {
+	for _, cells := range l.Sample() {
+		if n, ok := cell.ParseNumber(cell.At(cells, column)); ok && !n.Missing() {
+			values = append(values, n.Value)
+		}
+	}
+	return values
+}
+
+func TopRows(g *grid.Grid) [][]string {
+	rows := make([][]string, min(g.Len(), SearchRows))
+	for i := range rows {
+		rows[i] = g.Row(i, nil)
+	}
+	return rows
+}
+
+func (l *Layout) IsDataRow(cells []string) bool {
+	if _, ok := cell.ParseDate(cell.At(cells, l.Key), l.order); !ok {
+		return false
+	}
+	// A title may start with a date or a year, but goes on in words.
+	if l.Grid.Spaced() && l.Key == 0 && !slices.ContainsFunc(cells[1:min(3, len(cells))], IsValueOrMark) {
+		return false
+	}
+	for c, text := range cells {
+		if c != l.Key && IsValueOrMark(text) {
+			return true
+		}
+	}
+	return false
+}
+
+func IsValueOrMark(text string) bool {
+	_, ok := cell.ParseNumber(text)
+	return ok && text != ""
+}
+
+// Describe words the layout. shape tells what a row is.
+func (l *Layout) Describe(shape string) string {
+	if l.Transposed {
+		shape = "a column for each date"
+	} else if len(l.OwnDates) > 1 {
+		shape = "a column of dates for each series"
+	}
+	if l.Grid.Sheet != "" {
+		return fmt.Sprintf("%s, sheet %q, %s", l.Grid.Format, l.Grid.Sheet, shape)
+	}
+	return l.Grid.Format + ", " + shape
+}
