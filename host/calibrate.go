@@ -12,6 +12,7 @@ import (
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/setting"
+	"github.com/tenor-rates/tenor/host/internal/volfile"
 	"github.com/tenor-rates/tenor/host/modelfile"
 	"github.com/tenor-rates/tenor/internal/atomicfile"
 	"github.com/tenor-rates/tenor/internal/version"
@@ -20,7 +21,7 @@ import (
 // CalibrateOptions say which at-the-money normal volatilities to calibrate to.
 type CalibrateOptions struct {
 	// Vols is a file of quotes, in VolUnits (bp, percent or decimal; by default as it says, or bp).
-	// They are added to Quotes.
+	// They are added to Quotes. A path such as book.xlsx#Tuesday chooses a sheet.
 	Vols, VolUnits string
 	Quotes         []dataio.Volatility
 	// Caps says that the quotes are flat volatilities of caps, and not those of swaptions.
@@ -91,6 +92,10 @@ func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options Calib
 	if err != nil {
 		return nil, err
 	}
+	doubts, err := m.addQuotes(&plan, options)
+	if err != nil {
+		return nil, err
+	}
 	claim := outdir.Claim{Dir: options.Out, Kind: outdir.Calibration, Origin: m.path, Inputs: slices.Concat([]string{options.Vols, curve.Source}, m.inputs())}
 	if options.Out != "" {
 		if err := claim.Prepare(); err != nil {
@@ -101,6 +106,7 @@ func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options Calib
 	if err != nil {
 		return nil, err
 	}
+	found.Warnings = slices.Concat(doubtOvershoot(plan.Curve), doubts, found.Warnings)
 	c, err := m.calibrated(curve, options, plan, found)
 	if err != nil || options.Out == "" {
 		return c, err
@@ -124,29 +130,35 @@ func (m *Model) calibrationPlan(curve *MarketCurve, options CalibrateOptions) (p
 	if err := m.needsNoArbitrage("tenor calibrate"); err != nil {
 		return plan, err
 	}
-	if plan.Curve, err = interpolated(curve); err != nil {
-		return plan, err
-	}
+	plan.Curve, err = interpolated(curve)
+	return plan, err
+}
+
+// addQuotes gives the plan its quotes, and returns the warnings of their file.
+func (m *Model) addQuotes(plan *derivative.CalibrationPlan, options CalibrateOptions) (warnings []string, err error) {
 	quotes, kind := list(options.Quotes), derivative.Swaption
 	switch {
 	case options.Caps && options.Frequency == 0:
-		return plan, core.Invalidf("cap volatilities need --frequency, such as 4 for caps on three-month rates")
+		return nil, core.Invalidf("cap volatilities need --frequency, such as 4 for caps on three-month rates")
 	case options.Vols == "" && len(quotes) == 0:
-		return plan, core.Invalidf("a calibration needs volatilities; give them with --vols")
+		return nil, core.Invalidf("a calibration needs volatilities; give them with --vols")
 	case options.Caps:
 		kind = derivative.Cap
 	}
 	if options.Vols != "" {
-		read, err := dataio.ReadVolatilities(options.Vols, options.VolUnits)
+		file, err := volfile.Read(options.Vols, options.VolUnits)
 		if err != nil {
-			return plan, err
+			return nil, err
 		}
-		quotes = append(quotes, read...)
+		m.host.note(file.Notes...)
+		middle := file.Quotes[len(file.Quotes)/2]
+		warnings = append(file.Warnings, file.DoubtKind(plan.Curve.Forward(middle.Expiry+middle.Tenor/2))...)
+		quotes = append(quotes, mapped(file.Quotes, func(q volfile.Quote) dataio.Volatility { return dataio.Volatility(q) })...)
 	}
 	plan.Quotes = mapped(quotes, func(q dataio.Volatility) derivative.Quote {
 		return derivative.Quote{Kind: kind, Expiry: q.Expiry, Tenor: q.Tenor, Frequency: cmp.Or(options.Frequency, 1), NormalVol: q.NormalVol}
 	})
-	return plan, nil
+	return warnings, nil
 }
 
 func fittedVols(quotes []derivative.Quote, vols []float64) []FittedVol {

@@ -2,6 +2,7 @@ package host
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/derivative"
@@ -9,10 +10,11 @@ import (
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
-// MarketCurve is a day's zero-coupon curve. It is interpolated as [derivative.Curve] says.
+// MarketCurve is a day's zero-coupon curve. It is interpolated by [derivative.NewCurve], or by
+// [derivative.NewMonotoneCurve] if its Interpolation is "monotone".
 type MarketCurve = modelfile.Curve
 
-// ReadCurve reads two columns of maturity and yield, or the last date of any file of yields.
+// ReadCurve reads a table of maturities and yields, or the last date of any file of yields.
 func (h *Host) ReadCurve(path string, options dataio.Options) (*MarketCurve, error) {
 	c, err := dataio.ReadCurve(path, options)
 	if err != nil {
@@ -30,16 +32,19 @@ func (m *Model) Shifted(curve *MarketCurve) (*Model, error) {
 	if err := m.needsNoArbitrage("--curve"); err != nil {
 		return nil, err
 	}
-	if _, err := interpolated(curve); err != nil {
+	between, err := interpolated(curve)
+	if err != nil {
 		return nil, err
 	}
+	m.host.warn(doubtOvershoot(between)...)
 	out, file := *m, m.file
 	if file == nil {
 		m.noteDefaults()
 		file = m.valued(m.params, nil, nil)
 	}
 	out.file = new(*file)
-	out.file.Curve = &MarketCurve{Source: curve.Source, Maturities: list(curve.Maturities), Yields: list(curve.Yields), Extrapolate: curve.Extrapolate}
+	out.file.Curve = new(*curve)
+	out.file.Curve.Maturities, out.file.Curve.Yields = list(curve.Maturities), list(curve.Yields)
 	return &out, nil
 }
 
@@ -55,7 +60,15 @@ func interpolated(c *MarketCurve) (*derivative.Curve, error) {
 	if c == nil {
 		return nil, core.Invalidf("a market curve is needed; give it with --curve")
 	}
-	curve, err := derivative.NewCurve(c.Maturities, c.Yields)
+	newCurve := derivative.NewCurve
+	switch c.Interpolation {
+	case "", "spline":
+	case "monotone":
+		newCurve = derivative.NewMonotoneCurve
+	default:
+		return nil, core.Invalidf("unknown interpolation %q of the curve; choose from spline, monotone", c.Interpolation)
+	}
+	curve, err := newCurve(c.Maturities, c.Yields)
 	if err != nil {
 		return nil, blameFile(cmp.Or(c.Source, "the curve"), err)
 	}
@@ -63,4 +76,21 @@ func interpolated(c *MarketCurve) (*derivative.Curve, error) {
 		curve.Name += " in " + c.Source
 	}
 	return curve, nil
+}
+
+// doubtOvershoot warns where the interpolation invents rates. A smooth hump between two nodes rises
+// a few basis points above both.
+func doubtOvershoot(curve *derivative.Curve) []string {
+	const usualExcess = 0.001
+	worst := curve.Overshoot()
+	if worst.Excess <= usualExcess {
+		return nil
+	}
+	maturities, yields := curve.Nodes()
+	node := func(i int) string {
+		return fmt.Sprintf("%.3g%% at %s", 100*yields[i], core.MaturityLabel(maturities[i]))
+	}
+	return []string{fmt.Sprintf("the spline through %s reaches %.3g%% at %.3g years, between nodes of %s and %s, "+
+		"so prices there rest on rates that were never quoted; give --interpolation monotone, or remove nodes that lie close together",
+		curve.Name, 100*worst.Yield, worst.Maturity, node(worst.Node), node(worst.Node+1))}
 }

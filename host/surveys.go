@@ -9,7 +9,7 @@ import (
 )
 
 // joinSurveys reads the source's surveys. A resumed fit reads its own again.
-func (s *sample) joinSurveys(use purpose) (err error) {
+func (s *sample) joinSurveys(use purpose) error {
 	var recorded string
 	if r := s.Record(); r != nil && s.file.SurveyNoise != nil {
 		recorded = append(setting.ParseFlags(r.Flags)["surveys"], "FILE")[0]
@@ -28,7 +28,18 @@ func (s *sample) joinSurveys(use purpose) (err error) {
 	case use == toFilter && recorded == "":
 		return core.Invalidf("%s was not fitted with surveys, so the sizes of their errors are unknown; leave --surveys out, or fit with it", s.label)
 	default:
-		s.surveys, err = surveyfile.Read(s.surveyFile)
+		return s.readSurveys()
 	}
-	return err
+	return nil
+}
+
+func (s *sample) readSurveys() error {
+	file, err := surveyfile.Read(s.surveyFile)
+	if err != nil {
+		return err
+	}
+	s.host.note(file.Notes...)
+	s.host.warn(file.Warnings...)
+	s.surveys = file.Surveys
+	return nil
 }

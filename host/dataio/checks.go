@@ -15,9 +15,8 @@ import (
 // Gap is a long stretch with no dates, between the two given.
 type Gap struct{ From, To time.Time }
 
-// check warns of what looks wrong in the panel, in at most one line for each kind. It changes no value.
-func (d *Data) check() {
-	d.checkGaps()
+// checkValues warns of what looks wrong in the panel, in at most one line for each kind. It changes no value.
+func (d *Data) checkValues() {
 	moves := largestMoves(d.Panel)
 	d.checkSpikes(moves)
 	d.checkScales()

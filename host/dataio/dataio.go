@@ -1,11 +1,11 @@
 // Package dataio reads yield files into a [core.Panel] of continuously compounded zero yields in
 // decimals, and says how it understood them.
 //
-// A file becomes a grid of cells, in which the dates and headings are located (layout.go). The
-// headings (columns.go) or the user (naming.go) decide which columns are yields (selection.go), and
-// only those are read (scan.go). Then the units are settled, and files are merged and converted to
-// zero yields (quote.go). No step guesses in silence: it adds a note, or refuses and names the option
-// that would settle the matter.
+// Package tablefile locates a file's table. The headings (columns.go) or the user (naming.go) decide
+// which columns are yields (selection.go), and only those are read. Then the units are settled, and
+// files are merged and converted to zero yields (quote.go). One day's curve takes the same path as
+// a table of one date (curveday.go). No step guesses in silence: it adds a note, or refuses and names
+// the option that would settle the matter.
 package dataio
 
 import (
@@ -37,6 +37,8 @@ type Options struct {
 	BareMaturities string // months, years, days or business-days, for headings that are numbers alone
 	// Columns names the columns by place, as in "date,3M,-,10Y", or by heading, as in "GT2=2Y,GT10=10Y".
 	Columns string
+	// CurveDate is the day from which a curve's maturities count, where [ReadCurve] finds them as dates.
+	CurveDate time.Time
 
 	// Step is the time between dates: a number or fraction of a year for equal steps, "calendar"
 	// for actual days / 365.25, or empty for the data's own frequency.
@@ -53,7 +55,8 @@ type Data struct {
 	// Notes tell of assumptions and conversions; warnings, of values that look wrong.
 	Notes, Warnings []string
 
-	clock string // Step, in short
+	clock            string // Step, in short
+	foundColumnBreak bool
 }
 
 // Source describes one file.
@@ -118,7 +121,23 @@ func Parse(name string, r io.Reader, options Options) (*Data, error) {
 }
 
 func assemble(tables []*table, options Options) (*Data, error) {
+	data, err := toPanel(tables, options, options)
+	if err != nil {
+		return nil, err
+	}
+	data.checkGaps()
+	data.checkValues()
+	if err := data.setSteps(options.Step); err != nil {
+		return nil, err
+	}
+	return data, nil
+}
+
+// toPanel converts and merges the tables, and keeps the dates and maturities that options select.
+// given are the options as the user gave them.
+func toPanel(tables []*table, given, options Options) (*Data, error) {
 	data := &Data{}
+	data.warnOfIdleOptions(tables, given)
 	for _, t := range tables {
 		t.doubtZeros(options)
 		notes, warnings := t.Signed(t.source.Name)
@@ -130,10 +149,6 @@ func assemble(tables []*table, options Options) (*Data, error) {
 		return nil, err
 	}
 	if data.Panel, err = data.choose(merged, options); err != nil {
-		return nil, err
-	}
-	data.check()
-	if err := data.setSteps(options.Step); err != nil {
 		return nil, err
 	}
 	return data, nil

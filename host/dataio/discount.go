@@ -19,7 +19,7 @@ func (t *table) fromFactors(m magnitude) error {
 	for _, r := range t.rows {
 		for i, v := range r.Values {
 			if v <= 0 {
-				return core.Invalidf("the %s discount factor of %s is %g, and must be above 0; correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), day(r.Date), v)
+				return core.Invalidf("the %s discount factor%s is %g, and must be above 0; correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), v)
 			}
 			if r.Values[i] = -math.Log(v/face) / t.maturities[i]; r.Values[i] < -0.05 || r.Values[i] > 1 {
 				implausible++

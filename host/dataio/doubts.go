@@ -21,7 +21,7 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 		return nil
 	}
 	m, _ := t.magnitude()
-	alike := keep(s.doubtful, func(c column) bool { return m.resembles(s.values(c), perUnit[t.source.Units], c.Maturity > 0) })
+	alike := keep(s.doubtful, func(c column) bool { return m.resembles(s.values(c), cell.PerUnit[t.source.Units], c.Maturity > 0) })
 	if alike == nil {
 		return nil
 	}
@@ -52,7 +52,7 @@ func (m magnitude) resembles(values []float64, divisor float64, hasMaturity bool
 		return false
 	}
 	slices.Sort(values)
-	isCount := divisor < perUnit["bp"] && !slices.ContainsFunc(values, func(v float64) bool { return !isWhole(v) })
+	isCount := divisor < cell.PerUnit["bp"] && !slices.ContainsFunc(values, func(v float64) bool { return !isWhole(v) })
 	if !hasMaturity && (isCount || len(values) > 3 && values[0] == values[len(values)-1]) {
 		return false
 	}

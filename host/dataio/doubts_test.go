@@ -25,7 +25,7 @@ func TestBadCellsAreNamed(t *testing.T) {
 		"missing values in 5 cells: 10Y from 2019-01-02 to 2019-01-08":  scale(0, 5, 0, 3),
 		"missing values in 2 cells: 3M on 2019-01-16, 1Y on 2019-01-16": scale(10, 11, 0, 0, 1),
 		"missing values in 60 cells: 5Y from":                           scale(0, 60, 0, 2),
-		"than on the dates before: 5Y from 2019-01-16 to 2019-01-22":    scale(10, 15, 0.01, 2),
+		"than on the other dates: 5Y from 2019-01-16 to 2019-01-22":     scale(10, 15, 0.01, 2),
 		"% on 2019-01-15 to 0.03":                                       scale(10, 15, 0.01, 0, 1, 2, 3),
 		"and stay there until 2019-01-22":                               scale(10, 15, 0.01, 0, 1, 2, 3),
 		"saw-toothed on 60 dates":                                       scale(0, 60, 1.6, 1),

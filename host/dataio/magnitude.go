@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // magnitude describes a file's raw numbers, in ways that a few typos do not move.
@@ -69,7 +70,7 @@ func (t *table) magnitude() (magnitude, bool) {
 
 // objection says why the numbers cannot be yields in these units, or is empty.
 func (m magnitude) objection(units string) string {
-	percent := 100 / perUnit[units]
+	percent := 100 / cell.PerUnit[units]
 	switch {
 	case m.typical*percent > 200 || m.high*percent > 300:
 		return fmt.Sprintf("yields would be about %.4g%% and reach %.4g%%", m.typical*percent, m.high*percent)
@@ -84,7 +85,7 @@ func (m magnitude) objection(units string) string {
 
 // isTiny reports whether yields in these units would all be near zero, as numbers in a larger unit look.
 func (m magnitude) isTiny(units string) bool {
-	percent := 100 / perUnit[units]
+	percent := 100 / cell.PerUnit[units]
 	return units != "decimal" && m.high*percent < 0.25 && m.low*percent > -0.02
 }
 

@@ -52,6 +52,7 @@ func ungroup(yields []column) {
 }
 
 func (t *table) bareUnit(bare []column, stated, given string) (string, error) {
+	t.hasBareMaturities = bare != nil
 	if given != "" || bare == nil {
 		return given, nil
 	}

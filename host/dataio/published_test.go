@@ -10,6 +10,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 func published(t *testing.T, folder, names string) (paths []string) {
@@ -99,7 +100,7 @@ func TestUnitsOfEveryPublishedYear(t *testing.T) {
 				continue
 			}
 			for _, units := range []string{"percent", "decimal"} {
-				switch got := guessUnits(p.Slice(from, to), perUnit[units]); got {
+				switch got := guessUnits(p.Slice(from, to), cell.PerUnit[units]); got {
 				case units:
 					right++
 				case "":

@@ -13,7 +13,7 @@ import (
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
-var periodsAYear = map[string]float64{"annual": 1, "semiannual": 2}
+var periodsAYear = map[string]float64{"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
 
 // setQuote records what kind of yields the table holds: as the options say, or else the file.
 func (t *table) setQuote(o Options) {
@@ -36,30 +36,51 @@ func (t *table) setQuote(o Options) {
 	if o.Compounding == "" && compounding == "" {
 		t.assume("compounding")
 	}
-	t.source.hasBills = o.Quote == "" && slices.ContainsFunc(t.series, func(c column) bool { return c.Kind == heading.Bill })
+	t.markBills(o)
+	t.doubtCompounding()
 	if o.Quote == "" && stated == "" {
 		t.assume("quote")
 		t.doubtQuote()
 	}
 }
 
+// markBills records that bills on a discount basis stand among yields that are compounded.
+func (t *table) markBills(o Options) {
+	isBill := func(c column) bool { return c.Kind == heading.Bill }
+	t.source.hasBills = o.Quote == "" && t.source.Compounding != "none" && slices.ContainsFunc(t.series, isBill)
+}
+
+// doubtCompounding warns where comments or a name speak against the compounding that was assumed.
+func (t *table) doubtCompounding() {
+	for _, other := range []struct{ where, compounding string }{
+		{"comments speak", heading.Describe(strings.Join(t.grid.Comments, "\n")).Compounding},
+		{"name speaks", t.describedByName().Compounding},
+	} {
+		if other.compounding != "" && other.compounding != t.source.Compounding && slices.Contains(t.source.Assumed, "compounding") {
+			t.Warnf("read with %s compounding, though its %s of %s; give --compounding", t.source.Compounding, other.where, other.compounding)
+		}
+	}
+}
+
+// describedByName is what the names of the sheet and of the file say.
+func (t *table) describedByName() (name heading.Convention) {
+	for own := range slices.Chunk(t.ownNames(), 3) {
+		name = orElse(name, heading.Describe(own[0]))
+	}
+	return name
+}
+
 // doubtQuote warns where text that is too loose to act on speaks against zero yields.
 func (t *table) doubtQuote() {
 	const remedy = "; give --quote zero if they are, or else par, discount or bill"
 	comments := heading.Describe(strings.Join(t.grid.Comments, "\n"))
-	if comments.Compounding != "" && comments.Compounding != t.source.Compounding && slices.Contains(t.source.Assumed, "compounding") {
-		t.Warnf("read with %s compounding, though its comments speak of %s; give --compounding", t.source.Compounding, comments.Compounding)
-	}
 	if comments.Kind == heading.Zero {
 		t.source.Assumed = slices.DeleteFunc(t.source.Assumed, func(part string) bool {
 			return part == "quote" || part == "compounding" && comments.Compounding == t.source.Compounding
 		})
 		return
 	}
-	var name heading.Convention
-	for own := range slices.Chunk(t.ownNames(), 3) {
-		name = orElse(name, heading.Describe(own[0]))
-	}
+	name := t.describedByName()
 	switch {
 	case comments.Kind > heading.Zero:
 		t.Warnf("read as zero yields, though its comments speak of %s"+remedy, comments.Kind)
@@ -108,6 +129,7 @@ func (d *Data) toZeroYields(all []*table, o Options) (*table, error) {
 			return nil, err
 		}
 		if source.Quote == "par" {
+			d.checkColumnBreaks(t.panel(o))
 			err = d.bootstrap(t, bills, source.Compounding, o)
 		} else if periodsAYear[source.Compounding] > 0 {
 			err = d.compoundContinuously(t, source.Compounding)
@@ -168,7 +190,7 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 			}
 		}
 		if j := b.Convert(quotes); j >= 0 {
-			return impossibleYield(t, r, own[j])
+			return impossibleParYield(t, r, own[j])
 		}
 		for j, i := range own {
 			if i >= 0 {
@@ -204,6 +226,19 @@ func isSparse(maturities, values []float64) bool {
 }
 
 func impossibleYield(t *table, r tablefile.Row, i int) error {
-	return core.Invalidf("the %s yield of %s, %.4g%%, gives no positive bond price; correct it, or check --quote and --units",
-		core.MaturityLabel(t.maturities[i]), day(r.Date), 100*r.Values[i])
+	return core.Invalidf("the %s yield%s, %.4g%%, gives no positive bond price; correct it, or check --quote and --units",
+		core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), 100*r.Values[i])
+}
+
+// impossibleParYield blames an earlier maturity that is far too low, if there is one. It makes
+// coupons so dear that the bootstrap fails only at a later one.
+func impossibleParYield(t *table, r tablefile.Row, failed int) error {
+	for i, v := range slices.Backward(r.Values[:failed]) {
+		if beside := nearestOther(r.Values[:failed+1], i); v == 0 && beside > zeroJump || 5*math.Abs(v) < beside && i > 0 && 5*math.Abs(v) < r.Values[i-1] {
+			return core.Invalidf("the %s par yield%s is %.4g%% beside %.4g%%, which leaves no price for the %s bond; "+
+				"if it stands for a missing value, empty those cells or skip the column with --columns, and otherwise correct it",
+				core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), 100*v, 100*beside, core.MaturityLabel(t.maturities[failed]))
+		}
+	}
+	return impossibleYield(t, r, failed)
 }

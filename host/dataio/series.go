@@ -1,7 +1,6 @@
 package dataio
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -9,112 +8,111 @@ import (
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
-	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // SeriesFile holds series other than yields, such as prices or unemployment.
 type SeriesFile struct {
 	Dates []time.Time // ascending; a month or quarter written without a day is dated at its last
-	// Series are named by their headings, and hold the file's own numbers, with NaN where missing.
+	// Series are named by their headings, and hold the numbers that the file shows, with NaN where missing.
 	Series          []core.Series
 	Notes, Warnings []string
 }
 
-// ReadSeries reads each column of a file that has a heading and holds numbers. Of the options it
-// uses From, To, Sheet and DateFormat.
+// ReadSeries reads each column of a file that has a heading and holds numbers, or each series of a
+// file with one observation a row. Of the options it uses From, To, Sheet and DateFormat.
 func ReadSeries(path string, options Options) (*SeriesFile, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	name, grids, err := openGrids(path, options.Sheet)
+	f, err := tablefile.Open(path, options.Sheet)
 	if err != nil {
 		return nil, err
 	}
-	var r tablefile.Remarks
-	file, err := readSeries(grids, options, &r)
-	if err != nil {
-		return nil, tablefile.Within(name, err)
-	}
-	file.Notes, file.Warnings = r.Signed(name)
-	return file, nil
-}
-
-func readSeries(grids []*grid.Grid, o Options, r *tablefile.Remarks) (*SeriesFile, error) {
-	l, err := onlyLayout(grids, o.dateOrder())
+	t, err := tablefile.ReadOne(f, "dated series", func(g *grid.Grid) (*table, error) {
+		t := &table{}
+		return t, t.readSeries(g, options)
+	})
 	if err != nil {
 		return nil, err
 	}
-	fields, err := layout{l}.seriesFields(r)
-	if err != nil {
-		return nil, err
-	}
-	rows, _, err := l.ScanByDate(fields, r)
-	if err != nil {
-		return nil, err
-	}
-	file := &SeriesFile{Series: make([]core.Series, len(fields))}
-	for _, next := range rows {
-		if o.covers(next.Date) {
+	file := &SeriesFile{Series: make([]core.Series, len(t.series))}
+	for _, next := range t.rows {
+		if options.covers(next.Date) {
 			file.Dates = append(file.Dates, next.Date)
-			for i, f := range fields {
-				file.Series[i] = core.Series{Name: f.Name, Values: append(file.Series[i].Values, next.Values[i])}
+			for i, c := range t.series {
+				file.Series[i] = core.Series{Name: c.name, Values: append(file.Series[i].Values, next.Values[i])}
 			}
 		}
 	}
 	if file.Dates == nil {
-		return nil, noDatesLeft(rows)
+		return nil, tablefile.Within(f.Name, noDatesLeft(t.rows))
 	}
+	f.Include(t.Remarks)
+	file.Notes, file.Warnings = f.Signed(f.Name)
 	return file, nil
 }
 
-// onlyLayout finds the one sheet that has a table of dates.
-func onlyLayout(grids []*grid.Grid, order cell.Order) (found *tablefile.Layout, err error) {
-	for _, g := range grids {
-		var l *tablefile.Layout
-		if l, err = tablefile.FindDated(g, order, nil); err == nil && found != nil && l.Headings != nil && found.Headings != nil {
-			return nil, core.Invalidf("both %q and %q hold dated series; choose one with --sheet", found.Grid.Sheet, g.Sheet)
-		} else if err == nil && (found == nil || l.Headings != nil) {
-			found = l
+// readSeries fills the table with the columns of numbers, whatever they mean.
+func (t *table) readSeries(g *grid.Grid, o Options) error {
+	found, err := tablefile.FindDated(g, o.dateOrder(), nil)
+	if err != nil {
+		return err
+	}
+	l := layout{found}
+	t.grid = l.Grid
+	if form, isLong := l.findLongSeries(); isLong {
+		return t.readLongSeries(l, form)
+	}
+	var fields []tablefile.Field
+	var used []int
+	for _, c := range l.numberColumns() {
+		name := l.seriesName(c)
+		switch {
+		case len(fields) == maxMaturities:
+			return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
+		case slices.ContainsFunc(fields, func(f tablefile.Field) bool { return f.Name == name }):
+			return core.Invalidf("it has two columns headed %q; rename one", cell.Clip(name))
 		}
+		fields = append(fields, tablefile.Field{Column: c, Name: name, Style: &cell.Style{}, AsShown: true})
+		t.series, used = append(t.series, column{name: name}), append(used, c)
 	}
-	if found == nil {
-		return nil, err
+	if fields == nil {
+		return tablefile.Absentf("no column of numbers has a heading; add a line such as date,cpi")
 	}
-	return found, nil
+	l.ReportUnread(&t.Remarks, used...)
+	t.rows, _, err = l.ScanByDate(fields, &t.Remarks)
+	return err
 }
 
-// seriesFields leaves out columns of text, such as flags. One with any number is a series, whose
-// other cells must be numbers too.
-func (l layout) seriesFields(r *tablefile.Remarks) (fields []tablefile.Field, err error) {
-	numbers, texts := make([]bool, l.Width), make([]bool, l.Width)
-	var cells, ignored []string
+// numberColumns have a heading, and no more text than numbers. The text in them is a fault.
+func (l layout) numberColumns() []int {
+	numbers, texts := make([]int, l.Width), make([]int, l.Width)
+	var cells []string
 	for origin := l.First; origin < l.Grid.Len(); origin++ {
 		if cells = l.Grid.Row(origin, cells); !l.IsDataRow(cells) {
 			continue
 		}
 		for c, text := range cells[:min(len(cells), l.Width)] {
-			n, ok := cell.ParseNumber(text)
-			numbers[c], texts[c] = numbers[c] || ok && !math.IsNaN(n.Value), texts[c] || !ok
+			if n, ok := cell.ParseNumber(text); !ok {
+				texts[c]++
+			} else if !n.Missing() {
+				numbers[c]++
+			}
 		}
 	}
-	for c := range l.Width {
-		switch name := l.Name(c); {
-		case l.IsKey(c) || l.Above(c) == nil:
-		case texts[c] && !numbers[c]:
-			ignored = append(ignored, name)
-		case len(fields) == maxMaturities:
-			return nil, core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
-		case slices.ContainsFunc(fields, func(f tablefile.Field) bool { return f.Name == name }):
-			return nil, core.Invalidf("it has two columns headed %q; rename one", cell.Clip(name))
-		default:
-			fields = append(fields, l.Field(c, &cell.Style{}))
+	return slices.DeleteFunc(l.Unread(), func(c int) bool { return l.Above(c) == nil || texts[c] > numbers[c] })
+}
+
+// seriesName is a column's heading, or where others share that, one that is its own.
+func (l layout) seriesName(column int) string {
+	for _, name := range append([]string{l.Name(column)}, l.Above(column)...) {
+		isShared := false
+		for c := range min(l.Width, maxMaturities) {
+			isShared = isShared || c != column && !l.IsKey(c) && slices.Contains(l.Above(c), name)
+		}
+		if !isShared {
+			return name
 		}
 	}
-	if fields == nil {
-		return nil, core.Invalidf("it has no column of numbers with a heading; add a line such as date,cpi")
-	}
-	if ignored != nil {
-		r.Notef("ignored %s of text: %s", spell.Count(len(ignored), "column"), cell.List(ignored))
-	}
-	return fields, nil
+	return l.Name(column)
 }

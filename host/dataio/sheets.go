@@ -34,12 +34,12 @@ func readTables(f *tablefile.File, read tableReader, o Options) ([]*table, error
 	slices.SortStableFunc(tables, func(a, b *table) int { return cmp.Compare(b.reach(), a.reach()) })
 	distinct := slices.CompactFunc(slices.Clone(tables), func(a, b *table) bool { return a.reach() == b.reach() })
 	hasSeveral := func(t *table) bool { return len(t.maturities) > 1 }
-	isUndated := func(t *table) bool { return t.rows[0].Date.IsZero() }
+	isOneDay := func(t *table) bool { return t.isOneDay }
 	switch {
 	case len(tables) == 1:
 	case len(distinct) == len(tables) && !slices.ContainsFunc(tables, hasSeveral):
 		slices.Reverse(tables)
-	case tables[1].reach() == tables[0].reach() || slices.ContainsFunc(tables, isUndated):
+	case tables[1].reach() == tables[0].reach() || slices.ContainsFunc(tables, isOneDay):
 		return nil, f.Tie("yields", sheets)
 	default:
 		tables[0].reportRivals(tables[1:])

@@ -24,6 +24,9 @@ type table struct {
 	// series are the columns of the listed yields, and matched the headings of --columns that the file has.
 	series  []column
 	matched []string
+	// hasBareMaturities and hasPillars say that maturities were given as numbers alone, or as dates.
+	hasBareMaturities, hasPillars bool
+	isOneDay                      bool // it was read as one day's curve, and not as a history
 }
 
 // layout adds what a table of yields means to where its parts are.
@@ -33,6 +36,9 @@ func (t *table) isBill(i int) bool { return t.series[i].Kind == heading.Bill }
 
 // read fills the table with a grid's yields in decimals, quoted as they are there.
 func (t *table) read(g *grid.Grid, o Options) error {
+	if names := o.naming(); names.ByPlace && !names.HasDates() {
+		return tablefile.ErrNoDatesNamed
+	}
 	found, err := tablefile.FindDated(g, o.dateOrder(), o.naming())
 	if err != nil {
 		return err

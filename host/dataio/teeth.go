@@ -45,8 +45,9 @@ func (d *Data) checkTeeth() {
 			cells = append(cells, fmt.Sprintf("%s %.3g%%", core.MaturityLabel(p.Maturities[i]), 100*y))
 		}
 	}
-	d.Warnings = append(d.Warnings, fmt.Sprintf("the curve is saw-toothed on %s, most on %s (%s); no model fits that, so check that the columns have the right maturities and come from one curve",
-		spell.Count(toothed, "date"), p.Date(worstDate), cell.List(cells)))
+	when := dated(" on "+spell.Count(toothed, "date")+", most on ", p.Dates[worstDate])
+	d.Warnings = append(d.Warnings, fmt.Sprintf("the curve is saw-toothed%s (%s); no model fits that, "+
+		"so check that the yields have the right maturities and come from one curve", when, cell.List(cells)))
 }
 
 // zigzag is a run of moves between neighbouring maturities, each the reverse of the last. Its size is that of the least.

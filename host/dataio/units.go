@@ -1,18 +1,14 @@
 package dataio
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
-
-var perUnit = map[string]float64{"decimal": 1, "percent": 100, "bp": 1e4}
-
-// unitsMark starts the comment in which a file declares its units.
-const unitsMark = "units:"
 
 // toDecimals settles the units and divides by them.
 func (t *table) toDecimals(given string) error {
@@ -43,7 +39,7 @@ func (t *table) toDecimals(given string) error {
 	if t.source.Units = units; units == "decimal" {
 		return nil
 	}
-	divisor := perUnit[units]
+	divisor := cell.PerUnit[units]
 	for _, r := range t.rows {
 		for i, v := range r.Values {
 			// Scaling the digits rounds once, so that 1.07 percent is the very number that 0.0107 is.
@@ -92,30 +88,16 @@ func (t *table) chooseUnits(m magnitude, given string) (string, error) {
 	case units == "percent" && m.typical > 25:
 		t.Warnf("read in percent, so yields are about %.0f%%; give --units bp if they are basis points", m.typical)
 	case units != "percent" || m.high < 1:
-		t.Notef("took the units to be %s, so yields run from %.3g%% to %.3g%%; --units overrides this", units, 100*m.least/perUnit[units], 100*m.most/perUnit[units])
+		t.Notef("took the units to be %s, so yields run from %.3g%% to %.3g%%; --units overrides this", units, 100*m.least/cell.PerUnit[units], 100*m.most/cell.PerUnit[units])
 	}
 	return units, nil
 }
 
-// declaredUnits are those of a comment such as "# units: decimal", or of the values' % signs or format.
-func (t *table) declaredUnits() string {
-	if t.style.Percents > t.style.Others {
-		return "percent"
-	}
-	if t.style.Fractions > t.style.Others {
-		return "decimal"
-	}
-	for _, comment := range t.grid.Comments {
-		// A spreadsheet that saves the file again pads the line with delimiters.
-		if rest, ok := strings.CutPrefix(strings.ToLower(comment), unitsMark); ok && perUnit[strings.Trim(rest, " ,;\t")] > 0 {
-			return strings.Trim(rest, " ,;\t")
-		}
-	}
-	return ""
-}
-
 func (t *table) doubtTiny(m magnitude, units, authority string) {
 	if guess := m.guess(); m.isTiny(units) && guess != "" && guess != units {
-		t.Warnf("read in %s as %s, so yields stay near %.2g%%; give --units %s if that is too low", units, authority, 100*m.typical/perUnit[units], guess)
+		t.Warnf("read in %s as %s, so yields stay near %.2g%%; give --units %s if that is too low", units, authority, 100*m.typical/cell.PerUnit[units], guess)
 	}
 }
+
+// declaredUnits are those of the values' % signs or format, or of a comment such as "# units: decimal".
+func (t *table) declaredUnits() string { return cmp.Or(t.style.Units(), t.grid.DeclaredUnits()) }

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 func TestUnitsAreDetected(t *testing.T) {
@@ -21,7 +22,7 @@ func TestUnitsAreDetected(t *testing.T) {
 	} {
 		for _, units := range []string{"percent", "decimal"} {
 			t.Run(name+" in "+units, func(t *testing.T) {
-				data := mustParse(t, sheetOf(p, perUnit[units]).join(","), Options{})
+				data := mustParse(t, sheetOf(p, cell.PerUnit[units]).join(","), Options{})
 				if wantPanel(t, data.Panel, p); data.Sources[0].Units != units || data.Warnings != nil {
 					t.Errorf("got %s, with warnings %q", data.Sources[0].Units, data.Warnings)
 				}
@@ -50,7 +51,7 @@ func TestDoubtfulUnitsAreRefusedUntilGiven(t *testing.T) {
 func TestContradictedUnits(t *testing.T) {
 	p := madeUp(250, 0.9, 4, 4.5, 5, 5.5)
 	for _, c := range []struct{ held, claimed string }{{"percent", "decimal"}, {"decimal", "percent"}, {"bp", "percent"}, {"percent", "bp"}} {
-		_, err := parse(sheetOf(p, perUnit[c.held]).join(","), Options{Units: c.claimed})
+		_, err := parse(sheetOf(p, cell.PerUnit[c.held]).join(","), Options{Units: c.claimed})
 		wantRefusal(t, err, "--units "+c.claimed+" contradicts the data")
 	}
 	wantRemark(t, mustParse(t, "date,1Y\n2020-01-02,0.015\n", Options{Units: "percent"}).Warnings, "give --units decimal")

@@ -50,3 +50,11 @@ func parseFraction(text string) (float64, bool) {
 func day(date time.Time) string { return date.Format(time.DateOnly) }
 
 func listMaturities(maturities []float64) string { return cell.List(core.MaturityLabels(maturities)) }
+
+// dated puts a word such as " on " before a date, and is empty for a curve that has none.
+func dated(word string, date time.Time) string {
+	if date.IsZero() {
+		return ""
+	}
+	return word + day(date)
+}

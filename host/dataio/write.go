@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
 )
 
 // WriteCSV writes a row for each date: the date, then that row of each matrix. NaN is an empty cell,
@@ -36,7 +37,7 @@ func WriteCSV(w io.Writer, header []string, dates []time.Time, parts ...core.Mat
 // WritePanel writes a panel's yields in decimals, under a line that declares those units, so that
 // [Read] returns them exactly however near zero they are. Each line of comment follows a #.
 func WritePanel(w io.Writer, panel *core.Panel, comment string) error {
-	head := "# " + unitsMark + " decimal\n"
+	head := "# " + grid.UnitsMark + " decimal\n"
 	for line := range strings.FieldsFuncSeq(comment, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		head += "# " + commentText(line) + "\n"
 	}

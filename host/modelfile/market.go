@@ -9,6 +9,9 @@ type Curve struct {
 	Yields []float64 `toml:"yields" json:"yields"`
 	// Extrapolate allows times past the last maturity.
 	Extrapolate bool `toml:"extrapolate,omitempty" json:"extrapolate"`
+	// Interpolation is "spline", which an empty one means too, or "monotone", which keeps each yield
+	// between those of the nodes on either side.
+	Interpolation string `toml:"interpolation,omitempty" json:"interpolation,omitempty"`
 }
 
 // Scale multiplies every volatility by Factors[i] until Ends[i], and by the last from then on.

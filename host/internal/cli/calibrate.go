@@ -21,8 +21,8 @@ func (a *app) calibrateCommand() *cobra.Command {
 		Use: "calibrate MODEL --curve FILE --vols FILE", Short: "Calibrate a model to swaption or cap volatilities", Args: needs(1, 1),
 		Long: `Shift a model to a market curve, and fit its normal volatilities to at-the-money quotes by least squares,
 from many starts. --vols has the columns expiry, tenor and normal_vol_bp, or is a grid with a row for each
-expiry and a column for each tenor. Bare times are years. The saved model holds the curve, and is ready
-for tenor price and tenor simulate --measure Q.`,
+expiry and a column for each tenor. Bare times are years, and book.xlsx#NAME chooses a sheet. The saved
+model holds the curve, and is ready for tenor price and tenor simulate --measure Q.`,
 		Example: `  tenor calibrate vasicek:g2 --curve curve.csv --vols swaptions.csv --out g2
   tenor calibrate vasicek:hull-white --curve curve.csv --vols swaptions.csv --fix kappa=0.03 --coterminal 10Y --out hw
   tenor calibrate cir:1 --curve curve.csv --vols caps.csv --instrument cap --frequency 4`,

@@ -1,14 +1,14 @@
 package surveyfile
 
 import (
-	"errors"
-	"fmt"
 	"math"
-	"strconv"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // philadelphia lists the survey's forecasts of the 3-month bill, with windows counted from mid-quarter, when
@@ -22,40 +22,46 @@ var philadelphia = []estimate.Survey{
 	{Name: "BILL10", From: 0, To: 9.875, Tenor: 0.25},
 }
 
-func readPhiladelphia(r row) (forecasts []forecast, err error) {
-	date, err := r.midQuarter()
-	if err != nil {
-		return nil, err
-	}
+// philadelphiaColumns finds those of the survey's forecasts that the table has.
+func (t *table) philadelphiaColumns() (columns []int, kinds []estimate.Survey) {
 	for _, kind := range philadelphia {
-		percent, err := r.number(strings.ToLower(kind.Name))
-		if err != nil {
-			return nil, err
+		for _, c := range t.Unread() {
+			if slices.ContainsFunc(t.Above(c), func(text string) bool { return strings.EqualFold(text, kind.Name) }) {
+				columns, kinds = append(columns, c), append(kinds, kind)
+			}
 		}
-		if math.Abs(percent) >= 100 {
-			return nil, fmt.Errorf("%s is %g; give rates in percent", kind.Name, percent)
-		}
-		forecasts = append(forecasts, forecast{kind, date, billYield(percent / 100)})
 	}
-	return forecasts, nil
+	return columns, kinds
+}
+
+func (t *table) readPhiladelphia(columns []int, kinds []estimate.Survey) error {
+	rows, err := t.scan(columns)
+	if err != nil {
+		return err
+	}
+	if first, _ := cell.ParseDate(t.Cell(rows[0], t.Key), cell.Detect); first.Certainty() == 1 {
+		return t.CellError(rows[0], t.Key, "is a year alone; add the column QUARTER")
+	}
+	for _, r := range rows {
+		own := quarterOf(r.Date)
+		isOvertaken := slices.ContainsFunc(rows, func(other tablefile.Row) bool {
+			return quarterOf(other.Date) == own+1 && (own + 1).known().Equal(own.known())
+		})
+		if isOvertaken {
+			t.Notef("left out the survey of %s, which came out only with the next one", own)
+			continue
+		}
+		for i, kind := range kinds {
+			if err := t.add(r, kind, own.known(), billYield(r.Values[i]/100)); err != nil {
+				return err
+			}
+		}
+	}
+	if others := t.Unread(columns...); others != nil {
+		t.Notef("read %s, and ignored %s: %s", t.List(columns), spell.Count(len(others), "column"), t.List(others))
+	}
+	return nil
 }
 
 // billYield turns a 91-day bill's rate on a bank-discount basis into a continuously compounded yield.
 func billYield(discount float64) float64 { return -math.Log1p(-discount*91/360) * 365 / 91 }
-
-// midQuarter is the middle of the quarter that a row names, or in which its date lies.
-func (r row) midQuarter() (time.Time, error) {
-	middle := func(year, quarter int) time.Time {
-		return time.Date(year, time.Month(3*quarter-1), 15, 0, 0, 0, 0, time.UTC)
-	}
-	if _, dated := r["date"]; dated {
-		date, err := r.date()
-		return middle(date.Year(), (int(date.Month())+2)/3), err
-	}
-	year, yearErr := strconv.Atoi(r["year"])
-	quarter, quarterErr := strconv.Atoi(r["quarter"])
-	if yearErr != nil || quarterErr != nil || quarter < 1 || quarter > 4 {
-		return time.Time{}, errors.New("YEAR must be a year, and QUARTER 1 to 4")
-	}
-	return middle(year, quarter), nil
-}

@@ -47,16 +47,22 @@ func (l *Layout) BlankAdvice() string {
 	})
 }
 
-// PlaceFlag suggests --columns by place, with the dates filled in. It is empty for a file of other series.
+// PlaceFlag suggests --columns by place, with the dates filled in. It is empty for a kind of file
+// that the flag does not reach.
 func (l *Layout) PlaceFlag(label func(column int) string) string {
-	if l.Names == nil {
+	if l.Names == nil || l.Names.Fixed {
 		return ""
 	}
 	entries := make([]string, l.DataWidth)
 	for c := range entries {
-		if entries[c] = l.DateParts[c]; entries[c] == "" && l.IsKey(c) {
+		switch {
+		case l.DateParts[c] != "":
+			entries[c] = l.DateParts[c]
+		case l.IsKey(c) && l.Timed:
+			entries[c] = MaturityRole
+		case l.IsKey(c):
 			entries[c] = DateRole
-		} else if entries[c] == "" && c <= MostShown {
+		case c <= MostShown:
 			entries[c] = label(c)
 		}
 	}
@@ -69,7 +75,11 @@ func (l *Layout) PlaceFlag(label func(column int) string) string {
 	return ColumnsFlag(entries)
 }
 
+// LooksLikeYearAndMonth reports whether the key holds years, and the next column their months.
 func (l *Layout) LooksLikeYearAndMonth() bool {
+	if len(l.Sample()) == 0 {
+		return false
+	}
 	date, _ := cell.ParseDate(cell.At(l.Sample()[0], l.Key), l.order)
 	months := l.SampleValues(l.Key + 1)
 	return date.Certainty() == 1 && len(months) > 1 && !slices.ContainsFunc(months, func(v float64) bool { return v != math.Round(v) || v < 1 || v > 12 })

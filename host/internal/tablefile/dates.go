@@ -160,6 +160,7 @@ func isOrdered(rows [][]string, column int) bool {
 	return slices.IsSorted(values)
 }
 
+// IsKey reports whether a column labels the rows, or holds a part of their dates.
 func (l *Layout) IsKey(column int) bool {
 	if len(l.OwnDates) > 1 {
 		_, found := slices.BinarySearch(l.OwnDates, column)

@@ -1,8 +1,6 @@
 package tablefile
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -20,22 +18,26 @@ func (l *Layout) readHeadings(top [][]string, filledWidth int) {
 	headed := false
 	for row, cells := range top[:l.First] {
 		label := cell.At(cells, l.Key)
-		if (headed || cell.StartsWithDigit(label) && len(label) > 5 && len(cells) == len(data) && l.Count(cells, cell.IsNumber) == numbers && numbers > 0) && l.isFaultyData(cells) {
+		isLikeData := cell.StartsWithDigit(label) && len(label) > 5 && len(cells) == len(data) &&
+			l.Count(cells, cell.IsNumber) == numbers && numbers > 0
+		if !l.Timed && (headed || isLikeData) && l.isFaultyData(cells) {
 			l.First = row
 			break
 		}
-		if row < l.First-1 && len(l.OwnDates) < 2 && heading.Read(label).Rank > heading.Bare {
+		isSetting := row < l.keyHeading && label != "" // as in "Compounding,annual"
+		if isSetting || row < l.First-1 && len(l.OwnDates) < 2 && heading.Read(label).Rank > heading.Bare {
 			l.Title += strings.Join(cells, " ") + "\n" // a title, or a row of a list of the series
 			continue
 		}
 		if cells = l.align(cells, filledWidth); row < l.First-1 {
 			cells = l.spreadBanners(cells, filledWidth)
 		}
-		filled := l.Count(cells, func(text string) bool { return text != "" })
+		filled := l.Count(cells, isFilled)
 		maturities := l.Count(cells, func(text string) bool { return heading.Read(text).Maturity > 0 })
 		// A title may have a remark beside it, such as the units.
 		annotated := filled == 1 && numbers > 1 && maturities == 0 && cell.At(cells, l.Key) != "" && row < l.First-1
-		if filled == 0 || 2*filled < numbers || annotated || l.Grid.Spaced() && len(cells) != len(data) && row < l.First-1 {
+		isOutOfLine := l.Grid.Spaced() && len(cells) != len(data) && (row < l.First-1 || l.Timed && l.keyHeading < 0)
+		if filled == 0 || (2*filled < numbers || annotated) && row != l.keyHeading || isOutOfLine {
 			l.Title += strings.Join(cells, " ") + "\n"
 			continue
 		}
@@ -49,6 +51,9 @@ func (l *Layout) readHeadings(top [][]string, filledWidth int) {
 func (l *Layout) align(cells []string, filledWidth int) []string {
 	if l.Grid.Spaced() {
 		cells = joinUnits(cells)
+		if l.Timed && filledWidth == 2 && len(cells) > 2 && l.keyHeading >= 0 {
+			return []string{cells[0], strings.Join(cells[1:], " ")}
+		}
 	}
 	if len(l.OwnDates) > 1 {
 		return l.moveOffDates(cells)
@@ -74,7 +79,7 @@ func (l *Layout) align(cells []string, filledWidth int) []string {
 
 // spreadBanners repeats texts such as "Spot" and "Forward" over the merged cells that they head.
 func (l *Layout) spreadBanners(cells []string, width int) []string {
-	banners := l.Count(cells, func(text string) bool { return text != "" })
+	banners := l.Count(cells, isFilled)
 	if banners < 2 || len(l.OwnDates) > 1 || l.Grid.Spaced() || l.Count(cells, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) > 0 ||
 		l.Count(cells, func(text string) bool { return heading.Describe(text).Kind != heading.Unstated }) == 0 {
 		return cells
@@ -119,18 +124,34 @@ func (l *Layout) isFaultyData(cells []string) bool {
 	if heading.StatedUnit(label) != "" || heading.IsDate(label) || labelsNumbers(label) || heading.IsMaturity(label) {
 		return false
 	}
-	filled := l.Count(cells, func(text string) bool { return text != "" })
+	filled := l.Count(cells, isFilled)
 	numbers := l.Count(cells, func(text string) bool { return cell.IsNumber(text) && !isDate(text) })
 	return numbers > 0 && (label != "" || numbers == filled) || cell.StartsWithDigit(label) && filled > 0 || grid.LooksLikeData(cell.At(cells, 0))
 }
 
-// labelsNumbers knows the heading rows that hold numbers, such as "Multiplier,1,1".
+// labelsNumbers knows the heading rows that hold numbers, such as "Multiplier,1,1" or EIOPA's "UFR,3.3".
 func labelsNumbers(label string) bool {
 	label = cell.Fold(label)
-	return slices.ContainsFunc([]string{"mult", "decimal", "dezimal"}, func(stem string) bool { return strings.Contains(label, stem) })
+	hasStem := func(stem string) bool { return strings.Contains(label, stem) }
+	return slices.ContainsFunc([]string{"mult", "decimal", "dezimal"}, hasStem) || parameterWords.Is(label)
 }
 
-// Count counts the cells, other than dates, that pass a test.
+var parameterWords = heading.Words("coupon freq|llp|convergence|ufr|alpha|cra|va")
+
+func isFilled(text string) bool { return text != "" }
+
+func countFilled(cells []string) int {
+	return len(slices.DeleteFunc(slices.Clone(cells), func(text string) bool { return text == "" }))
+}
+
+func joinRows(rows [][]string) (text string) {
+	for _, cells := range rows {
+		text += strings.Join(cells, " ") + "\n"
+	}
+	return text
+}
+
+// Count counts the cells, other than keys, that pass a test.
 func (l *Layout) Count(cells []string, test func(string) bool) (n int) {
 	for c, text := range cells {
 		if !l.IsKey(c) && test(text) {
@@ -140,7 +161,7 @@ func (l *Layout) Count(cells []string, test func(string) bool) (n int) {
 	return n
 }
 
-// joinUnits mends headings such as "3 Mo" that splitting at spaces has broken.
+// joinUnits mends headings such as "3 Mo" and "Term (years)" that splitting at spaces has broken.
 func joinUnits(cells []string) (joined []string) {
 	for i, text := range cells {
 		if i > 0 && cell.IsNumber(cells[i-1]) && !cell.StartsWithDigit(text) {
@@ -148,6 +169,10 @@ func joinUnits(cells []string) (joined []string) {
 				joined[len(joined)-1] += " " + text
 				continue
 			}
+		}
+		if i > 0 && strings.HasPrefix(text, "(") && !IsValueOrMark(text) {
+			joined[len(joined)-1] += " " + text
+			continue
 		}
 		joined = append(joined, text)
 	}
@@ -162,13 +187,4 @@ func (l *Layout) Above(column int) (texts []string) {
 		}
 	}
 	return texts
-}
-
-// Name is a column's heading: in the row that has one for the dates, if any, or else the top row.
-func (l *Layout) Name(column int) string {
-	if l.Above(column) == nil {
-		return fmt.Sprintf("%d (no heading)", column+1)
-	}
-	row := max(0, slices.IndexFunc(l.Headings, func(h HeadingRow) bool { return heading.IsDate(cell.At(h.Cells, l.Key)) }))
-	return cmp.Or(cell.At(l.Headings[row].Cells, column), l.Above(column)[0])
 }

@@ -3,7 +3,6 @@ package tablefile
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
@@ -16,9 +15,12 @@ const SearchRows, SearchColumns = 200, 200
 type Layout struct {
 	Grid       *grid.Grid
 	order      cell.Order
-	Names      *Naming // nil for a file of series other than yields
+	Names      *Naming // nil for a kind of file that --columns does not reach
 	Transposed bool
+	// Key is the column that labels the rows: with lengths of time if Timed, and otherwise with dates.
 	Key        int
+	Timed      bool
+	keyHeading int            // the row of the key's heading, or -1 if that was not how the key was found
 	DateParts  map[int]string // the role of each column that holds a part of the date
 	// OwnDates are all the columns of dates. Each serves the values after it, or before it if datesFollow.
 	OwnDates    []int
@@ -38,21 +40,27 @@ type HeadingRow struct {
 	Cells []string
 }
 
+// FindDated locates a table whose rows, or columns, are labelled by dates.
 func FindDated(g *grid.Grid, order cell.Order, names *Naming) (*Layout, error) {
-	l := &Layout{Grid: g, order: order, Names: names}
+	l := &Layout{Grid: g, order: order, Names: names, keyHeading: -1}
 	top, err := l.findDates()
 	if err != nil {
 		return nil, err
 	}
 	if l.First = slices.IndexFunc(top, l.IsDataRow); l.First < 0 && l.IsPlaced() {
-		return nil, noTablef("no row has a date in column %d, where --columns puts it, and a number beside it; check the list, or give --date-format", l.Key+1)
+		return nil, NoTablef("no row has a date in column %d, where --columns puts it, and a number beside it; check the list, or give --date-format", l.Key+1)
 	} else if l.First < 0 {
-		return nil, noTablef("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
+		return nil, NoTablef("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
 	}
 	if l.OwnDates == nil {
 		l.OwnDates = l.findOwnDates(top)
 	}
-	filled := 0
+	return l, l.measure(top)
+}
+
+// measure finds the headings and the width of a table whose key and first row are known.
+func (l *Layout) measure(top [][]string) error {
+	names, filled := l.Names, 0
 	for _, cells := range top[l.First:] {
 		if l.IsDataRow(cells) {
 			l.DataWidth, filled = max(l.DataWidth, len(cells)), max(filled, len(trimEmpty(cells)))
@@ -61,15 +69,16 @@ func FindDated(g *grid.Grid, order cell.Order, names *Naming) (*Layout, error) {
 	l.readHeadings(top, filled)
 	switch {
 	case l.IsPlaced() && len(names.Roles) > max(l.DataWidth, l.Width):
-		return nil, WithAdvice(noTablef("--columns lists %d columns and the table has %d; check the file", len(names.Roles), l.DataWidth), l.BlankAdvice())
+		return WithAdvice(Absentf("--columns lists %d columns and the table has %d; check the file", len(names.Roles), l.DataWidth), l.BlankAdvice())
 	case l.IsPlaced():
 		l.Width = max(len(names.Roles), len(top[l.First]))
 	case l.Headings == nil || !l.Grid.Delimited():
 		l.Width = max(l.Width, l.DataWidth)
 	}
-	return l, nil
+	return nil
 }
 
+// IsPlaced reports whether --columns names the columns by place.
 func (l *Layout) IsPlaced() bool { return l.Names != nil && l.Names.ByPlace }
 
 // findDates turns the grid round or joins the parts of its dates, if need be, and returns its top rows.
@@ -81,9 +90,7 @@ func (l *Layout) findDates() (top [][]string, err error) {
 	}
 	switch {
 	case row >= 0 && (l.OwnDates == nil || l.OwnDates[0] == 0):
-		for _, cells := range top[:row] {
-			l.Title += strings.Join(cells, " ") + "\n"
-		}
+		l.Title = joinRows(top[:row])
 		if l.Grid, err = l.Grid.Transpose(row); err != nil {
 			return nil, err
 		}
@@ -101,7 +108,7 @@ func (l *Layout) findDates() (top [][]string, err error) {
 		return TopRows(l.Grid), nil
 	}
 	if l.Key = column; !found {
-		return nil, noTablef("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
+		return nil, NoTablef("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
 	}
 	return top, nil
 }
@@ -122,6 +129,7 @@ func (l *Layout) Sample() [][]string {
 	return l.sampled
 }
 
+// SampleValues are the numbers of a column in [Layout.Sample].
 func (l *Layout) SampleValues(column int) (values []float64) {
 	for _, cells := range l.Sample() {
 		if n, ok := cell.ParseNumber(cell.At(cells, column)); ok && !n.Missing() {
@@ -131,6 +139,7 @@ func (l *Layout) SampleValues(column int) (values []float64) {
 	return values
 }
 
+// TopRows are those among which a table must begin.
 func TopRows(g *grid.Grid) [][]string {
 	rows := make([][]string, min(g.Len(), SearchRows))
 	for i := range rows {
@@ -139,12 +148,21 @@ func TopRows(g *grid.Grid) [][]string {
 	return rows
 }
 
+func (l *Layout) hasKey(cells []string) bool {
+	if l.Timed {
+		return isTime(cell.At(cells, l.Key))
+	}
+	_, ok := cell.ParseDate(cell.At(cells, l.Key), l.order)
+	return ok
+}
+
+// IsDataRow reports whether a row has a key, and a number beside it.
 func (l *Layout) IsDataRow(cells []string) bool {
-	if _, ok := cell.ParseDate(cell.At(cells, l.Key), l.order); !ok {
+	if !l.hasKey(cells) {
 		return false
 	}
 	// A title may start with a date or a year, but goes on in words.
-	if l.Grid.Spaced() && l.Key == 0 && !slices.ContainsFunc(cells[1:min(3, len(cells))], IsValueOrMark) {
+	if l.Grid.Spaced() && l.Key == 0 && !l.Timed && !slices.ContainsFunc(cells[1:min(3, len(cells))], IsValueOrMark) {
 		return false
 	}
 	for c, text := range cells {
@@ -155,6 +173,7 @@ func (l *Layout) IsDataRow(cells []string) bool {
 	return false
 }
 
+// IsValueOrMark reports whether a cell has a number, or a mark for a missing one.
 func IsValueOrMark(text string) bool {
 	_, ok := cell.ParseNumber(text)
 	return ok && text != ""
@@ -162,7 +181,9 @@ func IsValueOrMark(text string) bool {
 
 // Describe words the layout. shape tells what a row is.
 func (l *Layout) Describe(shape string) string {
-	if l.Transposed {
+	if l.Transposed && l.Timed {
+		shape = "a column for each maturity"
+	} else if l.Transposed {
 		shape = "a column for each date"
 	} else if len(l.OwnDates) > 1 {
 		shape = "a column of dates for each series"

@@ -26,6 +26,8 @@ type Role struct {
 type Naming struct {
 	Roles   []Role
 	ByPlace bool
+	// Fixed says that the roles come with the kind of file, and not from --columns.
+	Fixed bool
 }
 
 func parseRole(text string) (Role, bool) {
@@ -64,8 +66,8 @@ func ParseNaming(text string) (*Naming, error) {
 	case pending != "":
 		return nil, core.Invalidf(`--columns: cannot make out %q; name all columns by place, as in date,3M,-,10Y, or all by heading, as in "GT2=2Y,GT10=10Y"`,
 			cell.Clip(strings.TrimSuffix(pending, ",")))
-	case n.ByPlace && !n.Has(DateRole) && !n.Has(YearRole):
-		return nil, core.Invalidf("--columns names no column of dates; write date in its place, as in date,3M,10Y, or year,month,3M,10Y")
+	case n.ByPlace && !n.HasDates() && !n.Has(MaturityRole):
+		return nil, ErrNoDatesNamed
 	case n.ByPlace && n.Has(MaturityRole) != n.Has(YieldRole):
 		return nil, core.Invalidf("--columns needs both maturity and yield for a table with one yield a row, as in date,maturity,yield")
 	}
@@ -76,6 +78,13 @@ func ParseNaming(text string) (*Naming, error) {
 func (n *Naming) Has(word string) bool {
 	return slices.ContainsFunc(n.Roles, func(r Role) bool { return r.Word == word })
 }
+
+// ErrNoDatesNamed refuses a list by place that lacks the dates.
+var ErrNoDatesNamed = core.Invalidf("--columns names no column of dates; " +
+	"write date in its place, as in date,3M,10Y, or year,month,3M,10Y")
+
+// HasDates reports whether any column is said to hold dates.
+func (n *Naming) HasDates() bool { return n.Has(DateRole) || n.Has(YearRole) }
 
 // NamesSeries reports whether any column is given a maturity or a curve parameter.
 func (n *Naming) NamesSeries() bool { return n.Has("") }

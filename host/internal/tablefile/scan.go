@@ -14,7 +14,7 @@ import (
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
-// Row is one date's values. Origin is its row in the grid.
+// Row is one key's values. Origin is its row in the grid. Date is zero where the keys are lengths of time.
 type Row struct {
 	Date   time.Time
 	Origin int
@@ -26,11 +26,13 @@ type Field struct {
 	Column int
 	Name   string
 	Style  *cell.Style
+	// AsShown reads a cell that is formatted as a percentage as the number that it shows, 4.5 for 4.5%.
+	AsShown bool
 }
 
 // Field is a column under its own heading.
 func (l *Layout) Field(column int, style *cell.Style) Field {
-	return Field{column, l.Name(column), style}
+	return Field{Column: column, Name: l.Name(column), Style: style}
 }
 
 // scanner reads the data rows of a layout. It passes over a row only if no value is lost with it,
@@ -42,10 +44,11 @@ type scanner struct {
 
 	rows       []Row
 	dates      []cell.Date
-	undated    error // why the latest rows without a date cannot be followed by more data
+	keyless    error // why the latest rows without a key cannot be followed by more data
 	summaries  []string
 	shortRows  []int
 	codes      int // values such as -999
+	shown      int // percentages that were read as shown
 	lastColumn int
 	usedWidth  int
 }
@@ -66,7 +69,7 @@ func (l *Layout) Scan(fields []Field, r *Remarks) ([]Row, string, error) {
 	for origin := l.First; origin < l.Grid.Len(); origin++ {
 		cells = l.Grid.Row(origin, cells)
 		var err error
-		if date, ok := cell.ParseDate(cell.At(cells, l.Key), l.order); !ok || date.Certainty() == 1 && s.isSectionTitle(cells) {
+		if date, ok := s.readKey(cells); !ok {
 			err = s.passOver(origin, cells)
 		} else {
 			next := Row{Origin: origin, Values: store[:len(fields):len(fields)]}
@@ -81,6 +84,15 @@ func (l *Layout) Scan(fields []Field, r *Remarks) ([]Row, string, error) {
 	return s.rows, description, err
 }
 
+func (s *scanner) readKey(cells []string) (cell.Date, bool) {
+	if s.Timed {
+		return cell.Date{}, s.hasKey(cells)
+	}
+	date, ok := cell.ParseDate(cell.At(cells, s.Key), s.order)
+	return date, ok && !(date.Certainty() == 1 && s.isSectionTitle(cells))
+}
+
+// CheckCells refuses a table that would take too much memory.
 func CheckCells(rows, columns int) error {
 	if rows*columns > grid.MaxCells {
 		return core.Invalidf("%d dates by %d columns is over the limit of %d values; use fewer", rows, columns, grid.MaxCells)
@@ -94,8 +106,8 @@ func (s *scanner) isSectionTitle(cells []string) bool {
 }
 
 func (s *scanner) readValues(r Row, cells []string) error {
-	if s.undated != nil {
-		return s.undated
+	if s.keyless != nil {
+		return s.keyless
 	}
 	if err := s.checkWidth(r.Origin, cells); err != nil {
 		return err
@@ -116,6 +128,10 @@ func (s *scanner) readValues(r Row, cells []string) error {
 		if err != nil {
 			return core.Invalidf("%s: %w", s.Grid.CellPlace(r.Origin, f.Column, cell.Clip(f.Name)), err)
 		}
+		if n.Fraction && f.AsShown {
+			n.Value *= 100
+			s.shown++
+		}
 		r.Values[i] = n.Value
 	}
 	return nil
@@ -125,6 +141,7 @@ func (s *scanner) readValues(r Row, cells []string) error {
 func (s *scanner) checkWidth(origin int, cells []string) error {
 	switch {
 	case !s.Grid.Delimited() || len(cells) == 1:
+	case s.Timed && len(cells) > s.usedWidth && !cell.IsNumber(cells[s.usedWidth]) && !s.Grid.Spaced(): // a note at the side
 	case len(cells) > s.usedWidth && slices.ContainsFunc(cells[s.usedWidth:], cell.IsNumber):
 		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
 			s.Grid.Place(origin), len(cells), s.usedWidth))
@@ -154,9 +171,9 @@ func (l *Layout) usedWidth() int {
 	return width
 }
 
-// passOver deals with a row that has no date: a blank, a note, a repeated heading, a total, or a fault.
+// passOver deals with a row that has no key: a blank, a note, a repeated heading, a total, or a fault.
 func (s *scanner) passOver(origin int, cells []string) error {
-	if grid.LooksLikeData(cell.At(cells, 0)) {
+	if grid.LooksLikeData(cell.At(cells, 0)) || s.Timed && countFilled(cells) == 1 && isUnsplit(cells[0]) {
 		return core.Invalidf("%s does not separate its cells as the other lines do (%s); use one delimiter throughout", s.Grid.Place(origin), s.Grid.Format)
 	}
 	numbers, words := 0, 0
@@ -172,34 +189,47 @@ func (s *scanner) passOver(origin int, cells []string) error {
 	}
 	label := cell.At(cells, s.Key)
 	isData := numbers > 0 && numbers >= words
-	isBrokenDate := label == "" || label[0] == '#' || strings.ContainsAny(label, "0123456789")
-	if s.undated == nil || isData && isBrokenDate {
-		s.undated = s.dateError(origin, "is not a date; write it as yyyy-mm-dd, or remove the row")
+	isBrokenKey := label == "" || label[0] == '#' || strings.ContainsAny(label, "0123456789")
+	if s.keyless == nil || isData && isBrokenKey {
+		s.keyless = s.CellError(Row{Origin: origin}, s.Key, s.keyFault())
 	}
-	if isData && isBrokenDate {
-		return s.undated
+	if isData && isBrokenKey {
+		return s.keyless
 	} else if isData {
 		s.summaries = append(s.summaries, label)
 	}
 	return nil
 }
 
-func (s *scanner) dateError(origin int, reason string) error {
-	return core.Invalidf("%s: %q %s", s.Grid.CellPlace(origin, s.Key, cell.Clip(s.Name(s.Key))),
-		cell.Clip(cell.At(s.Grid.Row(origin, nil), s.Key)), reason)
+func (s *scanner) keyNoun() string {
+	if s.Timed {
+		return "length of time"
+	}
+	return "date"
+}
+
+func (s *scanner) keyFault() string {
+	if s.Timed {
+		return "is not a length of time, such as 6M or 10; correct it, or remove the row"
+	}
+	return "is not a date; write it as yyyy-mm-dd, or remove the row"
+}
+
+// isUnsplit reports whether a cell holds a time and a number, as a line with another delimiter does.
+func isUnsplit(text string) bool {
+	fields := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" \t,;|", r) })
+	return len(fields) > 1 && isTime(fields[0]) && slices.ContainsFunc(fields[1:min(3, len(fields))], cell.IsNumber)
 }
 
 // finish settles what only whole columns can show.
-func (s *scanner) finish() (string, error) {
+func (s *scanner) finish() (description string, err error) {
 	if len(s.rows) == 0 {
 		return "", Absentf("no date has a number beside it")
 	}
-	dates, err := cell.Resolve(s.dates, s.order, s.Grid.From1904)
-	if fault, ok := errors.AsType[*cell.DateError](err); ok {
-		return "", s.dateError(s.rows[fault.Index].Origin, fault.Reason)
-	}
-	for i := range s.rows {
-		s.rows[i].Date = dates.Times[i]
+	if !s.Timed {
+		if description, err = s.resolveDates(); err != nil {
+			return "", err
+		}
 	}
 	for _, f := range s.fields {
 		if err := f.Style.Check(); err != nil {
@@ -212,12 +242,12 @@ func (s *scanner) finish() (string, error) {
 	if s.repacked && !s.IsPlaced() {
 		s.Warnf("the headings have more cells than the data, so their empty cells were dropped; check that each maturity has its own values, or give --columns")
 	}
-	for _, assumption := range dates.Assumptions {
-		s.Notef("%s", assumption)
-	}
-	s.doubtCalendar(dates)
 	if s.summaries != nil {
-		s.Warnf("left out rows at the end that have numbers but no date: %s; give them dates if they are data", cell.List(s.summaries))
+		s.Warnf("left out rows at the end that have numbers but no %s: %s; give them one if they are data",
+			s.keyNoun(), cell.List(s.summaries))
+	}
+	if s.shown > 0 {
+		s.Notef("read the cells that are formatted as percentages as they are shown, so 4.5%% is 4.5")
 	}
 	if s.codes > 0 {
 		s.Notef("took %s such as -999 to mean missing", spell.Count(s.codes, "value"))
@@ -226,6 +256,21 @@ func (s *scanner) finish() (string, error) {
 		s.Warnf("found %s with fewer cells than the headings (the first is %s) and took the last cells to be missing; check that nothing is cut off",
 			spell.Count(len(s.shortRows), "line"), s.Grid.Place(s.shortRows[0]))
 	}
+	return description, nil
+}
+
+func (s *scanner) resolveDates() (description string, err error) {
+	dates, err := cell.Resolve(s.dates, s.order, s.Grid.From1904)
+	if fault, ok := errors.AsType[*cell.DateError](err); ok {
+		return "", s.CellError(s.rows[fault.Index], s.Key, fault.Reason)
+	}
+	for i := range s.rows {
+		s.rows[i].Date = dates.Times[i]
+	}
+	for _, assumption := range dates.Assumptions {
+		s.Notef("%s", assumption)
+	}
+	s.doubtCalendar(dates)
 	return dates.Description, nil
 }
 
@@ -240,6 +285,7 @@ func SortRows(rows []Row, g *grid.Grid) error {
 	return nil
 }
 
+// ByDate orders rows.
 func ByDate(a, b Row) int { return a.Date.Compare(b.Date) }
 
 // Missing is a row of values that are all missing.

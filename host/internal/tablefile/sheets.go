@@ -31,7 +31,8 @@ func Absentf(format string, args ...any) error {
 	return absence{fmt.Sprintf(format, args...), ErrAbsent}
 }
 
-func noTablef(format string, args ...any) error {
+// NoTablef says why no table was found.
+func NoTablef(format string, args ...any) error {
 	return absence{fmt.Sprintf(format, args...), ErrNoTable}
 }
 

@@ -19,6 +19,7 @@ type Dates struct {
 	Times       []time.Time
 	Description string
 	Assumptions []string
+	ShortYears  bool // some year has two digits
 	Counted     bool // the cells count days from an origin
 }
 
@@ -26,7 +27,13 @@ type Dates struct {
 // from1904 says that serial numbers count from 1904, as in some workbooks. Its error is a [*DateError].
 func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 	kind := column[0].form
-	if i := slices.IndexFunc(column, func(d Date) bool { return d.form != kind }); i >= 0 {
+	// A spreadsheet has no serial numbers before 1900, and keeps such dates as text.
+	predatesSerials := func(d Date) bool { return d.form == calendarDay && d.year < 1900 }
+	if i := slices.IndexFunc(column, func(d Date) bool { return !predatesSerials(d) }); i > 0 && column[i].form == serial {
+		kind = serial
+	}
+	isUnlike := func(d Date) bool { return d.form != kind && !(kind == serial && predatesSerials(d)) }
+	if i := slices.IndexFunc(column, isUnlike); i >= 0 {
 		// Such a mix is often a spreadsheet's doing, which swapped day and month in the cells it converted.
 		return Dates{}, &DateError{i, "is written unlike the dates before it; write all dates one way"}
 	}
@@ -37,6 +44,7 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		if order == Detect && yearChangesMost(column) {
 			return out, &DateError{i, "does not show which part is the year; give --date-format dmy, mdy or ymd"}
 		}
+		out.ShortYears = true
 		out.Assumptions = append(out.Assumptions, fmt.Sprintf("two-digit years are taken to be from %d to %d", 1900+centuryPivot, 1999+centuryPivot))
 	}
 	if out.Counted = kind == serial || kind == datenum; kind == datenum && order != Matlab {
@@ -58,11 +66,9 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		out.Description = map[Order]string{DayFirst: "day first", MonthFirst: "month first"}[order]
 	}
 	for i, d := range column {
-		switch kind {
+		switch d.form {
 		case serial:
-			if out.Times[i] = civil(1899, 12, 30+d.day); from1904 {
-				out.Times[i] = civil(1904, 1, 1+d.day)
-			}
+			out.Times[i] = fromSerial(d.day, from1904)
 		case datenum:
 			out.Times[i] = civil(1900, 1, 1+d.day-firstDatenum)
 		case calendarDay, eitherOrder:
@@ -78,6 +84,17 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		}
 	}
 	return out, nil
+}
+
+func fromSerial(day int, from1904 bool) time.Time {
+	const falseLeapDay = 60 // Excel counts 29 February 1900
+	switch {
+	case from1904:
+		return civil(1904, 1, 1+day)
+	case day > 0 && day < falseLeapDay:
+		return civil(1899, 12, 31+day)
+	}
+	return civil(1899, 12, 30+day)
 }
 
 // yearChangesMost catches yy/mm/dd read as dd/mm/yy, where the supposed year changes on every row.

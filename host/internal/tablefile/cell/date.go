@@ -77,13 +77,24 @@ const (
 	centuryPivot = 50
 )
 
+// EarlyDateMark follows the stored number of a workbook's cell that is formatted as a date, if the
+// number is under [LeastSerial].
+const EarlyDateMark = " (shown as a date)"
+
+// LeastSerial, a day in 1927, is the least number that passes for a date by its size alone.
+const LeastSerial = 10000
+
 // ParseDate reads a day, month, quarter or year. A time of day is dropped.
 func ParseDate(text string, order Order) (Date, bool) {
 	if len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-' {
 		d := Date{year: integer(text[:4]), month: integer(text[5:7]), day: integer(text[8:])}
 		return d, d.valid()
 	}
-	if len(text) < 4 || len(text) > 48 {
+	if stored, marked := strings.CutSuffix(text, EarlyDateMark); marked {
+		day, err := strconv.Atoi(stored)
+		return Date{form: serial, digitsOnly: true, day: day}, err == nil
+	}
+	if len(text) < 4 || len(text) > 48 || strings.ContainsAny(text, ";|\t") {
 		return Date{}, false
 	}
 	var d Date
@@ -138,7 +149,7 @@ func withoutTime(text string) string {
 func fromNumber(text string, n Number, order Order) Date {
 	whole := integer(strings.TrimSuffix(text, ".0"))
 	switch {
-	case n.Value >= 1e4 && n.Value < 8e4 && text[0] != '0':
+	case n.Value >= LeastSerial && n.Value < 8e4 && text[0] != '0':
 		return Date{form: serial, day: int(n.Value)}
 	case n.Value >= firstDatenum && n.Value < lastDatenum && (order == Detect || order == Matlab):
 		return Date{form: datenum, day: int(n.Value)}
@@ -268,4 +279,20 @@ func isDateFiller(word string) bool {
 	}
 	return len(word) >= 3 && slices.ContainsFunc([]string{"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"},
 		func(day string) bool { return strings.HasPrefix(day, word) })
+}
+
+// DaysIn finds the calendar days among the words of a title.
+func DaysIn(text string) (days []string) {
+	const mostWords = 3 // as in 16 June 2025
+	words := strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(" ,;()=", r) })
+	for start := 0; start < len(words); start++ {
+		for end := start + 1; end <= min(start+mostWords, len(words)); end++ {
+			phrase := strings.Join(words[start:end], " ")
+			if date, ok := ParseDate(phrase, Detect); ok && !date.IsPeriod() {
+				days, start = append(days, phrase), end-1
+				break
+			}
+		}
+	}
+	return days
 }

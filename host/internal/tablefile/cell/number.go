@@ -169,3 +169,17 @@ func (s *Style) Check() error {
 	}
 	return nil
 }
+
+// PerUnit is how many of each unit of a rate make 1.
+var PerUnit = map[string]float64{"decimal": 1, "percent": 100, "bp": 1e4}
+
+// Units are those that most numbers show by a % sign or by their format, or "".
+func (s *Style) Units() string {
+	switch {
+	case s.Percents > s.Others:
+		return "percent"
+	case s.Fractions > s.Others:
+		return "decimal"
+	}
+	return ""
+}

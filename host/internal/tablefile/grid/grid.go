@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 // Limits, far above any real file of yields.
@@ -115,4 +116,19 @@ func (g *Grid) Transpose(top int) (*Grid, error) {
 		}
 	}
 	return out, nil
+}
+
+// UnitsMark starts the comment in which a file declares its units.
+const UnitsMark = "units:"
+
+// DeclaredUnits are those of a comment such as "# units: decimal", or "".
+func (g *Grid) DeclaredUnits() string {
+	for _, comment := range g.Comments {
+		rest, ok := strings.CutPrefix(strings.ToLower(comment), UnitsMark)
+		// A spreadsheet that saves the file again pads the line with delimiters.
+		if units := strings.Trim(rest, " ,;\t"); ok && cell.PerUnit[units] > 0 {
+			return units
+		}
+	}
+	return ""
 }

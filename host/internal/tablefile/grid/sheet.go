@@ -104,10 +104,21 @@ func (s *sheetReader) readCell(d *xml.Decoder, c xml.StartElement) error {
 		text = strings.TrimSpace(s.book.strings[i])
 	case kind == "b":
 		text = strings.ToUpper(strconv.FormatBool(text != "0"))
-	case isNumber && style >= 0 && style < len(s.book.percent) && s.book.percent[style]:
-		text += cell.FractionMark
+	case isNumber && style >= 0 && style < len(s.book.marks):
+		text += markFor(text, s.book.marks[style])
 	}
 	return s.store(text)
+}
+
+// markFor keeps the mark of a cell's format where the stored number alone would mislead.
+func markFor(stored, mark string) string {
+	if mark != cell.EarlyDateMark {
+		return mark
+	}
+	if day, err := strconv.Atoi(stored); err == nil && day < cell.LeastSerial && day != 0 {
+		return mark
+	}
+	return ""
 }
 
 func (s *sheetReader) store(text string) error {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // delimiters are in order of preference.
@@ -77,8 +78,8 @@ func closeQuote(text, line, rest string) (record, after string, lines int) {
 	return line, rest, 1
 }
 
-// chooseDelimiter takes the one under which most of a sample reads as dates and numbers. Counting
-// delimiters instead would be misled by decimal commas and by titles.
+// chooseDelimiter takes the one under which most of a sample reads as dates, times and numbers.
+// Counting delimiters instead would be misled by decimal commas and by titles.
 func (g *Grid) chooseDelimiter() {
 	const sampleLines, sampleBytes = 40, 400
 	best := -1
@@ -91,7 +92,8 @@ func (g *Grid) chooseDelimiter() {
 				continue
 			}
 			for _, text := range cells {
-				if isValue(text) && !strings.HasSuffix(text, ",") {
+				_, isLength := heading.Length(text)
+				if (isLength || isValue(text)) && !strings.HasSuffix(text, ",") {
 					score += len(text) - strings.Count(text, " ")
 				}
 			}

@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 const workbookFormat = "xlsx"
@@ -19,7 +21,7 @@ const workbookFormat = "xlsx"
 type workbook struct {
 	parts   map[string]*zip.File
 	strings []string
-	percent []bool // by style
+	marks   []string // by style: that of a percentage or of a date, or none
 }
 
 // richText is text that may come in runs of different fonts.
@@ -140,12 +142,22 @@ func (b *workbook) readStyles(part string) error {
 	err := b.decode(part, &styles)
 	// A % sign that is quoted or escaped is only shown, and does not multiply by 100.
 	literal := regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]`)
-	percent := map[int]bool{9: true, 10: true}
+	marks := map[int]string{9: cell.FractionMark, 10: cell.FractionMark}
+	for _, id := range []int{14, 15, 16, 17, 22} {
+		marks[id] = cell.EarlyDateMark
+	}
 	for _, f := range styles.Custom {
-		percent[f.ID] = strings.Contains(literal.ReplaceAllString(f.Code, ""), "%")
+		switch code := strings.ToLower(literal.ReplaceAllString(f.Code, "")); {
+		case strings.Contains(code, "%"):
+			marks[f.ID] = cell.FractionMark
+		case strings.Contains(code, "yy"):
+			marks[f.ID] = cell.EarlyDateMark
+		default:
+			marks[f.ID] = ""
+		}
 	}
 	for _, f := range styles.Cells {
-		b.percent = append(b.percent, percent[f.ID])
+		b.marks = append(b.marks, marks[f.ID])
 	}
 	return err
 }

@@ -8,13 +8,17 @@ import (
 )
 
 var (
-	continuousWords = words("continuously compounded|continuous compounding|compounding continuous|连续复利|連続複利")
-	semiannualWords = words("semiannually compounded|semi annually compounded|semiannual compounding|semi annual compounding|compounding semiannual|" +
-		"bond equivalent|coupon equivalent|半年複利")
-	annualWords  = words("annually compounded|annual compounding|compounding annual|effective annual|annual effective")
-	percentWords = words("percent|per cent|pct|prozent|procent|pour cent|por ciento|porcentaje")
-	bpWords      = words("bp|bps|basis points|basispunkte*|points de base|puntos básicos")
-	decimalWords = words("in decimals|in decimal|as decimals|units decimal")
+	continuousWords = Words("continuously compounded|continuous compounding|compounding continuous|compounded continuously|nacc|" +
+		"cont comp*|stetige verzinsung|连续复利|連続複利")
+	semiannualWords = Words("semiannually compounded|semi annually compounded|semiannual compounding|semi annual compounding|compounding semiannual|" +
+		"compounding semi annual|compounded semi*|nacs|bond equivalent|coupon equivalent|半年複利")
+	annualWords = Words("annually compounded|annual compounding|compounding annual|effective annual|annual effective|" +
+		"compounded annually|naca")
+	quarterlyWords = Words("quarterly compounded|compounded quarterly|quarterly compounding|compounding quarterly|nacq")
+	monthlyWords   = Words("monthly compounded|compounded monthly|monthly compounding|compounding monthly|nacm")
+	percentWords   = Words("percent|per cent|pct|prozent|procent|pour cent|por ciento|porcentaje")
+	bpWords        = Words("bp|bps|basis points|basispunkte*|points de base|puntos básicos")
+	decimalWords   = Words("in decimals|in decimal|as decimals|units decimal")
 )
 
 // Describe finds the conventions that titles or column descriptions state.
@@ -43,6 +47,10 @@ func Describe(text string) Convention {
 		c.Compounding = "semiannual"
 	case annualWords.in(p):
 		c.Compounding = "annual"
+	case quarterlyWords.in(p):
+		c.Compounding = "quarterly"
+	case monthlyWords.in(p):
+		c.Compounding = "monthly"
 	}
 	percent, bp, decimal := strings.Contains(text, "%") || percentWords.in(p), bpWords.in(p), decimalWords.in(p)
 	switch {
@@ -52,6 +60,15 @@ func Describe(text string) Convention {
 		c.Units = "bp"
 	case decimal && !percent && !bp:
 		c.Units = "decimal"
+	}
+	return c
+}
+
+// DescribeColumn is [Describe] for the heading of a curve's rates, such as ZeroRate or Par.
+func DescribeColumn(text string) Convention {
+	c := Describe(splitCamelCase(text))
+	if c.Kind == Unstated && strings.HasSuffix(string(readProse(text)), " par ") {
+		c.Kind = Par
 	}
 	return c
 }
@@ -68,7 +85,7 @@ func kindOf(text prose) Kind {
 		text = prose(strings.ReplaceAll(string(text), " constant maturity ", " "))
 	}
 	kind, first := Unstated, len(text)
-	for k, v := range [...]vocabulary{Zero: zeroWords, Par: parWords, Bill: billWords, Discount: factorWords, Forward: forwardWords} {
+	for k, v := range [...]Vocabulary{Zero: zeroWords, Par: parWords, Bill: billWords, Discount: factorWords, Forward: forwardWords} {
 		if at := v.first(text); at >= 0 && at < first {
 			kind, first = Kind(k), at
 		}

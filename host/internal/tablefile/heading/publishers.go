@@ -215,6 +215,7 @@ var titles = []struct {
 	{[]string{"bundeswertpapiere", "kuponzahlung"}, stated(Par, "annual", "de")},
 	{[]string{"term structure", "listed federal securities"}, stated(Zero, "annual", "de")},
 	{[]string{"zinsstruktur", "bundeswertpapiere"}, stated(Zero, "annual", "de")},
+	{[]string{"llp", "ufr", "alpha"}, stated(Zero, "annual", "")},         // EIOPA's risk-free rates, under their parameters
 	{[]string{"uk nominal spot curve"}, stated(Zero, "continuous", "gb")}, // Bank of England
 	{[]string{"uk implied real spot curve"}, indexed(stated(Zero, "continuous", "gb"))},
 }

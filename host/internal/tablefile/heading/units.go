@@ -88,7 +88,7 @@ func leadingUnit(word string) string {
 	return ""
 }
 
-var businessWords = words("business|working|trading|úteis|útil|hábiles|ouvrés|lavorativi|рабочих|営業日|工作日|交易日|영업일")
+var businessWords = Words("business|working|trading|úteis|útil|hábiles|ouvrés|lavorativi|рабочих|営業日|工作日|交易日|영업일")
 
 // StatedUnit returns the unit of maturities, if the text names just one.
 func StatedUnit(text string) (unit string) {

@@ -8,47 +8,48 @@ import (
 
 // What the numbers are.
 var (
-	zeroWords = words("zero|zeros|zerocoupon|spot|zc|zcyc|cero|nullkupon*|nollkupong*|kassazins*|бескупон*|即期|零息|ゼロクーポン|スポット|현물|무이표")
+	zeroWords = Words("zero|zeros|zerocoupon|spot|zc|zcyc|cero|nullkupon*|nollkupong*|kassazins*|бескупон*|即期|零息|ゼロクーポン|スポット|현물|무이표")
 	// In French, par is also "by".
-	parWords = words("par yield*|par rate*|par curve*|par coupon|par swap*|par par|constant maturity|constant maturities|cmt|パーイールド|パーレート|平价")
+	parWords = Words("par yield*|par rate*|par curve*|par coupon|par swap*|par par|constant maturity|constant maturities|cmt|パーイールド|パーレート|平价")
 	// These are par yields unless the text also speaks of zeros.
-	quotedWords = words("swap rate*|swapsatz|swapsätze|taux de swap|taux swap|tasa swap|tasso swap|yield to maturity|yields to maturity|ytm|redemption yield*|" +
+	quotedWords = Words("swap rate*|swapsatz|swapsätze|taux de swap|taux swap|tasa swap|tasso swap|yield to maturity|yields to maturity|ytm|redemption yield*|" +
 		"bill|bills|tbill|tbills|cetes|letras|benchmark bond*|benchmark yield*|generic|on the run|coupon equivalent|investment basis|rendement actuariel|rendement à l échéance|" +
 		"rendimiento al vencimiento|rendimento a scadenza|rendite bis fälligkeit|effektivverzinsung|tir|доходность к погашению|" +
 		"到期收益率|到期殖利率|曲线 到期|互换利率|最終利回り|スワップレート|スワップ金利|만기수익률")
-	billWords      = words("discount basis|bank discount")
-	factorWords    = words("discount factor*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|factores de descuento|贴现因子|折现因子|割引係数|할인계수") //nolint:misspell // Spanish
-	forwardWords   = words("forward|forwards|fwd|fwds|terminzins*|terminsatz|terminsätze|taux à terme|форвард*|远期|遠期|フォワード|선도")
-	inflationWords = words("breakeven*|break even*|zcis|implied inflation|inflation compensation|inflation swap*|inflação implícita|inflación implícita|" +
+	billWords      = Words("discount basis|bank discount")
+	factorWords    = Words("discount factor*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|factores de descuento|贴现因子|折现因子|割引係数|할인계수") //nolint:misspell // Spanish
+	forwardWords   = Words("forward|forwards|fwd|fwds|terminzins*|terminsatz|terminsätze|taux à terme|форвард*|远期|遠期|フォワード|선도")
+	inflationWords = Words("breakeven*|break even*|zcis|implied inflation|inflation compensation|inflation swap*|inflação implícita|inflación implícita|" +
 		"compensación inflacionaria|point mort|盈亏平衡|ブレークイーブン|ブレイクイーブン|기대인플레")
-	otherWords = words("spread*|minus|slope|premium|premia|tp|cpi|ppi|hicp|gdp|unemployment|vol|volatility|volume|change|chg|return|returns|error|resid|residuals|" +
+	otherWords = Words("spread*|minus|slope|premium|premia|tp|cpi|ppi|hicp|gdp|unemployment|vol|volatility|volume|change|chg|return|returns|error|resid|residuals|" +
 		"se|sd|flag|flags|status|futures|cds|dff|effr|fedfunds|利差|スプレッド")
-	priceWords = words("price|prices|discount")
-	quoteWords = words("last price|yield|yields")
-	realWords  = words("real|réel|réels|reale|reales|realzins*|tips|indexed|linked|linker*|inflation protected|udibono*|物価連動|물가연동")
+	priceWords = Words("price|prices|discount")
+	quoteWords = Words("last price|yield|yields")
+	realWords  = Words("real|réel|réels|reale|reales|realzins*|tips|indexed|linked|linker*|inflation protected|udibono*|物価連動|물가연동")
 )
 
 // What is traded.
 var (
-	governmentWords = words("gov|govt|government|sovereign|treasury|treasuries|tsy|ust|bund|bunds|gilt|gilts|oat|btp|jgb|ktb|cgb|bono|bonos|cetes|" +
+	governmentWords = Words("gov|govt|government|sovereign|treasury|treasuries|tsy|ust|bund|bunds|gilt|gilts|oat|btp|jgb|ktb|cgb|bono|bonos|cetes|" +
 		"bundesanleihe*|staatsanleihe*|statsobligation*|офз|国债|国債|公債|국고채")
-	swapWords   = words("swap|swaps|irs|ois|libor|euribor|tibor|stibor|nibor|wibor|shibor|互换|スワップ")
-	bondWords   = words("bond|bonds|benchmark|anleihe*|obligation*|obligaci*|obbligazion*|облигац*|tahvil*|债券")
-	prefixWords = words("bond|bill|tbill|tb|note|cmt|ytm|yc|zcb|zcy|zy|mat|fwd|forward|df|real|tips|nominal")
+	swapWords   = Words("swap|swaps|irs|ois|libor|euribor|tibor|stibor|nibor|wibor|shibor|互换|スワップ")
+	bondWords   = Words("bond|bonds|benchmark|anleihe*|obligation*|obligaci*|obbligazion*|облигац*|tahvil*|债券")
+	prefixWords = Words("bond|bill|tbill|tb|note|cmt|ytm|yc|zcb|zcy|zy|mat|fwd|forward|df|real|tips|nominal")
 )
 
 // What heads the columns of a table.
 var (
-	dateWords = words("date|dates|datum|data|fecha|dato|tarih|päivämäärä|tanggal|ngày|дата|ημερομηνία|time period|period|periode|periodo|observation date|" +
+	dateWords = Words("date|dates|datum|data|fecha|dato|tarih|päivämäärä|tanggal|ngày|дата|ημερομηνία|time period|period|periode|periodo|observation date|" +
 		"timestamp|year|month|quarter|日期|日付|年月日|基準日|일자|날짜|วันที่")
-	maturityWords = words("maturity|maturities|mat|tenor|tenors|term|ttm|tau|laufzeit*|restlaufzeit*|maturité*|échéance*|durée|plazo*|vencimiento*|prazo*|vértice*|" +
+	maturityWords = Words("maturity|maturities|mat|tenor|tenors|term|ttm|tau|laufzeit*|restlaufzeit*|maturité*|échéance*|durée|plazo*|vencimiento*|prazo*|vértice*|" +
 		"scadenz*|durata|looptijd|löptid|løbetid|løpetid|maturiteetti|zapadalność|splatnost|futamidő|vade|срок*|kỳ hạn|期限|年限|残存|만기")
-	valueWords = words("value|yield|yields|rate|zero|spot|wert|rendite|zinssatz|taux|rendement|valeur|tasa|rendimiento|valor|taxa|tasso|rendimento|valore|" +
+	valueWords = Words("value|yield|yields|rate|zero|spot|wert|rendite|zinssatz|taux|rendement|valeur|tasa|rendimiento|valor|taxa|tasso|rendimento|valore|" +
 		"rente|ränta|värde|korko|rentowność|getiri|доходность|ставка|收益率|殖利率|利率|利回り|金利|수익률|금리")
-	closeWords = words("close|last|px last|last price|price|schluss|schlusskurs|zuletzt|dernier|clôture|último|cierre|fechamento|chiusura|zamknięcie|" +
+	closeWords = Words("close|last|px last|last price|price|schluss|schlusskurs|zuletzt|dernier|clôture|último|cierre|fechamento|chiusura|zamknięcie|" +
 		"şimdi|цена|收盘|收市|終値|종가")
-	lifeWords = words("maturity date|matures|expiry|expiration|settle*|issue*|updated")
-	pastWords = words("last|past|previous|trailing")
+	rateWords = Words("rate|rates|yield|yields")
+	lifeWords = Words("maturity date|matures|expiry|expiration|settle*|issue*|updated")
+	pastWords = Words("last|past|previous|trailing")
 )
 
 // IsDate reports whether the text heads a column of dates.
@@ -69,6 +70,12 @@ func IsValue(text string) bool {
 	return (valueWords.in(p) || quotedWords.in(p)) && !otherWords.in(p)
 }
 
+// IsRate reports whether the text says rate or yield.
+func IsRate(text string) bool { return rateWords.In(text) }
+
+// NamesOtherQuantity reports whether the text heads numbers such as spreads or volumes.
+func NamesOtherQuantity(text string) bool { return otherWords.In(text) }
+
 // IsClose reports whether the text heads the closing quotes of a price history.
 func IsClose(text string) bool { return closeWords.is(readProse(text)) }
 
@@ -83,7 +90,7 @@ func ReadName(text string) Meaning {
 
 // market is a country, whose first two names are its codes. annual says how its bond yields compound.
 type market struct {
-	names  vocabulary
+	names  Vocabulary
 	annual bool
 }
 
@@ -93,14 +100,14 @@ var markets = func() (list []market) {
 		"nz|nzd|new zealand", "kr|krw|kor|ktb|korea", "cn|cny|chn|cgb|china", "in|inr|ind|india", "mx|mxn|mex|mexico", "za|zar|south africa",
 		"sg|sgd|singapore", "hk|hkd|hong kong", "id|idr|indonesia", "my|myr|malaysia", "th|thb|thailand",
 	} {
-		list = append(list, market{words(names), false})
+		list = append(list, market{Words(names), false})
 	}
 	for _, names := range []string{
 		"eu|eur|ea|euro", "de|dem|deu|ger|bund|germany", "fr|frf|fra|oat|france", "it|itl|ita|btp|italy", "es|esp|spain", "nl|nlg|netherlands",
 		"be|bef|belgium", "at|ats|austria", "pt|pte|portugal", "ie|iep|ireland", "fi|fim|finland", "gr|grd|greece", "ch|chf|switzerland",
 		"se|sek|sweden", "no|nok|norway", "dk|dkk|denmark", "pl|pln|poland", "cz|czk|czechia", "hu|huf|hungary", "br|brl|brazil", "tr|try|turkey", "ru|rub|russia",
 	} {
-		list = append(list, market{words(names), true})
+		list = append(list, market{Words(names), true})
 	}
 	return list
 }()
@@ -111,7 +118,7 @@ func marketOf(list []token) string {
 	text := proseOf(list)
 	for _, m := range markets {
 		if slices.ContainsFunc(m.names, func(name string) bool {
-			at := vocabulary{name}.first(text)
+			at := Vocabulary{name}.first(text)
 			return at == 0 && name != " in " || at > 0 && len(name) > len(" us ")
 		}) {
 			return m.code()

@@ -1,0 +1,96 @@
+package dataio
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
+var observationWords = heading.Words("value|obs value|observation value|observation|val|wert|valeur|valor")
+
+// longSeries locates the columns of a table with one observation a row, as statistical offices serve them.
+type longSeries struct {
+	keys  []int // together they tell the series apart
+	value int
+}
+
+// findLongSeries looks for a column of values beside dates that repeat.
+func (l layout) findLongSeries() (form longSeries, found bool) {
+	values := l.Headed(observationWords.Is)
+	if len(values) != 1 || len(l.OwnDates) > 1 {
+		return form, false
+	}
+	form.value = values[0]
+	var rows [][]string
+	for origin := l.First; origin < l.Grid.Len(); origin++ {
+		if cells := l.Grid.Row(origin, nil); l.IsDataRow(cells) {
+			rows = append(rows, cells)
+		}
+	}
+	count := func(columns ...int) int {
+		names := make([]string, len(rows))
+		for i, cells := range rows {
+			names[i] = joinCells(cells, columns)
+		}
+		return countDistinct(names)
+	}
+	// Each step takes the column that tells most observations apart, with the fewest texts of its own.
+	for told := count(l.Key); told < len(rows); {
+		best, fewest := -1, 0
+		for _, c := range l.Unread(append(slices.Clone(form.keys), form.value)...) {
+			own, with := count(c), count(slices.Concat([]int{l.Key, c}, form.keys)...)
+			if 2*own <= len(rows) && (with > told || with == told && best >= 0 && own < fewest) {
+				best, fewest, told = c, own, with
+			}
+		}
+		if best < 0 {
+			break
+		}
+		form.keys = append(form.keys, best)
+	}
+	slices.Sort(form.keys)
+	return form, form.keys != nil
+}
+
+// joinCells names a series as SDMX does, with points between the parts of its key.
+func joinCells(cells []string, columns []int) string {
+	parts := make([]string, len(columns))
+	for i, c := range columns {
+		parts[i] = cell.At(cells, c)
+	}
+	return strings.Join(parts, ".")
+}
+
+func (t *table) readLongSeries(l layout, form longSeries) error {
+	field := l.Field(form.value, &t.style)
+	field.AsShown = true
+	observations, _, err := l.Scan([]tablefile.Field{field}, &t.Remarks)
+	if err != nil {
+		return err
+	}
+	indexes, keys := map[string]int{}, make([]int, len(observations))
+	for i, r := range observations {
+		name := joinCells(l.Grid.Row(r.Origin, nil), form.keys)
+		if _, known := indexes[name]; !known {
+			indexes[name] = len(t.series)
+			t.series = append(t.series, column{index: len(t.series), name: name})
+		}
+		keys[i] = indexes[name]
+	}
+	if len(t.series) > maxMaturities {
+		return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
+	}
+	t.Notef("it has one observation a row; its %d series are named by %s", len(t.series), l.List(form.keys))
+	if ignored := l.Unread(append(form.keys, form.value)...); ignored != nil {
+		t.Notef("ignored %s: %s", spell.Count(len(ignored), "column"), l.List(ignored))
+	}
+	if err := t.pivot(observations, keys, t.series); err != nil {
+		return err
+	}
+	return tablefile.SortRows(t.rows, t.grid)
+}

@@ -1,0 +1,232 @@
+package volfile
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
+)
+
+var (
+	atMoneyWords = heading.Words("atm|atmf|at the money")
+	offsetWords  = heading.Words("offset*|spread|moneyness|relative|rel|otm")
+	strikeWords  = heading.Words("strike*")
+	letterK      = heading.Words("k")
+	midWords     = heading.Words("mid|middle")
+	bidWords     = heading.Words("bid")
+	askWords     = heading.Words("ask|offer")
+	// unlikeVolWords head numbers that stand beside volatilities.
+	unlikeVolWords = heading.Words("strike*|forward|fwd|rate|price|premium|weight*|shift|change|chg|error|model|vega")
+	valueWords     = heading.Words("value|quote|last|bp|bps")
+)
+
+// readList reads a quote a row, and returns the heading of the volatilities.
+func (t *table) readList() (label string, err error) {
+	expiry, tenor, err := t.timeColumns()
+	if err != nil {
+		return "", err
+	}
+	vols, err := t.volColumns(expiry, tenor)
+	if err != nil {
+		return "", err
+	}
+	var fields []tablefile.Field
+	for _, c := range vols {
+		fields = append(fields, t.Field(c, &t.style))
+	}
+	rows, _, err := t.Scan(fields, &t.Remarks)
+	if err != nil {
+		return "", err
+	}
+	used := append([]int{expiry, tenor}, vols...)
+	rows, strikes, err := t.atTheMoney(rows, used)
+	if err != nil {
+		return "", err
+	}
+	expiries, tenors, err := t.readTimes(rows, expiry, tenor)
+	if err != nil {
+		return "", err
+	}
+	for i, r := range rows {
+		if err := t.add(t.Place(r, vols[0]), Quote{expiries[i], tenors[i], stat.Mean(r.Values, nil)}); err != nil {
+			return "", err
+		}
+	}
+	if missing := len(rows) - len(t.quotes); missing > 0 {
+		t.Notef("left out %s with no volatility", spell.Count(missing, "row"))
+	}
+	t.ReportUnread(&t.Remarks, append(used, strikes...)...)
+	return t.Heading(vols[0]) + t.kindsNamed(rows), nil
+}
+
+// timeColumns finds the expiries and the tenors. They are one column where it has both, as in 1Yx5Y.
+func (t *table) timeColumns() (expiry, tenor int, err error) {
+	headed := func(test func(string) bool) []int {
+		return slices.DeleteFunc(t.Headed(func(text string) bool { return headsTimes(text) && test(text) }), func(c int) bool {
+			// "Option type" heads no times, but under "tenor" alone any other text is a fault.
+			mayBeTimes := slices.ContainsFunc(t.SampleTexts(c), isTime) || expiryWords.Is(t.Name(c)) || tenorWords.Is(t.Name(c))
+			return t.HoldsDates(c) || !mayBeTimes
+		})
+	}
+	expiries := headed(func(text string) bool { return expiryWords.In(text) && !swapWords.In(text) })
+	tenors := headed(func(text string) bool { return swapWords.In(text) || tenorWords.In(text) && !expiryWords.In(text) })
+	terms := headed(func(text string) bool { return !expiryWords.In(text) && !tenorWords.In(text) })
+	_, _, paired := heading.ReadTimePair(t.SampleTexts(t.Key)[0])
+	switch {
+	case len(expiries) == 1 && len(tenors) == 1:
+		return expiries[0], tenors[0], nil
+	case len(expiries) == 0 && len(tenors) == 1 && len(terms) == 1 && terms[0] < tenors[0]:
+		t.Notef("took column %s for the options' expiries", cell.Clip(t.Name(terms[0])))
+		return terms[0], tenors[0], nil
+	case len(expiries) == 1 && len(tenors) == 0 && len(terms) == 1:
+		return expiries[0], terms[0], t.checkIsLength(expiries[0], terms[0])
+	case paired:
+		return t.Key, t.Key, nil
+	case t.Headings == nil:
+		return 0, 0, tablefile.Absentf("%s has no headings above it; %s", t.Grid.Place(t.First), layouts)
+	}
+	return 0, 0, tablefile.Absentf("its headings (%s) do not name one column of expiries and one of tenors, "+
+		"as lengths of time such as 6M; %s", t.List(t.Headed(func(string) bool { return true })), layouts)
+}
+
+func isTime(text string) bool {
+	_, ok := heading.ReadTime(text)
+	return ok
+}
+
+// checkIsLength refuses a column of maturities that could count from today as well as from the expiry.
+func (t *table) checkIsLength(expiry, term int) error {
+	for _, cells := range t.Sample() {
+		var times tablefile.Times
+		if times.Add(cell.At(cells, expiry), t.TimeUnit(expiry)) && times.Add(cell.At(cells, term), t.TimeUnit(term)) &&
+			times.Years[1] <= times.Years[0] {
+			t.Notef("took column %s for the tenors, which run from the expiry", cell.Clip(t.Name(term)))
+			return nil
+		}
+	}
+	return core.Invalidf("column %s could count from today or from the expiry; "+
+		"give the time from the expiry to the end, under the heading tenor", cell.Clip(t.Name(term)))
+}
+
+// volColumns finds the volatilities: one column, or a bid and an ask.
+func (t *table) volColumns(expiry, tenor int) ([]int, error) {
+	columns := slices.DeleteFunc(t.Unread(expiry, tenor), func(c int) bool {
+		text := t.Heading(c)
+		return t.SampleValues(c) == nil || t.HoldsDates(c) || text == "" || unlikeVolWords.In(text) && !volWords.In(text)
+	})
+	prefer := func(test func(string) bool) {
+		if kept := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(t.Heading(c)) }); len(kept) > 0 {
+			columns = kept
+		}
+	}
+	isQuote := slices.Concat(volWords, normalWords, blackWords, atMoneyWords, midWords, bidWords, askWords).In
+	prefer(isQuote)
+	prefer(func(text string) bool { return !offsetWords.In(text) && !unlikeVolWords.In(text) })
+	prefer(func(text string) bool { return !isBlack(text) })
+	for _, words := range []heading.Vocabulary{normalWords, atMoneyWords, midWords, volWords, valueWords} {
+		prefer(words.In)
+	}
+	prefer(func(text string) bool { return !bidWords.In(text) && !askWords.In(text) })
+	switch {
+	case len(columns) == 0:
+		return nil, tablefile.Absentf("no column beside the expiries and tenors has them; head one normal_vol_bp")
+	case len(columns) == 2 && bidWords.In(t.Heading(columns[0])) && askWords.In(t.Heading(columns[1])):
+		t.Notef("took the middle of %s", t.List(columns))
+	case len(columns) > 1:
+		return nil, core.Invalidf("any of %s could hold the at-the-money volatilities; head just one of them atm_normal_vol", t.List(columns))
+	}
+	return columns, nil
+}
+
+// atTheMoney leaves out the rows that a column of strikes or offsets puts away from the money. It
+// also returns those columns.
+func (t *table) atTheMoney(rows []tablefile.Row, used []int) (kept []tablefile.Row, columns []int, err error) {
+	for _, c := range t.Unread(used...) {
+		text := t.Heading(c)
+		isOffset := offsetWords.In(text) && !bidWords.In(text)
+		if !isOffset && (!strikeWords.In(text) && !letterK.Is(text) || atMoneyWords.In(text)) {
+			continue
+		}
+		columns = append(columns, c)
+		var away []string
+		kept = slices.DeleteFunc(slices.Clone(rows), func(r tablefile.Row) bool {
+			isAway := !isAtTheMoney(t.Cell(r, c), text, isOffset)
+			if isAway {
+				away = append(away, t.Grid.Place(r.Origin))
+			}
+			return isAway
+		})
+		switch name := cell.Clip(t.Name(c)); {
+		case away == nil:
+		case len(kept) > 0:
+			rows = kept
+			t.Warnf("left out %s that column %s puts away from the money (%s), since only at-the-money volatilities are fitted; "+
+				"remove those rows", spell.Count(len(away), "quote"), name, cell.List(away))
+		case letterK.Is(text):
+			t.Warnf("column %s looks like strikes and has no effect, so every quote is taken to be at the money; "+
+				"remove any that is not, and the column", name)
+		default:
+			return nil, nil, core.Invalidf("column %s gives strikes, and marks none as at the money; "+
+				"only at-the-money quotes are read, so keep those and remove the column", name)
+		}
+	}
+	return rows, columns, nil
+}
+
+var moneynessWords = heading.Words("moneyness")
+
+func isAtTheMoney(text, columnHeading string, isOffset bool) bool {
+	n, isNumber := cell.ParseNumber(text)
+	if !isNumber {
+		return atMoneyWords.Is(text)
+	}
+	isRatio := moneynessWords.Is(columnHeading) && (n.Value == 1 || n.Value == 100 && n.Percent)
+	return n.Missing() || isOffset && n.Value == 0 || isRatio
+}
+
+func (t *table) readTimes(rows []tablefile.Row, expiry, tenor int) (expiries, tenors []float64, err error) {
+	if expiry == tenor {
+		for _, r := range rows {
+			first, second, ok := heading.ReadTimePair(t.Cell(r, expiry))
+			if !ok {
+				return nil, nil, t.CellError(r, expiry, "is not an expiry and a tenor, such as 1Yx5Y; correct it")
+			}
+			expiries, tenors = append(expiries, first), append(tenors, second)
+		}
+		return expiries, tenors, nil
+	}
+	if expiries, err = t.readColumn(rows, expiry, t.TimeUnit(expiry), "expiries"); err != nil {
+		return nil, nil, err
+	}
+	tenors, err = t.readColumn(rows, tenor, t.TimeUnit(tenor), "tenors")
+	return expiries, tenors, err
+}
+
+func (t *table) readColumn(rows []tablefile.Row, column int, unit, what string) ([]float64, error) {
+	times, err := t.Times(rows, column, cmp.Or(unit, heading.Years))
+	if err != nil {
+		return nil, err
+	}
+	return times.Years, t.doubtBare(times, unit, what)
+}
+
+// kindsNamed is what a column of text, such as the model or the units, says of the rows' volatilities.
+func (t *table) kindsNamed(rows []tablefile.Row) (words string) {
+	for _, c := range t.Unread() {
+		for _, r := range rows {
+			text := t.Cell(r, c)
+			isKind := isBlack(text) || normalWords.In(text) || heading.Describe(text).Units != "" && !cell.IsNumber(text)
+			if isKind && len(strings.Fields(text)) <= 2 && !strings.Contains(words, text) && len(t.SampleTexts(c)) == len(t.Sample()) {
+				words += "\n" + text
+			}
+		}
+	}
+	return words
+}

@@ -1,0 +1,118 @@
+package volfile
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+)
+
+var (
+	normalWords = heading.Words("normal|normalised|normalized|bachelier|nvol|bpvol|norm|absolute")
+	blackWords  = heading.Words("black|lognormal|lognorm|log|shifted|sln|ln|bvol|displaced")
+	dailyWords  = heading.Words("per day|bp day|bps day|daily bp|daily bps|daily vol*")
+	// otherWords name what else a broker lays out by expiry and tenor.
+	otherWords = heading.Words("premium|premiums|premia|price|prices|strike*|forward*|fwd|rates|shift|shifts|weight*|vega|change*")
+)
+
+func isBlack(text string) bool { return blackWords.In(text) }
+
+// toDecimals settles what the numbers are, and divides by their unit. label is the text that heads
+// them. The unit is never guessed, since Black volatilities in decimals look just like normal ones in percent.
+func (t *table) toDecimals(label, fileName, given string) error {
+	title := strings.Join(t.Grid.Comments, "\n") + "\n" + t.Title
+	isNormal, err := statedKind(label, title, path.Base(t.Grid.Sheet))
+	if err != nil {
+		return err
+	}
+	if len(t.quotes) == 0 {
+		return tablefile.Absentf("it has headings, but every value is missing")
+	}
+	stated := cmp.Or(t.style.Units(), t.Grid.DeclaredUnits(), heading.DescribeColumn(label).Units, heading.Describe(t.Title).Units)
+	units := cmp.Or(given, stated, "bp")
+	t.assumed = !isNormal && given == "" && stated == ""
+	for i := range t.quotes {
+		t.quotes[i].NormalVol /= cell.PerUnit[units]
+	}
+	median := medianBP(t.quotes)
+	if dailyWords.In(label+"\n"+title) && median < 30 {
+		return core.Invalidf("its headings speak of volatilities a day; give them a year, about 15.9 times as large")
+	}
+	if err := t.checkSizes(median, units); err != nil {
+		return err
+	}
+	const highestUsual = 300 // bp
+	doubt := fmt.Sprintf("read in %s, its volatilities are about %.0f bp, which is the size of Black (lognormal) ones", units, median)
+	switch {
+	case median > highestUsual && !isNormal && units != "bp" && given == "":
+		return core.Invalidf("%s; give normal volatilities, and say normal in the heading if these are", doubt)
+	case median > highestUsual && units != "bp":
+		t.Warnf("%s; check that they are normal volatilities", doubt)
+	case !isNormal && isBlack(filepath.Base(fileName)):
+		t.Warnf("read as normal volatilities, though its name speaks of Black ones; say normal in the heading if they are")
+	case stated != "" && stated != units:
+		t.Warnf("read in %s as --vol-units says, though the file says %s; leave --vol-units out to follow the file", units, stated)
+	}
+	if t.style.Percents+t.style.Fractions > 0 && t.style.Others > 0 {
+		t.Warnf("only some values are percentages, and all were read in %s; check that they share one unit", units)
+	}
+	return nil
+}
+
+// statedKind reports whether the texts call the numbers normal volatilities, and refuses those that
+// they call something else. The first text that names a kind decides.
+func statedKind(texts ...string) (isNormal bool, err error) {
+	all := strings.Join(texts, "\n")
+	for _, text := range texts {
+		switch {
+		case isBlack(text):
+			return false, tablefile.Absentf("its headings speak of Black (lognormal) volatilities; give normal ones, in basis points")
+		case normalWords.In(text):
+			return true, nil
+		case otherWords.In(text) && !volWords.In(all):
+			return false, tablefile.Absentf("its headings speak of other numbers, such as prices or rates; " +
+				"say normal volatility in the heading if that is what they are")
+		}
+	}
+	return false, nil
+}
+
+func medianBP(quotes []Quote) float64 {
+	sizes := make([]float64, len(quotes))
+	for i, q := range quotes {
+		sizes[i] = 1e4 * q.NormalVol
+	}
+	slices.Sort(sizes)
+	return sizes[len(sizes)/2]
+}
+
+func (t *table) checkSizes(median float64, units string) error {
+	for i, q := range t.quotes {
+		if size := 1e4 * q.NormalVol; !(size >= max(1, median/30) && size <= min(1500, 30*median) && median >= 5) {
+			return core.Invalidf("%s: read in %s, the volatility is %.4g bp, which is implausible; give normal (not Black) "+
+				"volatilities in basis points, such as 65, or name their units with --vol-units", t.places[i], units, size)
+		}
+	}
+	return nil
+}
+
+// DoubtKind warns if bare numbers, which were taken for basis points, would also pass for Black
+// volatilities in percent when rates are at a level, given as a decimal.
+func (f *File) DoubtKind(rate float64) []string {
+	const lowestUsual, highestUsual = 40, 150 // normal volatilities, in bp
+	median := medianBP(f.Quotes)
+	asBlack := 100 * median * rate
+	if !f.assumed || median >= highestUsual || median >= lowestUsual && asBlack >= highestUsual {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s: took its numbers, of about %.0f, for normal volatilities in basis points; with rates at %.2g%% "+
+		"they could be Black volatilities in percent, which would make the model far too calm; "+
+		"give --vol-units bp if they are normal ones", f.name, median, 100*rate)}
+}
