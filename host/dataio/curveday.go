@@ -69,7 +69,7 @@ func (t *table) readDay(l curveLayout, o Options) error {
 		return err
 	}
 	t.setQuote(o)
-	maturities, timeColumn, err := t.readMaturities(l, rows, o)
+	maturities, timeColumn, err := t.readMaturities(l, rows, l.timeColumn(rates.columns[0]), o)
 	if err != nil {
 		return err
 	}
@@ -77,18 +77,33 @@ func (t *table) readDay(l curveLayout, o Options) error {
 		return err
 	}
 	t.markBills(o)
-	for _, c := range l.Unread(append(slices.Clone(rates.columns), timeColumn, l.asOf)...) {
-		t.source.Ignored = append(t.source.Ignored, cell.Clip(l.Name(c)))
-	}
-	if t.source.Ignored != nil {
-		t.Notef("read the rates in %s, and ignored %s: %s",
-			l.List(rates.columns), spell.Count(len(t.source.Ignored), "column"), cell.List(t.source.Ignored))
-	}
+	t.reportIgnored(l, rates.columns, timeColumn)
 	if err := t.toDecimals(o.Units); err != nil {
 		return err
 	}
 	t.compareWithFactors(l, rows, rates.factors)
 	return nil
+}
+
+// reportIgnored names the other columns, and warns if one of them shows rows of several currencies.
+func (t *table) reportIgnored(l curveLayout, rates []int, times int) {
+	for _, c := range l.Unread(append(slices.Clone(rates), times, l.asOf)...) {
+		if l.HoldsUnits(c) {
+			continue
+		}
+		t.source.Ignored = append(t.source.Ignored, cell.Clip(l.Name(c)))
+		var markets []string
+		for _, text := range l.SampleTexts(c) {
+			markets = append(markets, heading.Market(text))
+		}
+		if !slices.Contains(markets, "") && countDistinct(markets) > 1 {
+			t.Warnf("column %s names several markets, whose rows were read as one curve; keep one in the file", cell.Clip(l.Name(c)))
+		}
+	}
+	if t.source.Ignored != nil {
+		t.Notef("read the rates in %s, and ignored %s: %s",
+			l.List(rates), spell.Count(len(t.source.Ignored), "column"), cell.List(t.source.Ignored))
+	}
 }
 
 // lastDay keeps the rows of the last date that the options allow. The date is zero if no column gives it.

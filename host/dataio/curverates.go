@@ -15,11 +15,15 @@ import (
 )
 
 var (
-	factorWords = heading.Words("discount|df|dfs|disc")
-	midWords    = heading.Words("mid|middle|midpoint|mitte|mittel*")
-	bidWords    = heading.Words("bid|geld|geldkurs")
-	askWords    = heading.Words("ask|offer|offered|brief|briefkurs")
-	rateWords   = heading.Words("rates|quote|quotes|market|zins*")
+	factorWords    = heading.Words("discount|df|dfs|disc")
+	midWords       = heading.Words("mid|middle|midpoint|mitte|mittel*")
+	bidWords       = heading.Words("bid|geld|geldkurs")
+	askWords       = heading.Words("ask|offer|offered|brief|briefkurs")
+	rateWords      = heading.Words("rates|quote|quotes|market|zins*")
+	priceWords     = heading.Words("price|prices")
+	inflationWords = heading.Words("inflation")
+	bondWords      = heading.Words("coupon|coupon rate|isin|cusip")
+	swapWords      = heading.Words("swap")
 	// These columns have numbers, but not the curve's.
 	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|difference|" +
 		"prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*")
@@ -43,7 +47,7 @@ type rates struct {
 func (l curveLayout) kindOfRates(column int) heading.Kind {
 	text := l.Heading(column)
 	switch kind := heading.DescribeColumn(text).Kind; {
-	case text != "" && (asideWords.In(l.Name(column)) || heading.NamesOtherQuantity(l.Name(column))):
+	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) || heading.NamesOtherQuantity(l.Name(column))):
 		return heading.Other
 	case factorWords.In(text) && kind != heading.Bill && kind != heading.Forward && !heading.IsRate(text):
 		return heading.Discount
@@ -102,7 +106,7 @@ func (t *table) narrowRates(l curveLayout, columns []int, quote string) []int {
 	}
 	prefer(func(c int) bool { return !heading.HeadsTimes(l.Name(c)) })
 	prefer(func(c int) bool { return l.kindOfRates(c).GivesYields() })
-	prefer(func(c int) bool { return isHeadedAsRates(c) || !l.CountsRows(c) && countDistinct(l.SampleTexts(c)) > 1 })
+	prefer(func(c int) bool { return isHeadedAsRates(c) || !l.CountsRows(c) && !l.isSetting(c) })
 	prefer(func(c int) bool { return l.Above(c) != nil || 2*len(l.SampleValues(c)) > len(l.Sample()) })
 	unexplained := slices.Concat(prefer(func(c int) bool { return l.Above(c) != nil }), prefer(isHeadedAsRates))
 	if kind, asked := map[string]heading.Kind{"par": heading.Par, "discount": heading.Discount, "bill": heading.Bill}[quote]; asked {
@@ -116,14 +120,24 @@ func (t *table) narrowRates(l curveLayout, columns []int, quote string) []int {
 			prefer(ofKind(kind))
 		}
 	}
-	prefer(func(c int) bool { return l.sameCurve(columns) && saying(midWords)(c) })
-	prefer(func(c int) bool { return l.sameCurve(columns) && !saying(bidWords)(c) && !saying(askWords)(c) })
-	prefer(func(c int) bool { return l.sameCurve(columns) && compoundingIn(l.Heading(c)) == "continuous" })
+	prefer(func(c int) bool { return !priceWords.Is(l.Heading(c)) })
+	prefer(func(c int) bool { return !heading.Describe(l.Heading(c)).Real })
+	if l.sameCurve(columns) {
+		prefer(saying(midWords))
+		prefer(func(c int) bool { return !saying(bidWords)(c) && !saying(askWords)(c) })
+		prefer(func(c int) bool { return compoundingIn(l.Heading(c)) == "continuous" })
+	}
 	if unexplained != nil {
 		t.Warnf("left out %s with numbers that its heading does not explain (%s); --columns chooses the rates",
 			spell.Count(len(unexplained), "column"), l.List(unexplained))
 	}
 	return columns
+}
+
+// isSetting reports whether a column repeats one whole number, such as a frequency.
+func (l curveLayout) isSetting(column int) bool {
+	texts := l.SampleTexts(column)
+	return countDistinct(texts) == 1 && len(texts) > 1 && cell.IsInteger(texts[0])
 }
 
 // sameCurve reports whether columns are so close that they are forms of one curve, as bid, mid and ask are.
@@ -181,6 +195,9 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	t.stated = orElse(t.stated, heading.Describe(l.Title))
 	t.stated = orElse(t.stated, l.describedBeside())
 	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(strings.Join(l.Grid.Comments, "\n")).Compounding)
+	if _, isTreasury := heading.TreasuryStyle(l.SampleTexts(l.Key)); isTreasury {
+		t.stated.Traded = true
+	}
 	switch {
 	case o.Quote != "":
 	case !t.stated.Kind.GivesYields():
@@ -190,8 +207,6 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	}
 	return nil
 }
-
-var swapWords = heading.Words("swap")
 
 // describedBeside is what the columns of text say: one that never changes, or notes such as
 // "Compounding, annual" at the side.
@@ -203,6 +218,7 @@ func (l curveLayout) describedBeside() (stated heading.Convention) {
 			stated.Compounding = cmp.Or(stated.Compounding, heading.Describe(l.Name(c)+" "+texts[0]).Compounding)
 		}
 	}
+	stated.Traded = stated.Traded || l.Headed(bondWords.Is) != nil
 	for _, cells := range l.Sample() {
 		row := heading.Describe(strings.Join(cells, " "))
 		stated.Compounding, stated.Traded = cmp.Or(stated.Compounding, row.Compounding), stated.Traded || row.Traded

@@ -22,12 +22,11 @@ var (
 var errNoCurveDate = errors.New("it does not give the curve's own date")
 
 // readMaturities returns each row's maturity in years, and the column that gave it.
-func (t *table) readMaturities(l curveLayout, rows []tablefile.Row, o Options) ([]float64, int, error) {
+func (t *table) readMaturities(l curveLayout, rows []tablefile.Row, column int, o Options) ([]float64, int, error) {
 	if !l.Timed {
 		years, err := t.yearsToPillars(l, rows, o)
 		return years, l.Key, err
 	}
-	column := l.timeColumn()
 	years, err := t.readTimes(l, rows, column, o)
 	if err != nil {
 		return nil, 0, err
@@ -53,8 +52,17 @@ func (t *table) readMaturities(l curveLayout, rows []tablefile.Row, o Options) (
 	return years, column, nil
 }
 
-// timeColumn is the key, unless that is a bare count of periods beside the times themselves.
-func (l curveLayout) timeColumn() int {
+// timeColumn is the key, unless a column of rates has maturities of its own, or the key is a bare
+// count of periods beside the times themselves.
+func (l curveLayout) timeColumn(rates int) int {
+	if !l.Timed || l.Names.ByPlace {
+		return l.Key
+	}
+	for c := rates - 1; c > l.Key; c-- {
+		if l.Name(c) == l.Name(l.Key) {
+			return c
+		}
+	}
 	isBare := cell.IsNumber(l.SampleTexts(l.Key)[0])
 	if !isBare || l.TimeUnit(l.Key) != "" || l.Names.Has(tablefile.MaturityRole) {
 		return l.Key
@@ -91,12 +99,12 @@ func (t *table) readTimes(l curveLayout, rows []tablefile.Row, column int, o Opt
 
 // checkAgainstPillars catches bare maturities that are not in the unit in which they were read.
 func (l curveLayout) checkAgainstPillars(rows []tablefile.Row, years []float64) error {
-	if l.pillars < 0 || !cell.IsNumber(l.Cell(rows[0], l.Key)) {
+	if l.pillars < 0 || len(rows) < 2 || !cell.IsNumber(l.Cell(rows[0], l.Key)) {
 		return nil
 	}
 	dates, err := l.pillarDates(rows, time.Time{})
 	if err != nil {
-		return nil //nolint:nilerr // The dates only serve as a check.
+		return nil // the dates only serve as a check
 	}
 	byDates := float64(days(slices.MinFunc(dates, time.Time.Compare), slices.MaxFunc(dates, time.Time.Compare))) / daysAYear
 	if span := slices.Max(years) - slices.Min(years); span > 2*byDates {

@@ -29,6 +29,7 @@ func TestPublishersLayouts(t *testing.T) {
 			}
 			data := mustParse(t, text, Options{Quote: "zero", Compounding: "continuous", Maturities: maturities, From: date("2021-03-31")})
 			wantPanel(t, data.Panel, &core.Panel{Dates: []time.Time{date("2021-03-31")}, Maturities: maturities, Yields: core.Matrix{yields}})
+			wantLastCurve(t, text, Options{})
 		})
 	}
 }

@@ -102,48 +102,72 @@ func (t *table) readCurve(g *grid.Grid, o Options) error {
 		return t.read(g, o)
 	}
 	down, err := tablefile.FindTimed(g, o.dateOrder(), names, headsMaturities)
-	if err != nil && !errors.Is(err, tablefile.ErrNoTable) {
+	if errors.Is(err, tablefile.ErrNoTable) {
+		return t.readHistoryOrRow(g, o)
+	} else if err != nil {
 		return err
 	}
-	if err == nil && !newCurveLayout(down).mayBeHistory(o) {
-		return t.readDay(newCurveLayout(down), o)
+	l := newCurveLayout(down)
+	switch {
+	case !l.mayBeHistory(o):
+		return t.readDay(l, o)
+	case l.isWide():
+		return t.readHistoryOrRow(g, o)
 	}
 	blank := *t
 	asHistory := t.read(g, o)
 	if asHistory == nil {
 		return nil
 	}
-	// The table may yet be a day's curve, in a shape that a history shares.
-	isUndated := errors.Is(asHistory, tablefile.ErrNoTable) || errors.Is(asHistory, tablefile.ErrNoDatesNamed)
-	if err != nil || (layout{down}).namesMaturities() {
-		down, err = tablefile.FindTimedAcross(g, o.dateOrder(), names, headsMaturities)
-		if err != nil || !isUndated {
-			return withCurveHint(asHistory, isUndated)
-		}
-	}
+	// It may yet be a day's curve, in a shape that a history shares.
 	*t = blank
-	err = t.readDay(newCurveLayout(down), o)
-	if err == nil || isUndated || !down.Timed && errors.Is(err, errNoCurveDate) && down.Width == 2 && errors.Is(asHistory, tablefile.ErrAbsent) {
-		return err
+	asDay := t.readDay(l, o)
+	switch {
+	case asDay == nil || foundNoDates(asHistory):
+		return asDay
+	case errors.Is(asDay, errNoCurveDate):
+		return fmt.Errorf("%w; if the dates are those on which the rates end, give the curve's own with --curve-date", asHistory)
 	}
 	return asHistory
 }
 
-func withCurveHint(err error, isUndated bool) error {
-	if isUndated {
-		return tablefile.NoTablef("it has neither dates nor maturities with numbers beside them; " +
-			"a curve needs lines such as 10Y,3.5")
+// readHistoryOrRow reads a table whose maturities run across the top, with dates or without.
+func (t *table) readHistoryOrRow(g *grid.Grid, o Options) error {
+	if err := t.read(g, o); !foundNoDates(err) {
+		return err
 	}
-	return err
+	across, err := tablefile.FindTimedAcross(g, o.dateOrder(), o.naming(), headsMaturities)
+	if errors.Is(err, tablefile.ErrNoTable) {
+		return tablefile.NoTablef("no row has a maturity or a date with a rate beside it; a curve needs lines such as 10Y,3.5")
+	} else if err != nil {
+		return err
+	}
+	return t.readDay(newCurveLayout(across), o)
 }
 
-// namesMaturities reports whether the headings are those of a yield for each maturity.
-func (l layout) namesMaturities() bool {
+func foundNoDates(err error) bool {
+	return errors.Is(err, tablefile.ErrNoTable) || errors.Is(err, tablefile.ErrNoDatesNamed)
+}
+
+// headedMaturities counts the columns that are headed as those of a yield for each maturity.
+func (l layout) headedMaturities() int {
 	columns, _ := l.wideColumns()
-	firm := keep(columns, func(c column) bool {
+	return len(keep(columns, func(c column) bool {
 		return c.Maturity > 0 && (c.Rank > heading.Phrase || c.Rank == heading.Bare && !l.Timed)
-	})
-	return len(firm) > 1 || len(firm) == 1 && !l.Timed
+	}))
+}
+
+// isWide reports whether the maturities seem to run across the top.
+func (l layout) isWide() bool {
+	// Beside a column of maturities, a few such headings name curves, as 3M and 6M do those of Euribor.
+	const mostCurves = 4
+	switch {
+	case !l.Timed:
+		return l.headedMaturities() > 0
+	case heading.HeadsPillars(l.Name(l.Key)) && len(l.Sample()) > 1:
+		return l.headedMaturities() > mostCurves
+	}
+	return l.headedMaturities() > 1
 }
 
 // mayBeHistory reports whether the table is first to be tried as a panel of many dates.
@@ -153,7 +177,7 @@ func (l curveLayout) mayBeHistory(o Options) bool {
 			return false
 		}
 		_, err := l.curveDate(o)
-		return l.namesMaturities() || l.Names.HasDates() || err != nil && !heading.HeadsPillars(l.Name(l.Key))
+		return l.isWide() || l.Names.HasDates() || err != nil && !heading.HeadsPillars(l.Name(l.Key))
 	}
 	keys := l.SampleTexts(l.Key)
 	isCode := func(text string) bool { return heading.Read(text).Rank == heading.Code }
@@ -163,7 +187,7 @@ func (l curveLayout) mayBeHistory(o Options) bool {
 	case countDistinct(keys) < len(keys) || slices.ContainsFunc(keys, isCode):
 		return len(l.dateColumns) < 2
 	}
-	return l.namesMaturities() && (len(keys) == 1 || cell.IsNumber(keys[0]))
+	return l.isWide() && (len(keys) == 1 || cell.IsNumber(keys[0]))
 }
 
 func isDay(text string) bool {

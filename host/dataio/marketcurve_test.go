@@ -1,10 +1,13 @@
 package dataio
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/surveyfile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/tabletest"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
@@ -60,6 +63,9 @@ func TestLayoutsOfACurve(t *testing.T) {
 		"pillars in a sheet":  tabletest.Workbook("A", "Maturity,Tenor,Zero\n2025-12-16,6M,2\n2027-06-16,2Y,2.5\n2035-06-16,10Y,3"),
 		"two kinds of date":   "AsOf,Tenor,End,Zero\n2025-06-16,6M,2025-12-16,2\n2025-06-16,2Y,2027-06-16,2.5\n2025-06-16,10Y,2035-06-16,3\n",
 		"bid and ask":         "term,bid,ask\n6M,1.99,2.01\n2YR,2.4,2.6\n10YR,2.95,3.05\n",
+		"units beside":        "Term,Unit,Rate\n6,M,2\n2,Y,2.5\n10,Y,3\n",
+		"prices beside":       "Residual maturity,Yield,Chg 1M,Price\n6 months,2%,+1.2 bp,99\n2 years,2.5%,-1 bp,95\n10 years,3%,0 bp,74\n",
+		"real beside":         "Tenor,Nominal,Real,Inflation\n6M,2,0.5,1.5\n2Y,2.5,0.6,1.9\n10Y,3,1,2\n",
 		"a mid":               "Tenor,Bid,Mid,Ask\n6M,1.9,2,2.2\n2Y,2.4,2.5,2.7\n10Y,2.9,3,3.2\n",
 		"every kind of rate":  "Tenor,Par,Forward,Zero,Change\n6M,2.01,2,2,0.1\n2Y,2.51,2.7,2.5,0.1\n10Y,2.97,3.1,3,0.2\n",
 		"a terminal's screen": "Maturity Date,Term,Market Rate,Shift (bp),Shifted Rate,Zero Rate,Discount,Source\n" +
@@ -75,6 +81,8 @@ func TestLayoutsOfACurve(t *testing.T) {
 		"a history with a gap":  "date,6M,2Y,10Y\n2019-01-31,2,2.4,3\n2019-02-28,2,2.4,3\n2019-03-29,2,2.4,3\n2020-02-28,2,2.5,3\n",
 		"a history, serial":     "Maturity,0.5,2,10\n30000,1,1,1\n30031,2,2.5,3\n",
 		"a history of one date": "date,index,6M,2Y,10Y\n2020-02-28,Euribor 6M,2,2.5,3\n",
+		"a history, in months":  "Date,6,24,120\n2020-01-31,1,1,1\n2020-02-28,2,2.5,3\n",
+		"a history of years":    "Year,6M,2,10\n2019,1,1,1\n2020,2,2.5,3\n",
 		"year and month":        "year,month,6M,2Y,10Y\n2020,1,1,1,1\n2020,2,2,2.5,3\n",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -118,6 +126,8 @@ func TestColumnsChooseACurve(t *testing.T) {
 	for _, columns := range []string{"maturity,yield,-", "maturity,yield", "bid=yield", "ask=-", "term=maturity,bid=yield"} {
 		wantCurve(t, readCurveText(t, text, Options{Columns: columns}), curveMaturities, curveZeros, 1e-15)
 	}
+	const sideBySide = "Tenor,USD,,Tenor,EUR\n1Y,4,,6M,2\n3Y,4,,2Y,2.5\n5Y,4,,10Y,3\n"
+	wantCurve(t, readCurveText(t, sideBySide, Options{Columns: "EUR=yield"}), curveMaturities, curveZeros, 1e-15)
 	_, err := ReadCurve(tabletest.Save(t, text), Options{Columns: "mid=yield"})
 	tabletest.Refuses(t, err, `no column is headed "mid"`)
 	_, err = parse("date,1Y\n2020-01-02,1.5\n", Options{Columns: "maturity,yield"})
@@ -161,6 +171,8 @@ func TestDoubtfulCurves(t *testing.T) {
 		options Options
 	}{
 		"look like months":                  {"maturity,yield\n3,2\n12,2.5\n24,2.7\n120,3\n", Options{}},
+		"names several markets":             {"Currency,Tenor,Rate\nEUR,1Y,2\nUSD,2Y,4\n", Options{}},
+		"the headings come again on line 3": {"Tenor,Rate\n1Y,2\nTenor,Rate\n2Y,4\n", Options{}},
 		"so it is flat":                     {"date,10Y\n2020-01-31,1\n2020-02-28,2\n", Options{}},
 		"1 of the file's 3":                 {"date,1Y,2Y,5Y\n2020-01-31,1,1,1\n2020-02-28,,2,\n", Options{}},
 		"no length of time: Ultimate":       {"Tenor,Rate\n" + plainCurve + "Ultimate,3.3\n", Options{}},
@@ -188,6 +200,8 @@ func TestBadCurves(t *testing.T) {
 		{"a,b\n1Y,x\n2Y,3\n5Y,4\n", "line 2"},
 		{"maturity,yield\n1,2\n-2,3\n", "line 3"},
 		{"maturity,yield\nERH5,2\n" + plainCurve, `line 2, column maturity: "ERH5" is not a length of time`},
+		{"maturity,yield\nn/a,2\n" + plainCurve, `"n/a" is not a length of time`},
+		{"maturity,yield\nTerm deposit,2\n" + plainCurve, `"Term deposit" is not a length of time`},
 		{"maturity,yield\n,2\n" + plainCurve, "line 2"},
 		{"maturity,yield\n1,2\n2;3\n5,4\n7,4.1\n", "line 3 does not separate its cells"},
 		{"maturity,yield\n1,2,5\n2,2,7\n", "line 2 has 3 cells"},
@@ -197,6 +211,7 @@ func TestBadCurves(t *testing.T) {
 		{"Tenor,Date,Zero\n1,2025-07-16,2\n3,2025-09-16,2.1\n6,2025-12-16,2.2\n", "give --bare-maturities"},
 		{"Tenor,EUR,USD\n1Y,2,4\n2Y,2.5,4.1\n", `any of EUR, USD could hold the curve; choose one, as with --columns "EUR=yield"`},
 		{"Tenor,Date,3M,6M\n1Y,2026-06-16,2,2.1\n2Y,2027-06-16,2.5,2.6\n", "any of 3M, 6M"},
+		{"Term,Date,3M,6M\n1,2026-06-16,2,2.1\n2,2027-06-16,2.5,2.6\n", "any of 3M, 6M could"},
 		{"Maturity date,Zero\n2026-06-16,2\n2027-06-16,2.5\n", "give it with --curve-date"},
 		{"Date,Zero rate\n2026-06-16,2\n2027-06-16,2.5\n", "--curve-date"},
 		{"date,1Y,2Y\n2020-01-31,1,x\n2020-02-28,1,2\n", `line 2, column 2Y: "x"`},
@@ -209,4 +224,41 @@ func TestBadCurves(t *testing.T) {
 			tabletest.Refuses(t, err, c.cause)
 		})
 	}
+}
+
+// Whatever shape a history has, its last date must be the curve.
+func TestEveryResavedPanelGivesItsLastCurve(t *testing.T) {
+	for name, text := range resavings() {
+		t.Run(name, func(t *testing.T) { wantLastCurve(t, text, unconverted) })
+	}
+}
+
+func wantLastCurve(t *testing.T, text string, o Options) {
+	t.Helper()
+	want := lastCurve(mustParse(t, text, o), "")
+	wantCurve(t, readCurveText(t, text, o), want.Maturities, want.Yields, 0)
+}
+
+func FuzzOtherKindsOfTable(f *testing.F) {
+	for _, text := range []string{
+		plainCurve, regulator, "Tenor,Date,Bid,Ask,DF\nON,2025-06-17,1.9,2,1\n1Y,2026-06-16,2,2.1,0.98\n", "6M 2Y\n2 2.5\n",
+"date 1Y 2Y\n 1 1\n2020-02-28 1.5 2\n", "0.98 1 1\n2020-02-28 1 2 rate\n",
+		"As of 2025-01-01\nMaturity,DF\n2025-01-01,1\n2026-01-01,0.98\n", "date,tenor,zero\n2020-01-31,1,1\n2020-02-28,1,2\n",
+		"expiry,tenor,offset,vol\n1,1,0,50\n2,1,5,60\n", ",Tenor,\nExpiry,1Y,2Y\n6M,50,60\n", "key,date,value\na,2020,1\nb,2020,2\n",
+	} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		path := tabletest.Save(t, text)
+		_, curveErr := ReadCurve(path, Options{})
+		_, placedErr := ReadCurve(path, Options{Columns: "maturity,-,yield"})
+		_, volErr := ReadVolatilities(path, "")
+		_, seriesErr := ReadSeries(path, Options{})
+		_, surveyErr := surveyfile.Read(path)
+		for _, err := range []error{curveErr, placedErr, volErr, seriesErr, surveyErr} {
+			if err != nil && !errors.Is(err, core.ErrInvalid) {
+				t.Errorf("got %v, want success or invalid input", err)
+			}
+		}
+	})
 }

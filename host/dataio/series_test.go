@@ -59,3 +59,15 @@ func TestSeriesThatAreLeftOut(t *testing.T) {
 		t.Errorf("got %s, want gdp", name)
 	}
 }
+
+func TestThousandsInSeries(t *testing.T) {
+	file := must(ReadSeries(tabletest.Save(t, "date;m3\n2020-01;2 623 582,5\n2020-02;2'637'217,0\n"), Options{}))
+	wantClose(t, file.Series[0].Values, []float64{2623582.5, 2637217}, 0)
+}
+
+func TestTwoDigitYearsBefore1950(t *testing.T) {
+	file := must(ReadSeries(tabletest.Save(t, "date,cpi\nNov-49,1\nDec-49,2\nJan-50,3\n"), Options{}))
+	if first := file.Dates[0]; first != date("1949-11-30") {
+		t.Errorf("got %v, want November 1949", first)
+	}
+}

@@ -117,7 +117,10 @@ func TestVendorsLayoutsGiveTheSamePanel(t *testing.T) {
 		ways[headings] = s.headed("Date|" + headings).join(";")
 	}
 	for name, text := range ways {
-		t.Run(name, func(t *testing.T) { wantPanel(t, mustParse(t, text, unconverted).Panel, resavedPanel()) })
+		t.Run(name, func(t *testing.T) {
+			wantPanel(t, mustParse(t, text, unconverted).Panel, resavedPanel())
+			wantLastCurve(t, text, unconverted)
+		})
 	}
 }
 
@@ -140,6 +143,7 @@ func TestColumnsReadAnyTable(t *testing.T) {
 		"dates across, too": {coded.transposed().join(";"), "a, b=3M,US1YT=RR=1Y,V39053=5Y,11Y=10Y"},
 	} {
 		t.Run(name, func(t *testing.T) {
+			wantLastCurve(t, c.text, withColumns(c.columns))
 			data := mustParse(t, c.text, withColumns(c.columns))
 			if wantPanel(t, data.Panel, resavedPanel()); data.Warnings != nil {
 				t.Errorf("got warnings %q", data.Warnings)

@@ -97,3 +97,45 @@ def test_warnings_point_at_the_caller(yields):
 def test_notes_are_logged(yields, caplog):
     tenor.read(yields / 100)
     assert "took the units to be decimal" in caplog.text
+
+
+CURVE = pd.Series({"1Y": 3.9, "2Y": 4.0, "5Y": 4.2, "10Y": 4.4, "30Y": 4.5})
+GRID = pd.DataFrame([[91, 84, 77], [88, 82, 75], [80, 74, 69]],
+                    pd.Index(["2Y", "3Y", "7Y"], name="expiry"),
+                    pd.Index(["1Y", "5Y", "10Y"], name="tenor"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("vols", [
+    GRID.T, GRID.T.rename_axis(None), GRID.stack(),
+    GRID.stack().rename("vol").reset_index()])
+def test_shapes_of_volatilities(vols: pd.DataFrame) -> None:
+    def calibrated(quotes: pd.DataFrame) -> pd.DataFrame:
+        return tenor.calibrate("vasicek:hull-white", curve=CURVE,
+                               vols=quotes).params
+
+    same(calibrated(vols), calibrated(GRID))
+
+
+@pytest.mark.parametrize("freq", ["Q", "Q-NOV"])
+def test_surveys_by_period(yields: pd.DataFrame, freq: str) -> None:
+    def loglik(index: pd.Index) -> float:
+        surveys = pd.DataFrame({"TBILL3": np.linspace(3, 4, 8)}, index)
+        return tenor.fit("vasicek:1", yields, surveys=surveys, noise="common",
+                         every="month", search="none").loglik
+
+    periods = pd.period_range("2000-02-15", periods=8, freq=freq)
+    assert loglik(periods) == loglik(
+        pd.date_range("2000-01-01", periods=8, freq="QS"))
+
+
+def test_series_by_period(yields: pd.DataFrame) -> None:
+    periods = pd.period_range("1919-01", "2020-12", freq="M")
+    values = np.random.default_rng(1).normal(5, 1, len(periods))
+
+    def loglik(index: pd.Index) -> float:
+        macro = pd.Series(values, index, name="jobless")
+        return tenor.fit("gaussian:jsz", yields, macro=macro,
+                         series="jobless").loglik
+
+    assert loglik(periods) == loglik(periods.to_timestamp())

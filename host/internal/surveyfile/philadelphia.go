@@ -3,6 +3,7 @@ package surveyfile
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tenor-rates/tenor/core/estimate"
@@ -42,12 +43,10 @@ func (t *table) readPhiladelphia(columns []int, kinds []estimate.Survey) error {
 	if first, _ := cell.ParseDate(t.Cell(rows[0], t.Key), cell.Detect); first.Certainty() == 1 {
 		return t.CellError(rows[0], t.Key, "is a year alone; add the column QUARTER")
 	}
-	for _, r := range rows {
-		own := quarterOf(r.Date)
-		isOvertaken := slices.ContainsFunc(rows, func(other tablefile.Row) bool {
-			return quarterOf(other.Date) == own+1 && (own + 1).known().Equal(own.known())
-		})
-		if isOvertaken {
+	quarters := t.quarters(rows)
+	for k, r := range rows {
+		own := quarters[k]
+		if (own + 1).known().Equal(own.known()) && slices.Contains(quarters, own+1) {
 			t.Notef("left out the survey of %s, which came out only with the next one", own)
 			continue
 		}
@@ -61,6 +60,22 @@ func (t *table) readPhiladelphia(columns []int, kinds []estimate.Survey) error {
 		t.Notef("read %s, and ignored %s: %s", t.List(columns), spell.Count(len(others), "column"), t.List(others))
 	}
 	return nil
+}
+
+// quarters are those of the rows' dates. The bank itself writes 1981:03 for the third quarter.
+func (t *table) quarters(rows []tablefile.Row) []quarter {
+	countsQuarters := !slices.ContainsFunc(rows, func(r tablefile.Row) bool {
+		return r.Date.Month() > 4 || !strings.HasPrefix(t.Cell(r, t.Key), strconv.Itoa(r.Date.Year())+":0")
+	})
+	quarters := make([]quarter, len(rows))
+	for k, r := range rows {
+		place := int(r.Date.Month()) - 1
+		if !countsQuarters {
+			place /= 3
+		}
+		quarters[k] = quarter(4*r.Date.Year() + place)
+	}
+	return quarters
 }
 
 // billYield turns a 91-day bill's rate on a bank-discount basis into a continuously compounded yield.

@@ -1,6 +1,7 @@
 package surveyfile
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // plainColumns are the columns of the plain layout beside the dates. Only the last may be missing.
@@ -69,6 +71,7 @@ func (t *table) readPlain() error {
 			return err
 		}
 	}
+	var empty []string
 	for i, r := range rows {
 		kind := plainKind(times[0][i], times[1][i], times[2][i])
 		if noise >= 0 && r.Values[1] > 0 {
@@ -77,9 +80,15 @@ func (t *table) readPlain() error {
 		if kind.To < kind.From || kind.Tenor == 0 || noise >= 0 && r.Values[1] <= 0 {
 			return core.Invalidf("%s: to must not come before from, and tenor and any noise_bp must be above 0", t.Grid.Place(r.Origin))
 		}
+		if math.IsNaN(r.Values[0]) {
+			empty = append(empty, t.Grid.Place(r.Origin))
+		}
 		if err := t.add(r, kind, r.Date, r.Values[0]/100); err != nil {
 			return err
 		}
+	}
+	if empty != nil {
+		t.Notef("left out %s with no forecast: %s", spell.Count(len(empty), "row"), cell.List(empty))
 	}
 	t.ReportUnread(&t.Remarks, places[:]...)
 	return nil

@@ -38,8 +38,6 @@ var lateReleases = map[int][4]string{
 // quarter counts quarters from the year 0.
 type quarter int
 
-func quarterOf(date time.Time) quarter { return quarter(4*date.Year() + (int(date.Month())-1)/3) }
-
 func (q quarter) String() string { return fmt.Sprintf("%dQ%d", int(q)/4, int(q)%4+1) }
 
 // known is the day from which a quarter's survey counts.

@@ -42,6 +42,7 @@ func TestPhiladelphiaLayouts(t *testing.T) {
 		"empty rows":     "date;TBILL4;BILL10\n2011-01-01;7.2;7.2\n  \n;;\n2011-04-01;0;\n",
 		"quarters":       "Mean forecasts\n\n\ttbill4\tbill10\n2011Q1\t7,2\t7,2\n2011Q2\t0\t\n",
 		"two parts":      "YEAR,QUARTER,TBILL4,BILL10\r\n2011,1,7.2,7.2\r\n2011,2,0,#N/A\r\n",
+		"the bank's way": "DATE,TBILL4,BILL10\n2011:01,7.2,7.2\n2011:02,0,\n",
 		"dates across":   ",2011Q1,2011Q2\nTBILL4,7.2,0\nBILL10,7.2,NA\n",
 		"a sheet a kind": tabletest.Workbook("NGDP", "YEAR,QUARTER,NGDP1\n2011,1,900", "TBILL", "YEAR,QUARTER,TBILL4\n2010,4,#N/A\n2011,1,7.2\n2011,2,0", "BILL10", "YEAR,QUARTER,BILL10\n2011,1,7.2\n2011,2,#N/A"),
 	} {
@@ -91,7 +92,7 @@ func TestRefusals(t *testing.T) {
 		"date,3M,10Y\n2001-01-31,4,5\n":                    `none of its headings (3M, 10Y) is "from"`,
 		plain:                                              "no row has a date",
 		plain + "2001-02-15,1Y,6M,3M,4\n":                  "line 2: to must not come before from",
-		plain + "05/02/2001,6M,1Y,3M,4\n":                  "could have the day or the month first",
+		plain + "05/02/2001,6M,1Y,3M,4\n":                  "no other date settles it; write the dates as yyyy-mm-dd",
 		plain + "2001-02-15,0,1Y,3M,four\n":                "not a number",
 		plain + "2001-02-15,soon,1Y,3M,4\n":                `column from: "soon" is not a length of time`,
 		plain + "2001-02-15,6M,1Y,3M,0.04\n":               "look like decimals",

@@ -50,7 +50,7 @@ func (l *Layout) BlankAdvice() string {
 // PlaceFlag suggests --columns by place, with the dates filled in. It is empty for a kind of file
 // that the flag does not reach.
 func (l *Layout) PlaceFlag(label func(column int) string) string {
-	if l.Names == nil || l.Names.Fixed {
+	if !l.takesFlags() {
 		return ""
 	}
 	entries := make([]string, l.DataWidth)
@@ -83,4 +83,16 @@ func (l *Layout) LooksLikeYearAndMonth() bool {
 	date, _ := cell.ParseDate(cell.At(l.Sample()[0], l.Key), l.order)
 	months := l.SampleValues(l.Key + 1)
 	return date.Certainty() == 1 && len(months) > 1 && !slices.ContainsFunc(months, func(v float64) bool { return v != math.Round(v) || v < 1 || v > 12 })
+}
+
+// takesFlags reports whether the flags for reading yields reach this kind of file.
+func (l *Layout) takesFlags() bool { return l.Names != nil && !l.Names.Fixed }
+
+// withReachableRemedy takes a finding about dates and its remedy, and replaces a flag that cannot be given.
+func (l *Layout) withReachableRemedy(fault string) string {
+	finding, remedy, _ := strings.Cut(fault, "; ")
+	if l.takesFlags() || !strings.Contains(remedy, "--") {
+		return fault
+	}
+	return finding + "; write the dates as yyyy-mm-dd"
 }

@@ -102,14 +102,19 @@ func (l *Layout) Unread(used ...int) (columns []int) {
 	return columns
 }
 
+var indexWords = heading.Words("no|nr|id|row|index|number|unnamed 0")
+
 // ReportUnread names the columns that are not among those used. It is usual to keep remarks beside
 // a table, but numbers were probably meant to count.
 func (l *Layout) ReportUnread(r *Remarks, used ...int) {
 	var numbers, texts []int
 	for _, c := range l.Unread(used...) {
-		if l.SampleValues(c) == nil || l.HoldsDates(c) || l.CountsRows(c) && c == 0 {
+		isIndex := l.CountsRows(c) && (l.Above(c) == nil || indexWords.Is(l.Name(c)))
+		switch {
+		case l.HoldsUnits(c):
+		case l.SampleValues(c) == nil || l.HoldsDates(c) || isIndex:
 			texts = append(texts, c)
-		} else {
+		default:
 			numbers = append(numbers, c)
 		}
 	}

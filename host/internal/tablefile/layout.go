@@ -108,7 +108,8 @@ func (l *Layout) findDates() (top [][]string, err error) {
 		return TopRows(l.Grid), nil
 	}
 	if l.Key = column; !found {
-		return nil, NoTablef("found no rows with dates such as 2024-01-31; check the export, or give --date-format for dates like 31012024")
+		return nil, NoTablef("%s", l.withReachableRemedy("found no rows with dates such as 2024-01-31; "+
+			"check the export, or give --date-format for dates like 31012024"))
 	}
 	return top, nil
 }

@@ -184,7 +184,14 @@ func (s *scanner) passOver(origin int, cells []string) error {
 			numbers++
 		}
 	}
-	if numbers+words == 0 || slices.ContainsFunc(s.Headings, func(h HeadingRow) bool { return slices.Equal(h.Cells, cells) }) {
+	if numbers+words == 0 {
+		return nil
+	}
+	if slices.ContainsFunc(s.Headings, func(h HeadingRow) bool { return slices.Equal(h.Cells, cells) }) {
+		if s.Timed { // such a table is too short to repeat them on each page
+			s.Warnf("the headings come again on %s, and the rows on both sides were read as one table; "+
+				"keep one table in the file", s.Grid.Place(origin))
+		}
 		return nil
 	}
 	label := cell.At(cells, s.Key)
@@ -262,7 +269,7 @@ func (s *scanner) finish() (description string, err error) {
 func (s *scanner) resolveDates() (description string, err error) {
 	dates, err := cell.Resolve(s.dates, s.order, s.Grid.From1904)
 	if fault, ok := errors.AsType[*cell.DateError](err); ok {
-		return "", s.CellError(s.rows[fault.Index], s.Key, fault.Reason)
+		return "", s.CellError(s.rows[fault.Index], s.Key, s.withReachableRemedy(fault.Reason))
 	}
 	for i := range s.rows {
 		s.rows[i].Date = dates.Times[i]

@@ -28,6 +28,8 @@ type keyColumn struct {
 	labels, numbers, dates, others int
 }
 
+var errNoTimes = NoTablef("no column has lengths of time, such as 6M or 10, with numbers beside them")
+
 // FindTimed locates a table whose rows are labelled by lengths of time, such as 6M or 0.5, or else by
 // the dates on which they end. heads knows the headings of such a column.
 func FindTimed(g *grid.Grid, order cell.Order, names *Naming, heads func(string) bool) (*Layout, error) {
@@ -53,12 +55,15 @@ func FindTimed(g *grid.Grid, order cell.Order, names *Naming, heads func(string)
 		}
 	}
 	if best == noKey {
-		return nil, NoTablef("no column has lengths of time, such as 6M or 10, with numbers beside them")
+		return nil, errNoTimes
 	}
 	l := &Layout{Grid: g, order: order, Names: names, Key: key.index, OwnDates: []int{key.index}}
 	l.Timed, l.First, l.keyHeading = key.dates == 0, key.firstRow, key.headingRow
 	if l.Timed {
 		l.includeFaultyRows(top)
+	}
+	if len(l.Sample()) == 0 {
+		return nil, errNoTimes
 	}
 	return l, l.measure(top)
 }
@@ -99,6 +104,10 @@ func examine(top [][]string, column int, order cell.Order, heads func(string) bo
 			continue
 		}
 		isEarly := k.firstRow < 0 || k.headingRow < 0 && k.labels+k.numbers+k.dates <= mostTitles
+		// Under a full row of headings, a row with numbers is data, whatever its label.
+		if k.headingRow >= 0 && slices.ContainsFunc(cells, cell.IsNumber) && countFilled(top[k.headingRow]) >= countFilled(cells) {
+			isEarly = false
+		}
 		if isEarly && !isTime(text) && countFilled(cells) > 1 && heads(text) && row+1 < len(top) {
 			k = keyColumn{index: column, headingRow: row, firstRow: -1}
 			continue
@@ -108,15 +117,15 @@ func examine(top [][]string, column int, order cell.Order, heads func(string) bo
 		}
 		// Counts of days grow to the size of years and of serial dates, but do not start there.
 		_, isDate := cell.ParseDate(text, order)
-		switch isDate = isDate && k.labels+k.numbers == 0; {
-		case isDate:
+		switch {
+		case isDate && k.labels+k.numbers == 0:
 			k.dates++
 		case !isTime(text):
 			k.others += min(1, k.firstRow+1)
 			continue
-		case k.dates > 0 && row == k.firstRow+k.dates && k.dates <= mostTitles:
+		case k.dates == 1 && k.headingRow < 0: // it was in a title
 			k.dates, k.firstRow = 0, -1
-			fallthrough
+			k.countTime(text)
 		default:
 			k.countTime(text)
 		}
@@ -152,6 +161,8 @@ func (k keyColumn) rank(top [][]string, heads func(string) bool) keyRank {
 		return headedLabels
 	case isHeaded:
 		return headedNumbers
+	case k.numbers > k.labels && k.isBesideDates(top): // yields, under headings such as 3M
+		return noKey
 	case k.labels > 1 || k.labels == 1 && (countFilled(first) == 2 || k.index == 0):
 		return plainLabels
 	case k.numbers > 0 && k.mayBeBareTimes(top, heads):
@@ -160,16 +171,30 @@ func (k keyColumn) rank(top [][]string, heads func(string) bool) keyRank {
 	return noKey
 }
 
-// mayBeBareTimes tells the first column of numbers from one of rates, beside dates or under times across the top.
+// mayBeBareTimes tells a first column of numbers from one of rates under times across the top.
 func (k keyColumn) mayBeBareTimes(top [][]string, heads func(string) bool) bool {
 	first := top[k.firstRow]
 	before := first[:k.index]
-	if slices.ContainsFunc(first, isSureDate) || slices.ContainsFunc(before, cell.IsNumber) || slices.ContainsFunc(before, heads) {
+	if slices.ContainsFunc(before, cell.IsNumber) || slices.ContainsFunc(before, heads) {
 		return false
 	}
 	return !slices.ContainsFunc(top[:k.firstRow], func(cells []string) bool {
 		return len(cells) >= len(first) && isTime(cells[k.index]) && isTime(cell.At(cells, k.index+1))
 	})
+}
+
+// isBesideDates reports whether most of the column's cells are in rows that have a date.
+func (k keyColumn) isBesideDates(top [][]string) bool {
+	dated := 0
+	for _, cells := range top[k.firstRow:] {
+		for c, text := range cells[:min(len(cells), SearchColumns)] {
+			if c < k.index && isDate(text) || c > k.index && isSureDate(text) {
+				dated++
+				break
+			}
+		}
+	}
+	return 2*dated >= k.labels+k.numbers
 }
 
 func isConstant(rows [][]string, column int) bool {

@@ -53,8 +53,12 @@ func (l *Layout) Times(rows []Row, column int, unit string) (Times, error) {
 	var times Times
 	var style cell.Style
 	unit = cmp.Or(unit, l.TimeUnit(column))
+	hasOwnUnits := l.HoldsUnits(column + 1)
 	for _, r := range rows {
 		text := l.Cell(r, column)
+		if hasOwnUnits {
+			text += " " + l.Cell(r, column+1)
+		}
 		if !times.Add(text, unit) {
 			return times, l.CellError(r, column, "is not a length of time, such as 6M or 10; correct it")
 		}
@@ -68,6 +72,16 @@ func (l *Layout) Times(rows []Row, column int, unit string) (Times, error) {
 		return times, core.Invalidf("column %s: %w", cell.Clip(l.Name(column)), err)
 	}
 	return times, nil
+}
+
+// HoldsUnits reports whether a column gives the unit of each number before it, as in 6,M.
+func (l *Layout) HoldsUnits(column int) bool {
+	texts := l.SampleTexts(column)
+	isOther := func(text string) bool {
+		_, isUnit := heading.Length("1 " + text)
+		return !isUnit || cell.StartsWithDigit(text)
+	}
+	return column > 0 && texts != nil && !slices.ContainsFunc(texts, isOther) && len(l.SampleValues(column-1)) == len(texts)
 }
 
 // TimeUnit is the unit of time that a column's headings name, or "".

@@ -39,7 +39,8 @@ func (t *table) timeHeading(column int) string {
 // readGrid reads a quote a cell, and returns the text over the grid.
 func (t *table) readGrid(columns []int) (label string, err error) {
 	corner, banner := t.Heading(t.Key), t.banner()
-	if strikeWords.In(corner+"\n"+banner) && !atMoneyWords.In(corner+"\n"+banner) || offsetWords.In(corner+"\n"+banner) {
+	label = corner + "\n" + banner
+	if all := label + "\n" + t.Title; strikeWords.In(all) && !atMoneyWords.In(all) || offsetWords.In(label) {
 		return "", tablefile.Absentf("its grid runs over strikes, and only at-the-money quotes are read; %s", layouts)
 	}
 	var fields []tablefile.Field
@@ -65,7 +66,8 @@ func (t *table) readGrid(columns []int) (label string, err error) {
 	if err := t.doubtBare(across, acrossUnit, "times across the top"); err != nil {
 		return "", err
 	}
-	turned := t.hasRowForEachTenor(downText, acrossText+"\n"+banner, down, across.Years)
+	besideRows, overColumns := t.sideLabels()
+	turned := t.hasRowForEachTenor(downText+besideRows, acrossText+"\n"+banner+overColumns, down, across.Years)
 	for i, r := range rows {
 		for j, f := range fields {
 			q := Quote{down[i], across.Years[j], r.Values[j]}
@@ -78,7 +80,7 @@ func (t *table) readGrid(columns []int) (label string, err error) {
 		}
 	}
 	t.ReportUnread(&t.Remarks, columns...)
-	return corner + "\n" + banner, nil
+	return label, nil
 }
 
 // banner is the text over the times across the top, such as "Swap tenor".
@@ -97,9 +99,32 @@ func (t *table) banner() string {
 	return strings.Join(texts, "\n")
 }
 
+var (
+	rowWords    = heading.Words("row|rows|down|vertical*")
+	columnWords = heading.Words("column|columns|across|horizontal*")
+)
+
+// sideLabels are what a merged cell beside the rows, or a title such as "Rows: tenor", says of each side.
+func (t *table) sideLabels() (rows, columns string) {
+	for c := range t.Key {
+		if texts := t.SampleTexts(c); len(texts) == 1 {
+			rows += "\n" + texts[0]
+		}
+	}
+	for _, part := range strings.FieldsFunc(strings.Join(t.Preamble(), "\n"), func(r rune) bool { return strings.ContainsRune(",;.\n", r) }) {
+		switch isRows, isColumns := rowWords.In(part), columnWords.In(part); {
+		case isRows && !isColumns:
+			rows += "\n" + part
+		case isColumns && !isRows:
+			columns += "\n" + part
+		}
+	}
+	return rows, columns
+}
+
 // splitCorner parts a corner such as "Expiry \ Tenor" into what it says of the rows and of the columns.
 func splitCorner(corner string) (down, across string) {
-	if i := strings.IndexAny(corner, "\\/|\n"); i >= 0 && headsTimes(corner[i+1:]) && headsTimes(corner[:i]) {
+	if i := strings.IndexAny(corner, "\\/|\n"); i >= 0 && headsTimes(corner[i+1:]) && (i == 0 || headsTimes(corner[:i])) {
 		return corner[:i], corner[i+1:]
 	}
 	if before, from, found := expiryWords.Cut(corner); found && tenorWords.In(before) {
@@ -132,7 +157,8 @@ func (t *table) hasRowForEachTenor(downText, acrossText string, down, across []f
 		t.Notef("took the corner to head the tenors across the top, since the times down the side start under a year")
 		return false
 	case namesTenor(downText):
-		t.Warnf("read the grid with a row for each tenor, though its corner, %q, could also head the columns"+remedy, cell.Clip(downText))
+		t.Warnf("read the grid with a row for each tenor, though %q could also head the columns"+remedy,
+			cell.Clip(strings.TrimSpace(downText)))
 		return true
 	case monthsAcross:
 		t.Warnf("read the grid with a row for each expiry, though only the times across the top start under a year" + remedy)

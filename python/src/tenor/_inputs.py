@@ -100,9 +100,19 @@ def _csv(name: str, frame: Any) -> str:
     if not _counts_rows(frame):
         columns[:0] = [(level, index.get_level_values(i))
                        for i, level in enumerate(index.names)]
-    lines = [",".join(_cell(heading) for heading, _ in columns)]
+    headings = [_cell(heading) for heading, _ in columns]
+    if name == "vols" and _is_named_grid(frame):
+        sides = (index.name or "", frame.columns.name)
+        headings[0] = _cell("\\".join(map(word, sides)))
+    lines = [",".join(headings)]
     lines += map(",".join, zip(*(_cells(values) for _, values in columns)))
     return "\n".join(lines) + "\n"
+
+
+def _is_named_grid(frame: pd.DataFrame) -> bool:
+    """Whether the columns have a name, which says which way a grid lies."""
+    return (frame.columns.name is not None and frame.index.nlevels == 1
+            and not _counts_rows(frame))
 
 
 def _counts_rows(frame: pd.DataFrame) -> bool:

@@ -45,7 +45,9 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 			return out, &DateError{i, "does not show which part is the year; give --date-format dmy, mdy or ymd"}
 		}
 		out.ShortYears = true
-		out.Assumptions = append(out.Assumptions, fmt.Sprintf("two-digit years are taken to be from %d to %d", 1900+centuryPivot, 1999+centuryPivot))
+		var assumption string
+		column, assumption = settleCentury(column)
+		out.Assumptions = append(out.Assumptions, assumption)
 	}
 	if out.Counted = kind == serial || kind == datenum; kind == datenum && order != Matlab {
 		if !slices.ContainsFunc(column, func(d Date) bool {
@@ -84,6 +86,27 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		}
 	}
 	return out, nil
+}
+
+// settleCentury moves two-digit years back by a century where they run on into the pivot, as from 49 to 50.
+func settleCentury(column []Date) (settled []Date, assumption string) {
+	const first, last = 1900 + centuryPivot, 1999 + centuryPivot
+	for i := 1; i < len(column); i++ {
+		a, b := column[i-1].year, column[i].year
+		if min(a, b) != first || max(a, b) != last {
+			continue
+		}
+		start, step := i, 1
+		if a == last {
+			start, step = i-1, -1
+		}
+		column = slices.Clone(column)
+		for k := start; k >= 0 && k < len(column) && column[k].shortYear && column[k].year >= 2000; k += step {
+			column[k].year -= 100
+		}
+		return column, fmt.Sprintf("two-digit years that run on into %d are taken to be in the 1900s", first)
+	}
+	return column, fmt.Sprintf("two-digit years are taken to be from %d to %d", first, last)
 }
 
 func fromSerial(day int, from1904 bool) time.Time {

@@ -3,8 +3,10 @@ package cell
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Number is a cell's value and the way it was written.
@@ -60,10 +62,22 @@ func ParseNumber(text string) (Number, bool) {
 	}
 	n, ok := parsePlain(text)
 	if !ok {
-		n, ok = parseGeneral(text)
+		n, ok = parseGeneral(withoutSpacedGroups(text))
 	}
 	n.Percent = percent
 	return n, ok
+}
+
+var spacedGroups = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’]\d{3})+([.,]\d+)?$`)
+})
+
+// withoutSpacedGroups joins thousands that spaces or apostrophes part, as in 1 234,5.
+func withoutSpacedGroups(text string) string {
+	if !strings.ContainsAny(text, " '’") || !IsInteger(text[len(text)-1:]) || !spacedGroups().MatchString(text) {
+		return text
+	}
+	return strings.NewReplacer(" ", "", "'", "", "’", "").Replace(text)
 }
 
 func isMissingMark(folded string) bool {

@@ -99,8 +99,9 @@ func HeadsTimes(text string) bool {
 	if !mayHeadMaturities(text, p) || strings.Contains(string(p), " date ") {
 		return false
 	}
-	isUnitAlone := TimeUnit(text) != "" && len(p) > len(" yr ") && len(strings.Fields(string(p))) <= 2
-	return maturityWords.in(p) || timeWords.in(p) || p == " t " || isUnitAlone
+	list := strings.Fields(string(p))
+	isUnitAlone := len(list) <= 2 && slices.ContainsFunc(list, func(word string) bool { return len(word) > 2 && unitOf(word) != "" })
+	return maturityWords.in(p) || timeWords.in(p) || p == " t " || p == " t y " || isUnitAlone
 }
 
 // HeadsPillars reports whether the text, over dates, says that they are those on which rates end.
