@@ -91,6 +91,7 @@ func doubtOvershoot(curve *derivative.Curve) []string {
 		return fmt.Sprintf("%.3g%% at %s", 100*yields[i], core.MaturityLabel(maturities[i]))
 	}
 	return []string{fmt.Sprintf("the spline through %s reaches %.3g%% at %.3g years, between nodes of %s and %s, "+
-		"so prices there rest on rates that were never quoted; give --interpolation monotone, or remove nodes that lie close together",
+		"so prices there rest on rates that were never quoted; "+
+		"give --interpolation monotone, or remove nodes that lie close together",
 		curve.Name, 100*worst.Yield, worst.Maturity, node(worst.Node), node(worst.Node+1))}
 }

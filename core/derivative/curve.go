@@ -54,7 +54,8 @@ func NewMonotoneCurve(maturities, yields []float64) (*Curve, error) {
 		return nil, err
 	}
 	var monotone monotoneYields
-	if err := monotone.yields.Fit(append([]float64{0}, maturities...), append([]float64{yields[0]}, yields...)); err != nil {
+	if err := monotone.yields.Fit(append([]float64{0}, maturities...),
+		append([]float64{yields[0]}, yields...)); err != nil {
 		return nil, core.Invalidf("the curve cannot be interpolated: %w", err)
 	}
 	c.exponent = &monotone
@@ -73,7 +74,8 @@ func (m *monotoneYields) PredictDerivative(time float64) float64 {
 // withNodes checks the nodes, and returns a curve that has yet to be interpolated.
 func withNodes(maturities, yields []float64) (*Curve, error) {
 	if len(maturities) == 0 || len(maturities) != len(yields) {
-		return nil, core.Invalidf("a curve needs at least one maturity and a yield for each, but has %d and %d", len(maturities), len(yields))
+		return nil, core.Invalidf("a curve needs at least one maturity and a yield for each, but has %d and %d",
+			len(maturities), len(yields))
 	}
 	previous := 0.0
 	for i, m := range maturities {
@@ -81,7 +83,8 @@ func withNodes(maturities, yields []float64) (*Curve, error) {
 			return nil, core.Invalidf("a curve's maturities must be positive and ascend, but %g follows %g", m, previous)
 		}
 		if !(math.Abs(yields[i]) < 2) {
-			return nil, core.Invalidf("the curve's yield at %s is %g; it must be a decimal, such as 0.04 for 4%%", core.MaturityLabel(m), yields[i])
+			return nil, core.Invalidf("the curve's yield at %s is %g; it must be a decimal, such as 0.04 for 4%%",
+				core.MaturityLabel(m), yields[i])
 		}
 		previous = m
 	}
@@ -144,7 +147,8 @@ func (c *Curve) Covers(time float64, what string) error {
 	if time <= c.End()+dateRounding || c.Extrapolate {
 		return nil
 	}
-	return core.Invalidf("%s ends at %s, but %s runs to %s; give a longer curve, or extrapolate its last forward rate of %.3g%% with --extrapolate",
+	return core.Invalidf("%s ends at %s, but %s runs to %s; "+
+		"give a longer curve, or extrapolate its last forward rate of %.3g%% with --extrapolate",
 		c.Name, core.MaturityLabel(c.End()), what, core.MaturityLabel(time), 100*c.Forward(c.End()))
 }
 
@@ -153,6 +157,7 @@ func (c *Curve) Extrapolated(time float64) []string {
 	if time <= c.End()+dateRounding {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s ends at %s, so what follows up to %s rests on its last forward rate of %.3g%%, held flat",
+	return []string{fmt.Sprintf("%s ends at %s, so what follows up to %s rests on its last forward rate of %.3g%%, "+
+		"held flat",
 		c.Name, core.MaturityLabel(c.End()), core.MaturityLabel(time), 100*c.Forward(c.End()))}
 }

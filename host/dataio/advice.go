@@ -63,14 +63,20 @@ func headingFlag(columns []column) string {
 
 // advice suggests --columns for a table with a row for each date.
 func (l layout) advice(columns []column) string {
-	wanted := worthNaming(slices.DeleteFunc(slices.Clone(columns), func(c column) bool { return len(l.SampleValues(c.index)) == 0 }))
-	if closes := keep(columns, func(c column) bool { return heading.IsClose(c.name) }); len(closes) == 1 && !slices.ContainsFunc(wanted, func(c column) bool { return c.Maturity > 0 }) {
+	wanted := worthNaming(slices.DeleteFunc(slices.Clone(columns), func(c column) bool {
+		return len(l.SampleValues(c.index)) == 0
+	}))
+	if closes := keep(columns, func(c column) bool { return heading.IsClose(c.name) }); len(closes) == 1 &&
+		!slices.ContainsFunc(wanted, func(c column) bool { return c.Maturity > 0 }) {
 		wanted = closes
 	}
 	isShared := func(c column) bool {
-		return slices.ContainsFunc(columns, func(other column) bool { return other.index != c.index && other.name == c.name })
+		return slices.ContainsFunc(columns, func(other column) bool {
+			return other.index != c.index && other.name == c.name
+		})
 	}
-	if flag := headingFlag(wanted[:min(len(wanted), maxMaturities)]); flag != "" && !slices.ContainsFunc(wanted[:min(len(wanted), tablefile.MostShown)], isShared) {
+	if flag := headingFlag(wanted[:min(len(wanted), maxMaturities)]); flag != "" &&
+		!slices.ContainsFunc(wanted[:min(len(wanted), tablefile.MostShown)], isShared) {
 		return flag
 	}
 	labels := map[int]string{}
@@ -91,17 +97,21 @@ func explainNoYields(columns []column) error {
 	}
 	is := func(test func(column) bool) int { return slices.IndexFunc(columns, test) }
 	if parameters != nil {
-		return tablefile.Absentf("it has only the Svensson curve parameter %s; download yields by maturity, put all of %s in one file",
+		return tablefile.Absentf("it has only the Svensson curve parameter %s; "+
+			"download yields by maturity, put all of %s in one file",
 			cell.List(parameters), strings.Join(heading.Parameters, ", "))
 	}
 	if i := is(func(c column) bool { return c.Kind == heading.Forward || c.Kind == heading.Inflation }); i >= 0 {
-		return tablefile.Absentf("its title or headings say that these are %s; use the spot or par curve, correct the text", columns[i].Kind)
+		return tablefile.Absentf("its title or headings say that these are %s; "+
+			"use the spot or par curve, correct the text", columns[i].Kind)
 	}
 	if i := is(func(c column) bool { return c.Guess > 0 }); i >= 0 {
-		return tablefile.Absentf("%q is a code that tenor does not know, so its digits may not be a maturity; write headings such as 3M, 1Y, 10Y", cell.Clip(columns[i].name))
+		return tablefile.Absentf("%q is a code that tenor does not know, so its digits may not be a maturity; "+
+			"write headings such as 3M, 1Y, 10Y", cell.Clip(columns[i].name))
 	}
 	if is(func(c column) bool { return !c.unheaded }) < 0 {
 		return tablefile.Absentf("there are no column headings; add a line such as date,3M,1Y,10Y")
 	}
-	return tablefile.Absentf("no heading (%s) names the maturity of a yield; write headings such as 3M, 1Y, 10Y", cell.List(names))
+	return tablefile.Absentf("no heading (%s) names the maturity of a yield; write headings such as 3M, 1Y, 10Y",
+		cell.List(names))
 }

@@ -48,7 +48,8 @@ func transform(values []float64, name string, perYear float64, date func(int) st
 	switch name {
 	case "log", "growth":
 		if t := slices.IndexFunc(values, func(v float64) bool { return v <= 0 }); t >= 0 {
-			return core.Invalidf("%s needs values above 0, but that of %s is %g; shift the series first, as in :+100:%[1]s", name, date(t), values[t])
+			return core.Invalidf("%s needs values above 0, but that of %s is %g; "+
+				"shift the series first, as in :+100:%[1]s", name, date(t), values[t])
 		}
 		for t, v := range values {
 			values[t] = math.Log(v)

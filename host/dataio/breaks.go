@@ -35,7 +35,8 @@ func (d *Data) checkBreaks() {
 			}
 		}
 		before, after = before/count, after/count
-		if (count > 1 && changesUnits(before, after) || differInScale(before, after)) && days(p.Dates[t-1], p.Dates[t]) < longestGap {
+		if (count > 1 && changesUnits(before, after) || differInScale(before, after)) &&
+			days(p.Dates[t-1], p.Dates[t]) < longestGap {
 			if breaks = append(breaks, t); len(breaks) == 1 {
 				sizes = [2]float64{before, after}
 			}
@@ -46,7 +47,8 @@ func (d *Data) checkBreaks() {
 		return
 	}
 	end := append(breaks, len(p.Dates))[1] - 1
-	d.Warnings = append(d.Warnings, fmt.Sprintf("yields go from about %.3g%% on %s to %.3g%%, and stay there until %s; a fit would follow the jump, so check that all dates are in the same units",
+	d.Warnings = append(d.Warnings, fmt.Sprintf("yields go from about %.3g%% on %s to %.3g%%, "+
+		"and stay there until %s; a fit would follow the jump, so check that all dates are in the same units",
 		100*sizes[0], p.Date(breaks[0]-1), 100*sizes[1], p.Date(end)))
 }
 
@@ -70,7 +72,8 @@ func (d *Data) checkColumnBreaks(p *core.Panel) {
 	}
 	if places != nil {
 		d.foundColumnBreak = true
-		d.Warnings = append(d.Warnings, "yields are about ten or a hundred times larger or smaller than on the other dates: "+
+		d.Warnings = append(d.Warnings, "yields are about ten or a hundred times larger or smaller than on the "+
+			"other dates: "+
 			cell.List(places)+"; a fit would follow the jump, so check that those cells are in the same units")
 	}
 }

@@ -25,7 +25,8 @@ func TestAStretchTenTimesTooSmall(t *testing.T) {
 }
 
 func TestZerosAmongParYieldsAreBlamed(t *testing.T) {
-	_, err := parse("date,1Y,5Y,10Y,20Y,30Y\n2020-01-02,7,7.2,7.4,0,7.5\n2020-01-03,7,7.2,7.4,0,7.5\n", Options{Quote: "par"})
+	_, err := parse("date,1Y,5Y,10Y,20Y,30Y\n2020-01-02,7,7.2,7.4,0,7.5\n2020-01-03,7,7.2,7.4,0,7.5\n",
+		Options{Quote: "par"})
 	wantRefusal(t, err, "the 20Y par yield of 2020-01-02 is 0% beside 7.4%")
 }
 
@@ -39,7 +40,8 @@ func TestCompoundingByAbbreviation(t *testing.T) {
 			t.Errorf("%s: assumed %q", abbreviation, data.Sources[0].Assumed)
 		}
 	}
-	wantRemark(t, mustParse(t, "# NACS\ndate,zero 1Y\n2020-01-02,8\n", Options{}).Warnings, "its comments speak of semiannual")
+	wantRemark(t, mustParse(t, "# NACS\ndate,zero 1Y\n2020-01-02,8\n", Options{}).Warnings,
+		"its comments speak of semiannual")
 }
 
 func TestNoFileOfAZipVanishes(t *testing.T) {

@@ -63,7 +63,8 @@ func (d *Data) checkGaps() {
 	}
 	if d.Gaps != nil {
 		longest := slices.MaxFunc(d.Gaps, func(a, b Gap) int { return days(a.From, a.To) - days(b.From, b.To) })
-		d.Warnings = append(d.Warnings, fmt.Sprintf("the dates have %s, the longest from %s to %s; check for lost rows or a mistyped date, or choose one stretch with --from and --to",
+		d.Warnings = append(d.Warnings, fmt.Sprintf("the dates have %s, the longest from %s to %s; "+
+			"check for lost rows or a mistyped date, or choose one stretch with --from and --to",
 			spell.Count(len(d.Gaps), "long gap"), day(longest.From), day(longest.To)))
 	}
 }
@@ -104,7 +105,8 @@ func (d *Data) checkSpikes(moves []float64) {
 	}
 	worst := slices.MaxFunc(spikes, func(a, b spike) int { return cmp.Compare(a.size, b.size) })
 	d.Warnings = append(d.Warnings, fmt.Sprintf("possible typos: %s, the largest at %s on %s: %.4g%% beside %.4g%%; "+
-		"they are kept and can distort a fit, so correct or empty any that is wrong", spell.Count(len(spikes), "one-date spike"),
+		"they are kept and can distort a fit, so correct or empty any that is wrong", spell.Count(len(spikes),
+		"one-date spike"),
 		core.MaturityLabel(p.Maturities[worst.maturity]), p.Date(worst.date), 100*p.Yields[worst.date][worst.maturity], 100*worst.beside))
 }
 
@@ -148,7 +150,8 @@ func (d *Data) checkScales() {
 			}
 		}
 		if differInScale(shorter/count, longer/count) {
-			d.Warnings = append(d.Warnings, fmt.Sprintf("%s yields average %.3g%% but %s yields %.3g%%; check that both are yields, in the same units",
+			d.Warnings = append(d.Warnings, fmt.Sprintf("%s yields average %.3g%% but %s yields %.3g%%; "+
+				"check that both are yields, in the same units",
 				core.MaturityLabel(p.Maturities[i-1]), 100*shorter/count, core.MaturityLabel(p.Maturities[i]), 100*longer/count))
 			return
 		}

@@ -37,7 +37,8 @@ func (l layout) wideColumns() (columns []column, unit string) {
 				if best.name, best.Meaning = h.Cells[c], m; m.Rank == heading.Label {
 					labelRow = i
 				}
-			} else if best.Rank == heading.None && m.Rank == heading.None && (cell.At(h.Cells, c) == best.name || m.Guess > 0) {
+			} else if best.Rank == heading.None && m.Rank == heading.None &&
+				(cell.At(h.Cells, c) == best.name || m.Guess > 0) {
 				best.Meaning = m
 			}
 		}
@@ -93,14 +94,18 @@ func (l layout) bareRow() int {
 		if heading.IsDate(label) || heading.StatedUnit(label) != "" {
 			return len(distinct) > 0
 		}
-		return len(distinct) > 1 && !cell.StartsWithDigit(label) && 2*len(distinct) >= l.Count(h.Cells, func(text string) bool { return text != "" })
+		return len(distinct) > 1 && !cell.StartsWithDigit(label) && 2*len(distinct) >= l.Count(h.Cells, func(text string) bool {
+			return text != ""
+		})
 	})
 }
 
 // orElse fills what a leaves unstated from b.
 func orElse(a, b heading.Convention) heading.Convention {
-	return heading.Convention{Kind: cmp.Or(a.Kind, b.Kind), Compounding: cmp.Or(a.Compounding, b.Compounding), Units: cmp.Or(a.Units, b.Units), Traded: a.Traded || b.Traded,
-		Curve: heading.Curve{Market: cmp.Or(a.Market, b.Market), Sector: cmp.Or(a.Sector, b.Sector), Real: a.Real || b.Real}}
+	return heading.Convention{Kind: cmp.Or(a.Kind, b.Kind), Compounding: cmp.Or(a.Compounding, b.Compounding),
+		Units: cmp.Or(a.Units, b.Units), Traded: a.Traded || b.Traded,
+		Curve: heading.Curve{Market: cmp.Or(a.Market, b.Market), Sector: cmp.Or(a.Sector, b.Sector), Real: a.Real ||
+			b.Real}}
 }
 
 // describe adds what prose says of a column, unless a publisher's code has said it all.
@@ -150,7 +155,8 @@ func (t *table) findMaturityInNames(l layout, lone *column) bool {
 	lone.describe(heading.Describe(names[0]))
 	if m.Rank != heading.Code && m.Kind.GivesYields() {
 		t.assume("maturities")
-		t.Notef("took the maturity of column %s to be %s, from %q; --columns overrides this", cell.Clip(lone.name), core.MaturityLabel(m.Maturity), cell.Clip(strings.TrimSpace(names[0])))
+		t.Notef("took the maturity of column %s to be %s, from %q; --columns overrides this",
+			cell.Clip(lone.name), core.MaturityLabel(m.Maturity), cell.Clip(strings.TrimSpace(names[0])))
 	}
 	return true
 }

@@ -97,7 +97,8 @@ func (t *table) reportIgnored(l curveLayout, rates []int, times int) {
 			markets = append(markets, heading.Market(text))
 		}
 		if !slices.Contains(markets, "") && countDistinct(markets) > 1 {
-			t.Warnf("column %s names several markets, whose rows were read as one curve; keep one in the file", cell.Clip(l.Name(c)))
+			t.Warnf("column %s names several markets, whose rows were read as one curve; keep one in the file",
+				cell.Clip(l.Name(c)))
 		}
 	}
 	if t.source.Ignored != nil {

@@ -24,9 +24,10 @@ var (
 	inflationWords = heading.Words("inflation")
 	bondWords      = heading.Words("coupon|coupon rate|isin|cusip")
 	swapWords      = heading.Words("swap")
+	frequencyWords = heading.Words("comp*|freq*|convention")
 	// These columns have numbers, but not the curve's.
-	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|difference|" +
-		"prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*")
+	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|" +
+		"difference|prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*")
 	compoundingWords = []struct {
 		name  string
 		words heading.Vocabulary
@@ -47,7 +48,8 @@ type rates struct {
 func (l curveLayout) kindOfRates(column int) heading.Kind {
 	text := l.Heading(column)
 	switch kind := heading.DescribeColumn(text).Kind; {
-	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) || heading.NamesOtherQuantity(l.Name(column))):
+	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) ||
+		heading.NamesOtherQuantity(l.Name(column))):
 		return heading.Other
 	case factorWords.In(text) && kind != heading.Bill && kind != heading.Forward && !heading.IsRate(text):
 		return heading.Discount
@@ -66,12 +68,14 @@ func (t *table) chooseRates(l curveLayout, o Options) (rates, error) {
 	}
 	for _, role := range l.Names.Roles {
 		if l.Names.ColumnsOf(role.Word, top) == nil {
-			return r, tablefile.Absentf("no column is headed %q, as --columns has it; those with numbers are %s", cell.Clip(role.Key), l.List(offered))
+			return r, tablefile.Absentf("no column is headed %q, as --columns has it; those with numbers are %s",
+				cell.Clip(role.Key), l.List(offered))
 		}
 	}
 	if r.columns == nil {
 		skipped := l.Names.ColumnsOf(tablefile.SkipRole, top)
-		r.columns = t.narrowRates(l, slices.DeleteFunc(offered, func(c int) bool { return slices.Contains(skipped, c) }), o.Quote)
+		offered = slices.DeleteFunc(offered, func(c int) bool { return slices.Contains(skipped, c) })
+		r.columns = t.narrowRates(l, offered, o.Quote)
 	}
 	switch {
 	case len(r.columns) == 0:
@@ -102,14 +106,15 @@ func (t *table) narrowRates(l curveLayout, columns []int, quote string) []int {
 	isHeadedAsRates := func(c int) bool {
 		text := l.Heading(c)
 		return heading.IsValue(text) || heading.IsClose(text) || l.kindOfRates(c) != heading.Unstated ||
-			slices.ContainsFunc([]heading.Vocabulary{rateWords, midWords, bidWords, askWords}, func(v heading.Vocabulary) bool { return v.In(text) })
+			slices.Concat(rateWords, midWords, bidWords, askWords).In(text)
 	}
 	prefer(func(c int) bool { return !heading.HeadsTimes(l.Name(c)) })
 	prefer(func(c int) bool { return l.kindOfRates(c).GivesYields() })
 	prefer(func(c int) bool { return isHeadedAsRates(c) || !l.CountsRows(c) && !l.isSetting(c) })
 	prefer(func(c int) bool { return l.Above(c) != nil || 2*len(l.SampleValues(c)) > len(l.Sample()) })
 	unexplained := slices.Concat(prefer(func(c int) bool { return l.Above(c) != nil }), prefer(isHeadedAsRates))
-	if kind, asked := map[string]heading.Kind{"par": heading.Par, "discount": heading.Discount, "bill": heading.Bill}[quote]; asked {
+	kinds := map[string]heading.Kind{"par": heading.Par, "discount": heading.Discount, "bill": heading.Bill}
+	if kind, asked := kinds[quote]; asked {
 		prefer(ofKind(kind))
 	}
 	if quote != "" {
@@ -182,7 +187,8 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	if own.Kind == heading.Other {
 		own.Kind = heading.Unstated
 		if !l.Names.Has(tablefile.YieldRole) {
-			t.Warnf("read column %s as the curve, though its heading speaks of something else; check the file", cell.Clip(l.Name(r.columns[0])))
+			t.Warnf("read column %s as the curve, though its heading speaks of something else; check the file",
+				cell.Clip(l.Name(r.columns[0])))
 		}
 	}
 	isSwap := own.Sector == heading.Swap && own.Kind != heading.Zero && own.Kind != heading.Discount && swapWords.In(text)
@@ -201,9 +207,11 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	switch {
 	case o.Quote != "":
 	case !t.stated.Kind.GivesYields():
-		return tablefile.Absentf("its heading speaks of %s; give zero or par yields, or --quote zero if that is what they are", t.stated.Kind)
+		return tablefile.Absentf("its heading speaks of %s; give zero or par yields, "+
+			"or --quote zero if that is what they are", t.stated.Kind)
 	case isSwap && t.stated.Kind != heading.Zero && o.Compounding == "":
-		return core.Invalidf("its heading speaks of swaps; say which rates it holds with --quote par and --compounding, or with --quote zero")
+		return core.Invalidf("its heading speaks of swaps; say which rates it holds with --quote par and " +
+			"--compounding, or with --quote zero")
 	}
 	return nil
 }
@@ -215,7 +223,9 @@ func (l curveLayout) describedBeside() (stated heading.Convention) {
 		texts := l.SampleTexts(c)
 		if len(texts) == len(l.Sample()) && countDistinct(texts) == 1 && !cell.IsNumber(texts[0]) {
 			stated = orElse(stated, heading.Describe(texts[0]))
-			stated.Compounding = cmp.Or(stated.Compounding, heading.Describe(l.Name(c)+" "+texts[0]).Compounding)
+			if frequencyWords.In(l.Heading(c)) {
+				stated.Compounding = cmp.Or(stated.Compounding, compoundingIn("compounding "+texts[0]))
+			}
 		}
 	}
 	stated.Traded = stated.Traded || l.Headed(bondWords.Is) != nil

@@ -68,7 +68,8 @@ func (l curveLayout) timeColumn(rates int) int {
 		return l.Key
 	}
 	for _, c := range l.Headed(heading.HeadsTimes) {
-		isTimes := c != l.Key && l.SampleValues(c) != nil && !l.HoldsDates(c)
+		values := l.SampleValues(c)
+		isTimes := c != l.Key && values != nil && values[0] < heading.MaxYears // and no date or calendar year
 		if isTimes && (l.TimeUnit(c) != "" || l.CountsRows(l.Key)) {
 			return c
 		}
@@ -88,7 +89,8 @@ func (t *table) readTimes(l curveLayout, rows []tablefile.Row, column int, o Opt
 		return times.Years, nil
 	}
 	// A dated file follows the rule of a panel, however many dates it has.
-	if guess := heading.GuessUnit(times.Bare); l.asOf >= 0 && guess != "" && guess != heading.Years && !slices.Contains(times.Bare, 10) {
+	guess := cmp.Or(heading.GuessUnit(times.Bare), heading.Years)
+	if l.asOf >= 0 && guess != heading.Years && !slices.Contains(times.Bare, 10) {
 		t.assume("maturities")
 		t.Notef("took the maturities to be %s; --bare-maturities overrides this", guess)
 		times, err = l.Times(rows, column, guess)
@@ -106,9 +108,11 @@ func (l curveLayout) checkAgainstPillars(rows []tablefile.Row, years []float64) 
 	if err != nil {
 		return nil // the dates only serve as a check
 	}
-	byDates := float64(days(slices.MinFunc(dates, time.Time.Compare), slices.MaxFunc(dates, time.Time.Compare))) / daysAYear
+	slices.SortFunc(dates, time.Time.Compare)
+	byDates := float64(days(dates[0], dates[len(dates)-1])) / daysAYear
 	if span := slices.Max(years) - slices.Min(years); span > 2*byDates {
-		return core.Invalidf("its maturities span %.3g years, but the dates in column %s span %.3g; give --bare-maturities",
+		return core.Invalidf("its maturities span %.3g years, but the dates in column %s span %.3g; "+
+			"give --bare-maturities",
 			span, cell.Clip(l.Name(l.pillars)), byDates)
 	}
 	return nil
@@ -127,12 +131,14 @@ func (t *table) yearsToPillars(l curveLayout, rows []tablefile.Row, o Options) (
 	years := make([]float64, len(rows))
 	for i, date := range dates {
 		if date.Before(today) {
-			return nil, l.CellError(rows[i], l.pillars, "is before the curve's date, "+day(today)+"; correct it, or give --curve-date")
+			return nil, l.CellError(rows[i], l.pillars,
+				"is before the curve's date, "+day(today)+"; correct it, or give --curve-date")
 		}
 		years[i] = float64(days(today, date)) / heading.PerYear(heading.Days)
 	}
 	t.hasPillars = true
-	t.Notef("took the dates in column %s for maturities, in actual days / 365 from %s", cell.Clip(l.Name(l.pillars)), day(today))
+	t.Notef("took the dates in column %s for maturities, in actual days / 365 from %s",
+		cell.Clip(l.Name(l.pillars)), day(today))
 	return years, nil
 }
 
@@ -162,7 +168,8 @@ func (l curveLayout) curveDate(o Options) (time.Time, error) {
 		texts = l.titleDates()
 	}
 	if len(texts) != 1 || l.pillars < 0 {
-		return time.Time{}, core.Invalidf("its dates are taken for maturities, but %w; give it with --curve-date", errNoCurveDate)
+		return time.Time{}, core.Invalidf("its dates are taken for maturities, but %w; give it with --curve-date",
+			errNoCurveDate)
 	}
 	// The pillars may show whether the day or the month comes first.
 	date, _ := cell.ParseDate(texts[0], o.dateOrder())

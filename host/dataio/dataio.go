@@ -141,7 +141,8 @@ func toPanel(tables []*table, given, options Options) (*Data, error) {
 	for _, t := range tables {
 		t.doubtZeros(options)
 		notes, warnings := t.Signed(t.source.Name)
-		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes, notes...), append(data.Warnings, warnings...)
+		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes,
+			notes...), append(data.Warnings, warnings...)
 	}
 	data.doubtCurves(tables)
 	merged, err := data.toZeroYields(tables, options)
@@ -184,7 +185,8 @@ func (o Options) check() error {
 		}
 	}
 	if _, ok := cell.ParseOrder(o.DateFormat); !ok {
-		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy", o.DateFormat)
+		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy",
+			o.DateFormat)
 	}
 	if _, err := tablefile.ParseNaming(o.Columns); err != nil {
 		return err

@@ -19,7 +19,8 @@ func (t *table) fromFactors(m magnitude) error {
 	for _, r := range t.rows {
 		for i, v := range r.Values {
 			if v <= 0 {
-				return core.Invalidf("the %s discount factor%s is %g, and must be above 0; correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), v)
+				return core.Invalidf("the %s discount factor%s is %g, and must be above 0; "+
+					"correct it, or leave the cell empty", core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), v)
 			}
 			if r.Values[i] = -math.Log(v/face) / t.maturities[i]; r.Values[i] < -0.05 || r.Values[i] > 1 {
 				implausible++
@@ -30,7 +31,8 @@ func (t *table) fromFactors(m magnitude) error {
 		}
 	}
 	if 10*implausible > count {
-		return core.Invalidf("as discount factors, values from %g to %g give yields below -5%% or above 100%%; if they are yields, give --quote zero or par", m.least, m.most)
+		return core.Invalidf("as discount factors, values from %g to %g give yields below -5%% or above 100%%; "+
+			"if they are yields, give --quote zero or par", m.least, m.most)
 	}
 	t.Notef("converted discount factors to continuously compounded zero yields")
 	return nil
@@ -57,7 +59,8 @@ func (t *table) looksLikeFactors(m magnitude) bool {
 			continue
 		}
 		least, most := slices.Min(implied), slices.Max(implied)
-		if tried++; least > -0.015 && most < 0.25 && most-least < max(0.045, 0.4*most) && (t.rows[k].Values[lastValue(t.rows[k].Values)] < face || most < 0.002) {
+		if tried++; least > -0.015 && most < 0.25 && most-least < max(0.045, 0.4*most) &&
+			(t.rows[k].Values[lastValue(t.rows[k].Values)] < face || most < 0.002) {
 			alike++
 		}
 	}
@@ -79,11 +82,13 @@ func (d *Data) splitBills(t *table) (bills, rest *table, err error) {
 	}
 	bills = t.part(billColumns)
 	if longest := slices.Max(bills.maturities); longest > 1.02 {
-		return nil, nil, core.Invalidf("bills run for a year at most, but it has the maturity %s; check --quote, or choose the bills with --columns", core.MaturityLabel(longest))
+		return nil, nil, core.Invalidf("bills run for a year at most, but it has the maturity %s; "+
+			"check --quote, or choose the bills with --columns", core.MaturityLabel(longest))
 	}
 	for _, r := range bills.rows {
 		for i, v := range r.Values {
-			if r.Values[i] = curve.FromBankDiscount(v, bills.maturities[i]); !math.IsNaN(v) && !core.Real.Contains(r.Values[i]) {
+			if r.Values[i] = curve.FromBankDiscount(v, bills.maturities[i]); !math.IsNaN(v) &&
+				!core.Real.Contains(r.Values[i]) {
 				r.Values[i] = v
 				return nil, nil, impossibleYield(bills, r, i)
 			}

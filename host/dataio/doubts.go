@@ -21,7 +21,9 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 		return nil
 	}
 	m, _ := t.magnitude()
-	alike := keep(s.doubtful, func(c column) bool { return m.resembles(s.values(c), cell.PerUnit[t.source.Units], c.Maturity > 0) })
+	alike := keep(s.doubtful, func(c column) bool {
+		return m.resembles(s.values(c), cell.PerUnit[t.source.Units], c.Maturity > 0)
+	})
 	if alike == nil {
 		return nil
 	}
@@ -31,15 +33,21 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 	}
 	advice := s.advice(slices.Concat(s.yields, alike))
 	if s.yields == nil && o.Maturities == nil && o.ModelMaturities == nil {
-		return tablefile.WithAdvice(core.Invalidf("the columns %s look like yields, so its Svensson parameters may hold only at their maturities; give --maturities", cell.List(names)), advice)
+		return tablefile.WithAdvice(core.Invalidf("the columns %s look like yields, "+
+			"so its Svensson parameters may hold only at their maturities; give --maturities", cell.List(names)), advice)
 	}
 	for i, c := range s.yields {
-		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r tablefile.Row) bool { return !math.IsNaN(r.Values[i]) })
+		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r tablefile.Row) bool {
+			return !math.IsNaN(r.Values[i])
+		})
 		if isEmpty && !c.named && slices.ContainsFunc(alike, func(c column) bool { return c.unheaded }) {
-			return tablefile.WithAdvice(core.Invalidf("column %s has yields and %q has none, so the headings are out of line with the data; line them up", cell.List(names), cell.Clip(c.name)), s.advice(nil))
+			return tablefile.WithAdvice(core.Invalidf("column %s has yields and %q has none, "+
+				"so the headings are out of line with the data; line them "+
+				"up", cell.List(names), cell.Clip(c.name)), s.advice(nil))
 		}
 	}
-	t.Warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; to say which to read, give %s", spell.Count(len(alike), "column"), cell.List(names), advice)
+	t.Warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; "+
+		"to say which to read, give %s", spell.Count(len(alike), "column"), cell.List(names), advice)
 	return nil
 }
 
@@ -67,7 +75,8 @@ func (d *Data) doubtCurves(tables []*table) {
 		all = append(all, t.series...)
 	}
 	warn := func(a, b column, difference string) {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%q and %q belong to different curves (%s), which no one model fits; read one curve, by its files or with --columns",
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%q and %q belong to different curves (%s), "+
+			"which no one model fits; read one curve, by its files or with --columns",
 			cell.Clip(a.name), cell.Clip(b.name), difference))
 	}
 	for _, trait := range []func(column) string{

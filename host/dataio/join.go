@@ -36,13 +36,15 @@ func monthNumber(date time.Time) int { return 12*date.Year() + int(date.Month())
 // series and yield. The yields may start later, or have gaps.
 func (j Join) Apply(yields *core.Panel, file *SeriesFile) (*core.Panel, error) {
 	if j.Months < 1 || 12%j.Months != 0 || file.Months() > j.Months || len(file.Dates) == 0 {
-		return nil, core.Invalidf("the model's period must be a whole part of a year in months, and no shorter than the series' %d months", file.Months())
+		return nil, core.Invalidf("the model's period must be a whole part of a year in months, "+
+			"and no shorter than the series' %d months", file.Months())
 	}
 	first := monthNumber(file.Dates[0]) / j.Months
 	place := func(date time.Time) int { return monthNumber(date)/j.Months - first }
 	count := place(file.Dates[len(file.Dates)-1]) + 1
 	panel := &core.Panel{Maturities: yields.Maturities, Steps: slices.Repeat([]float64{float64(j.Months) / 12}, count-1),
-		Yields: core.MatrixOf(count, len(yields.Maturities), slices.Repeat([]float64{math.NaN()}, count*len(yields.Maturities)))}
+		Yields: core.MatrixOf(count, len(yields.Maturities),
+			slices.Repeat([]float64{math.NaN()}, count*len(yields.Maturities)))}
 	for t := range count {
 		panel.Dates = append(panel.Dates, time.Date(0, time.Month((first+t+1)*j.Months+1), 0, 0, 0, 0, 0, time.UTC))
 	}
@@ -85,7 +87,8 @@ func (j Join) trim(panel *core.Panel, place func(time.Time) int) (*core.Panel, e
 	}
 	panel = panel.Slice(from, to)
 	if !slices.ContainsFunc(panel.Yields.Flat(), func(y float64) bool { return !math.IsNaN(y) }) {
-		return nil, core.Invalidf("the series run from %s to %s, when there are no yields", panel.Date(0), panel.Date(len(panel.Dates)-1))
+		return nil, core.Invalidf("the series run from %s to %s, when there are no yields",
+			panel.Date(0), panel.Date(len(panel.Dates)-1))
 	}
 	return panel, nil
 }

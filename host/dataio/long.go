@@ -33,7 +33,8 @@ func (l layout) findLongForm() (form longForm, found bool, err error) {
 		for _, c := range values {
 			names = append(names, l.Name(c))
 		}
-		return form, false, tablefile.WithAdvice(core.Invalidf("it has a row for each date and maturity, but any of %s could hold the yields; head just one of them \"yield\"", cell.List(names)),
+		return form, false, tablefile.WithAdvice(core.Invalidf("it has a row for each date and maturity, "+
+			"but any of %s could hold the yields; head just one of them \"yield\"", cell.List(names)),
 			l.longFlag(longForm{form.key, values[0]}))
 	}
 	if len(values) == 0 {
@@ -54,7 +55,8 @@ func (l layout) findKey() int {
 		rank, seen := heading.None, map[string]bool{}
 		for _, cells := range l.Sample() {
 			if text := cell.At(cells, c); !seen[text] {
-				if r, ok := l.Names.ByHeading(text); ok && r.Word == "" && (!cell.IsNumber(text) || heading.IsMaturity(l.Name(c))) {
+				if r, ok := l.Names.ByHeading(text); ok && r.Word == "" &&
+					(!cell.IsNumber(text) || heading.IsMaturity(l.Name(c))) {
 					rank = named
 				}
 				rank, seen[text] = max(rank, heading.Read(text).Rank), true
@@ -100,7 +102,8 @@ func (l layout) followsKey(column, key int) bool {
 
 func (l layout) longFlag(form longForm) string {
 	return l.PlaceFlag(func(c int) string {
-		return cmp.Or(map[int]string{form.key: tablefile.MaturityRole, form.value: tablefile.YieldRole}[c], tablefile.SkipRole)
+		return cmp.Or(map[int]string{form.key: tablefile.MaturityRole, form.value: tablefile.YieldRole}[c],
+			tablefile.SkipRole)
 	})
 }
 
@@ -142,7 +145,8 @@ func (l layout) longAdvice() string {
 // constantText is what the columns that never change say, such as the name of the curve.
 func (l layout) constantText() (text string) {
 	for c, first := range l.Sample()[0] {
-		if c < tablefile.SearchColumns && !slices.ContainsFunc(l.Sample(), func(cells []string) bool { return cell.At(cells, c) != first }) {
+		if c < tablefile.SearchColumns && !slices.ContainsFunc(l.Sample(),
+			func(cells []string) bool { return cell.At(cells, c) != first }) {
 			text += first + "\n"
 		}
 	}
@@ -161,10 +165,12 @@ func (t *table) readLong(l layout, form longForm, o Options) (*selection, error)
 		return nil, err
 	}
 	advice := func(columns []column) string { return headingFlag(worthNaming(columns)) }
-	if !l.IsPlaced() && !t.applyNaming(l.Names, columns, func(c column) []string { return []string{c.name} }) && l.Names.NamesSeries() {
+	if !l.IsPlaced() && !t.applyNaming(l.Names, columns, func(c column) []string { return []string{c.name} }) &&
+		l.Names.NamesSeries() {
 		return nil, tablefile.WithAdvice(errNotNamed, advice(columns))
 	}
-	s, err := t.selectColumns(columns, l.Name(form.value)+"\n"+l.Title+l.constantText(), cmp.Or(heading.StatedUnit(l.Name(form.key)), heading.TitleUnit(l.Title)), o)
+	s, err := t.selectColumns(columns, l.Name(form.value)+"\n"+l.Title+l.constantText(),
+		cmp.Or(heading.StatedUnit(l.Name(form.key)), heading.TitleUnit(l.Title)), o)
 	if err != nil {
 		return nil, tablefile.WithAdvice(err, advice(columns))
 	}
@@ -194,7 +200,8 @@ func (l layout) readKeys(form longForm, observations []tablefile.Row) (columns [
 		text := cell.At(cells, form.key)
 		index, known := indexes[cell.Fold(text)]
 		if text == "" && !math.IsNaN(r.Values[0]) {
-			return nil, nil, core.Invalidf("%s: the maturity is missing; fill it in", l.Grid.CellPlace(r.Origin, form.key, cell.Clip(l.Name(form.key))))
+			return nil, nil, core.Invalidf("%s: the maturity is missing; fill it in",
+				l.Grid.CellPlace(r.Origin, form.key, cell.Clip(l.Name(form.key))))
 		}
 		if !known {
 			if index = len(columns); index == mostKeys {

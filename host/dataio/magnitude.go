@@ -59,7 +59,8 @@ func (t *table) magnitude() (magnitude, bool) {
 	if len(values) >= 6 {
 		trim = max(1, trim)
 	}
-	m := magnitude{least: values[0], most: values[last], low: values[trim], high: values[last-trim], typical: sizes[last/2],
+	m := magnitude{least: values[0], most: values[last], low: values[trim], high: values[last-trim],
+		typical:    sizes[last/2],
 		volatility: math.NaN(), longest: t.maturities[len(t.maturities)-1]}
 	if len(moves) >= fewestMoves {
 		m.volatility = moves[len(moves)*4/5] / 1.2816 // four fifths of normal moves are within 1.2816 deviations

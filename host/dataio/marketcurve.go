@@ -126,7 +126,8 @@ func (t *table) readCurve(g *grid.Grid, o Options) error {
 	case asDay == nil || foundNoDates(asHistory):
 		return asDay
 	case errors.Is(asDay, errNoCurveDate):
-		return fmt.Errorf("%w; if the dates are those on which the rates end, give the curve's own with --curve-date", asHistory)
+		return fmt.Errorf("%w; if the dates are those on which the rates end, give the curve's own with --curve-date",
+			asHistory)
 	}
 	return asHistory
 }
@@ -138,7 +139,8 @@ func (t *table) readHistoryOrRow(g *grid.Grid, o Options) error {
 	}
 	across, err := tablefile.FindTimedAcross(g, o.dateOrder(), o.naming(), headsMaturities)
 	if errors.Is(err, tablefile.ErrNoTable) {
-		return tablefile.NoTablef("no row has a maturity or a date with a rate beside it; a curve needs lines such as 10Y,3.5")
+		return tablefile.NoTablef("no row has a maturity or a date with a rate beside it; " +
+			"a curve needs lines such as 10Y,3.5")
 	} else if err != nil {
 		return err
 	}

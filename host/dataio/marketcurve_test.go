@@ -32,44 +32,52 @@ func readCurveText(t *testing.T, text string, o Options) *Curve {
 
 func wantCurve(t *testing.T, got *Curve, maturities, yields []float64, tolerance float64) {
 	t.Helper()
-	testkit.Near(t, "maturities and yields", slices.Concat(got.Maturities, got.Yields), slices.Concat(maturities, yields), tolerance)
+	testkit.Near(t, "maturities and yields", slices.Concat(got.Maturities, got.Yields),
+		slices.Concat(maturities, yields), tolerance)
 }
 
 func TestLayoutsOfACurve(t *testing.T) {
 	for name, text := range map[string]string{
-		"declared decimals":   "# units: decimal\nmaturity,yield\n0.5,0.02\n2,0.025\n10,0.03\n",
-		"no headings":         "10Y;3,0\n6M;2,0\n2Y;2,5\n",
-		"bare, no headings":   "0.5,2\n2,2.5\n10,3\n",
-		"single letters":      "x,y\n0.5,2\n2,2.5\n10,3\n",
-		"function of time":    "t,r(t)\n0.5,2\n2,2.5\n10,3\n",
-		"months and a footer": "Made-up zero curve\n\nmonths\trate (%)\n0\t1.9\n6\t2\n24\t2.5\n60\tNA\n120\t3\nSource: none\n",
-		"camel case":          "TermMonths,ZeroRate\n6,2\n24,2.5\n120,3\n",
-		"spaces":              "Maturity (years) Zero rate (%)\n0.5 2\n2 2.5\n10 3\n",
-		"spaces and commas":   "6M 2,0\n2Y 2,5\n10Y 3,0\n",
-		"German":              "Zinsstruktur\nLaufzeit;Zinssatz in %\n6 Monate;2,00\n2 Jahre;2,50\n10 Jahre;3,00\n",
-		"ISO durations":       "tenor,rate\nP6M,2\nP2Y,2.5\nP10Y,3\n",
-		"discount factors":    "years,discount\n0.5,0.9900498337491681\n2,0.951229424500714\n10,0.7408182206817179\n",
-		"a first row of 0D":   "Tenor,DF\n0D,1\n6M,0.9900498337491681\n2Y,0.951229424500714\n10Y,0.7408182206817179\n",
-		"a currency":          "currency,zero rate,tenor\nEUR,2,6M\nEUR,2.5,2Y\nEUR,3,10Y\n",
-		"row numbers":         ",maturity,yield\n0,0.5,2\n1,2,2.5\n2,10,3\n",
-		"counted periods":     "Period,Maturity,Rate\n1,0.5,2\n2,2,2.5\n3,10,3\n",
-		"a missing rate":      "maturity,yield\n0.25,NaN\n0.5,2\n2,2.5\n10,3\n",
-		"sections":            "Tenor,Zero\nMoney market,\n6M,2\nCapital market,\n2Y,2.5\n10Y,3\n",
-		"settings above":      "Currency,EUR\nNotional,100\nIndex,6M\nTenor,Zero\n" + plainCurve,
-		"remarks beside":      "Tenor,Zero rate,,,\n6M,2,,Basis,ACT/365\n2Y,2.5,,Spot lag,2\n10Y,3,,,\n",
-		"remarks in a sheet":  tabletest.Workbook("Notes", "Read me", "Curve", "Tenor,Zero rate\n6M,2%,,Desk,Rates\n2Y,2.5%,,Checked,yes\n10Y,3%"),
-		"pillar dates":        "Tenor,Date,Zero rate\n6M,2025-12-16,2\n2Y,2027-06-16,2.5\n10Y,2035-06-16,3\n",
-		"pillars first":       "Date,Term,Spot\n16/12/2025,0.5,2\n16/06/2027,2,2.5\n16/06/2035,10,3\n",
-		"pillars in a sheet":  tabletest.Workbook("A", "Maturity,Tenor,Zero\n2025-12-16,6M,2\n2027-06-16,2Y,2.5\n2035-06-16,10Y,3"),
-		"two kinds of date":   "AsOf,Tenor,End,Zero\n2025-06-16,6M,2025-12-16,2\n2025-06-16,2Y,2027-06-16,2.5\n2025-06-16,10Y,2035-06-16,3\n",
-		"bid and ask":         "term,bid,ask\n6M,1.99,2.01\n2YR,2.4,2.6\n10YR,2.95,3.05\n",
-		"units beside":        "Term,Unit,Rate\n6,M,2\n2,Y,2.5\n10,Y,3\n",
-		"prices beside":       "Residual maturity,Yield,Chg 1M,Price\n6 months,2%,+1.2 bp,99\n2 years,2.5%,-1 bp,95\n10 years,3%,0 bp,74\n",
-		"real beside":         "Tenor,Nominal,Real,Inflation\n6M,2,0.5,1.5\n2Y,2.5,0.6,1.9\n10Y,3,1,2\n",
-		"a mid":               "Tenor,Bid,Mid,Ask\n6M,1.9,2,2.2\n2Y,2.4,2.5,2.7\n10Y,2.9,3,3.2\n",
-		"every kind of rate":  "Tenor,Par,Forward,Zero,Change\n6M,2.01,2,2,0.1\n2Y,2.51,2.7,2.5,0.1\n10Y,2.97,3.1,3,0.2\n",
+		"declared decimals": "# units: decimal\nmaturity,yield\n0.5,0.02\n2,0.025\n10,0.03\n",
+		"no headings":       "10Y;3,0\n6M;2,0\n2Y;2,5\n",
+		"bare, no headings": "0.5,2\n2,2.5\n10,3\n",
+		"single letters":    "x,y\n0.5,2\n2,2.5\n10,3\n",
+		"function of time":  "t,r(t)\n0.5,2\n2,2.5\n10,3\n",
+		"months and a footer": "Made-up zero curve\n\nmonths\trate " +
+			"(%)\n0\t1.9\n6\t2\n24\t2.5\n60\tNA\n120\t3\nSource: none\n",
+		"camel case":        "TermMonths,ZeroRate\n6,2\n24,2.5\n120,3\n",
+		"spaces":            "Maturity (years) Zero rate (%)\n0.5 2\n2 2.5\n10 3\n",
+		"spaces and commas": "6M 2,0\n2Y 2,5\n10Y 3,0\n",
+		"German":            "Zinsstruktur\nLaufzeit;Zinssatz in %\n6 Monate;2,00\n2 Jahre;2,50\n10 Jahre;3,00\n",
+		"ISO durations":     "tenor,rate\nP6M,2\nP2Y,2.5\nP10Y,3\n",
+		"discount factors":  "years,discount\n0.5,0.9900498337491681\n2,0.951229424500714\n10,0.7408182206817179\n",
+		"a first row of 0D": "Tenor,DF\n0D,1\n6M,0.9900498337491681\n2Y,0.951229424500714\n10Y,0.7408182206817179\n",
+		"a currency":        "currency,zero rate,tenor\nEUR,2,6M\nEUR,2.5,2Y\nEUR,3,10Y\n",
+		"row numbers":       ",maturity,yield\n0,0.5,2\n1,2,2.5\n2,10,3\n",
+		"counted periods":   "Period,Maturity,Rate\n1,0.5,2\n2,2,2.5\n3,10,3\n",
+		"a missing rate":    "maturity,yield\n0.25,NaN\n0.5,2\n2,2.5\n10,3\n",
+		"sections":          "Tenor,Zero\nMoney market,\n6M,2\nCapital market,\n2Y,2.5\n10Y,3\n",
+		"settings above":    "Currency,EUR\nNotional,100\nIndex,6M\nTenor,Zero\n" + plainCurve,
+		"remarks beside":    "Tenor,Zero rate,,,\n6M,2,,Basis,ACT/365\n2Y,2.5,,Spot lag,2\n10Y,3,,,\n",
+		"remarks in a sheet": tabletest.Workbook("Notes",
+			"Read me", "Curve", "Tenor,Zero rate\n6M,2%,,Desk,Rates\n2Y,2.5%,,Checked,yes\n10Y,3%"),
+		"pillar dates":  "Tenor,Date,Zero rate\n6M,2025-12-16,2\n2Y,2027-06-16,2.5\n10Y,2035-06-16,3\n",
+		"pillars first": "Date,Term,Spot\n16/12/2025,0.5,2\n16/06/2027,2,2.5\n16/06/2035,10,3\n",
+		"pillars in a sheet": tabletest.Workbook("A",
+			"Maturity,Tenor,Zero\n2025-12-16,6M,2\n2027-06-16,2Y,2.5\n2035-06-16,10Y,3"),
+		"two kinds of date": "AsOf,Tenor,End,Zero\n2025-06-16,6M,2025-12-16,2\n2025-06-16,2Y,2027-06-16,2.5\n2025-06-16,10Y,2035-06-16,3\n",
+		"bid and ask":       "term,bid,ask\n6M,1.99,2.01\n2YR,2.4,2.6\n10YR,2.95,3.05\n",
+		"units beside":      "Term,Unit,Rate\n6,M,2\n2,Y,2.5\n10,Y,3\n",
+		"prices beside": "Residual maturity,Yield,Chg 1M,Price\n6 months,2%,+1.2 bp,99\n2 years,2.5%,-1 " +
+			"bp,95\n10 years,3%,0 bp,74\n",
+		"real beside":        "Tenor,Nominal,Real,Inflation\n6M,2,0.5,1.5\n2Y,2.5,0.6,1.9\n10Y,3,1,2\n",
+		"calendar years":     "Year,Term,Spot\n2026,0.5,2\n2027,2,2.5\n2035,10,3\n",
+		"days, falling":      "days,rate\n3650,3\n730,2.5\n182.5,2\n",
+		"a mid":              "Tenor,Bid,Mid,Ask\n6M,1.9,2,2.2\n2Y,2.4,2.5,2.7\n10Y,2.9,3,3.2\n",
+		"every kind of rate": "Tenor,Par,Forward,Zero,Change\n6M,2.01,2,2,0.1\n2Y,2.51,2.7,2.5,0.1\n10Y,2.97,3.1,3,0.2\n",
 		"a terminal's screen": "Maturity Date,Term,Market Rate,Shift (bp),Shifted Rate,Zero Rate,Discount,Source\n" +
-			"12/16/2025,6 MO,2.01,0,2.01,2,0.990050,CASH\n06/16/2027,2 YR,2.53,0,2.53,2.5,0.951229,SWAP\n06/16/2035,10 YR,3.01,0,3.01,3,0.740818,SWAP\n",
+			"12/16/2025,6 MO,2.01,0,2.01,2,0.990050,CASH\n06/16/2027,2 " +
+			"YR,2.53,0,2.53,2.5,0.951229,SWAP\n06/16/2035,10 YR,3.01,0,3.01,3,0.740818,SWAP\n",
 		"across the top":        "6M,2Y,10Y\n2,2.5,3\n",
 		"across, with labels":   "Made up\nMaturity,0.5,2,10\nBid,1.9,2.4,2.9\nAsk,2.1,2.6,3.1\n",
 		"headed by its date":    "Tenor,2025-06-16\n" + plainCurve,
@@ -108,7 +116,8 @@ func TestAnnualCurves(t *testing.T) {
 		"in a column":    {"Tenor,Rate,Compounding\n6M,2,Annual\n2Y,2.5,Annual\n10Y,3,Annual\n", Options{}},
 		"at the side":    {"Tenor,Rate,,,\n6M,2,,Compounding,annual\n2Y,2.5,,,\n10Y,3,,,\n", Options{}},
 		"by its factors": {"Tenor,Zero,DF\n6M,2,0.990148\n2Y,2.5,0.951814\n10Y,3,0.744094\n", Options{}},
-		"a regulator's": {tabletest.Workbook("Menu", "Read me", "RFR_spot_no_VA", regulator, "RFR_spot_with_VA", regulator),
+		"a regulator's": {tabletest.Workbook("Menu",
+			"Read me", "RFR_spot_no_VA", regulator, "RFR_spot_with_VA", regulator),
 			Options{Sheet: "RFR_spot_no_VA", Columns: "Euro=yield"}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -123,7 +132,8 @@ func TestAnnualCurves(t *testing.T) {
 
 func TestColumnsChooseACurve(t *testing.T) {
 	const text = "term,bid,ask\n6M,2,2.2\n2Y,2.5,2.7\n10Y,3,3.2\n"
-	for _, columns := range []string{"maturity,yield,-", "maturity,yield", "bid=yield", "ask=-", "term=maturity,bid=yield"} {
+	for _, columns := range []string{"maturity,yield,-",
+		"maturity,yield", "bid=yield", "ask=-", "term=maturity,bid=yield"} {
 		wantCurve(t, readCurveText(t, text, Options{Columns: columns}), curveMaturities, curveZeros, 1e-15)
 	}
 	const sideBySide = "Tenor,USD,,Tenor,EUR\n1Y,4,,6M,2\n3Y,4,,2Y,2.5\n5Y,4,,10Y,3\n"
@@ -154,7 +164,8 @@ func TestMaturitiesAsDates(t *testing.T) {
 			tabletest.Says(t, curve.Warnings, "")
 		})
 	}
-	short := readCurveText(t, "Maturity,Zero\n16-Jul-25,2\n20-Oct-25,2\n16-Jun-55,3\n", Options{CurveDate: date("2025-06-16"), DateFormat: "dmy"})
+	short := readCurveText(t, "Maturity,Zero\n16-Jul-25,2\n20-Oct-25,2\n16-Jun-55,3\n",
+		Options{CurveDate: date("2025-06-16"), DateFormat: "dmy"})
 	wantClose(t, short.Maturities, []float64{30.0 / 365, 126.0 / 365, 10957.0 / 365}, 1e-14)
 }
 
@@ -216,7 +227,8 @@ func TestBadCurves(t *testing.T) {
 		{"Date,Zero rate\n2026-06-16,2\n2027-06-16,2.5\n", "--curve-date"},
 		{"date,1Y,2Y\n2020-01-31,1,x\n2020-02-28,1,2\n", `line 2, column 2Y: "x"`},
 		{"name,value\nfirst,1\n", "a curve needs lines such as"},
-		{tabletest.Workbook("Mon", plainCurve, "Tue", "1Y,2\n5Y,3"), "the sheets Mon, Tue all hold yields; choose one with --sheet"},
+		{tabletest.Workbook("Mon", plainCurve, "Tue", "1Y,2\n5Y,3"),
+			"the sheets Mon, Tue all hold yields; choose one with --sheet"},
 		{tabletest.Workbook("Spot", regulator), "any of Euro, Utopia"},
 	} {
 		t.Run(c.cause, func(t *testing.T) {
@@ -241,8 +253,9 @@ func wantLastCurve(t *testing.T, text string, o Options) {
 
 func FuzzOtherKindsOfTable(f *testing.F) {
 	for _, text := range []string{
-		plainCurve, regulator, "Tenor,Date,Bid,Ask,DF\nON,2025-06-17,1.9,2,1\n1Y,2026-06-16,2,2.1,0.98\n", "6M 2Y\n2 2.5\n",
-"date 1Y 2Y\n 1 1\n2020-02-28 1.5 2\n", "0.98 1 1\n2020-02-28 1 2 rate\n",
+		plainCurve, regulator, "Tenor,Date,Bid,Ask,DF\nON,2025-06-17,1.9,2,1\n1Y,2026-06-16,2,2.1,0.98\n", "6M " +
+			"2Y\n2 2.5\n",
+		"date 1Y 2Y\n 1 1\n2020-02-28 1.5 2\n", "0.98 1 1\n2020-02-28 1 2 rate\n",
 		"As of 2025-01-01\nMaturity,DF\n2025-01-01,1\n2026-01-01,0.98\n", "date,tenor,zero\n2020-01-31,1,1\n2020-02-28,1,2\n",
 		"expiry,tenor,offset,vol\n1,1,0,50\n2,1,5,60\n", ",Tenor,\nExpiry,1Y,2Y\n6M,50,60\n", "key,date,value\na,2020,1\nb,2020,2\n",
 	} {

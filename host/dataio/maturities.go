@@ -19,7 +19,9 @@ func (t *table) settleMaturities(yields []column, stated, given string) error {
 		return err
 	}
 	// J is for Jahre, but for jours beside A for ans.
-	french := slices.ContainsFunc(yields, func(c column) bool { return c.Unit == "a" || c.Unit == "an" || c.Unit == "ans" })
+	french := slices.ContainsFunc(yields, func(c column) bool {
+		return c.Unit == "a" || c.Unit == "an" || c.Unit == "ans"
+	})
 	for i := range yields {
 		switch c := &yields[i]; {
 		case c.Unitless && unit == heading.Years:
@@ -33,7 +35,8 @@ func (t *table) settleMaturities(yields []column, stated, given string) error {
 	slices.SortStableFunc(yields, func(a, b column) int { return cmp.Compare(a.Maturity, b.Maturity) })
 	for i := 1; i < len(yields); i++ {
 		if a, b := yields[i-1], yields[i]; b.Maturity-a.Maturity < sameMaturity {
-			return core.Invalidf("it has two columns for maturity %s, %q and %q; remove one", core.MaturityLabel(a.Maturity), cell.Clip(a.name), cell.Clip(b.name))
+			return core.Invalidf("it has two columns for maturity %s, %q and %q; remove one",
+				core.MaturityLabel(a.Maturity), cell.Clip(a.name), cell.Clip(b.name))
 		}
 	}
 	return checkPlausible(yields)
@@ -44,7 +47,8 @@ func ungroup(yields []column) {
 	afterLarge := false
 	for i := range yields {
 		c := &yields[i]
-		if mark := strings.IndexAny(c.name, ".,"); afterLarge && c.Unitless && !c.named && mark > 0 && mark == len(c.name)-4 {
+		if mark := strings.IndexAny(c.name, ".,"); afterLarge && c.Unitless && !c.named && mark > 0 &&
+			mark == len(c.name)-4 {
 			c.Maturity = math.Round(1000 * c.Maturity)
 		}
 		afterLarge = c.Unitless && c.Maturity >= 60 && isWhole(c.Maturity)
@@ -75,10 +79,12 @@ func (t *table) bareUnit(bare []column, stated, given string) (string, error) {
 		if slices.Max(numbers) > 50 {
 			choices = "months, years, days or business-days"
 		}
-		return "", core.Invalidf("the maturities %s do not show their unit; give --bare-maturities %s", cell.List(names), choices)
+		return "", core.Invalidf("the maturities %s do not show their unit; give --bare-maturities %s",
+			cell.List(names), choices)
 	}
 	t.assume("maturities")
-	t.Notef("took the maturities %s to be %s; --bare-maturities overrides this", cell.List(names), strings.ReplaceAll(unit, "-", " "))
+	t.Notef("took the maturities %s to be %s; --bare-maturities overrides this",
+		cell.List(names), strings.ReplaceAll(unit, "-", " "))
 	return unit, nil
 }
 
@@ -89,8 +95,10 @@ func checkPlausible(yields []column) error {
 		return nil
 	}
 	last := yields[len(yields)-1]
-	if last.Maturity > longest || yields[0].Maturity > longestStart || len(yields) > 2 && len(yields) < denseCurve && yields[len(yields)/2].Maturity > longestStart {
-		return core.Invalidf("its maturities would run from %s to %s (%q), which no yield curve does; correct the headings or --bare-maturities",
+	if last.Maturity > longest || yields[0].Maturity > longestStart ||
+		len(yields) > 2 && len(yields) < denseCurve && yields[len(yields)/2].Maturity > longestStart {
+		return core.Invalidf("its maturities would run from %s to %s (%q), which no yield curve does; "+
+			"correct the headings or --bare-maturities",
 			core.MaturityLabel(yields[0].Maturity), core.MaturityLabel(last.Maturity), cell.Clip(last.name))
 	}
 	return nil
@@ -100,7 +108,8 @@ func checkPlausible(yields []column) error {
 func findMaturity(maturities []float64, years float64) int {
 	for _, scale := range []float64{1, daysAYear / 365, 261.0 / 252} {
 		i := core.FindMaturity(maturities, years*scale)
-		if i >= 0 && (scale == 1 || slices.ContainsFunc([]float64{365, 252}, func(days float64) bool { return isWhole(years * scale * days) }) && !isWhole(12*years)) {
+		if i >= 0 && (scale == 1 || slices.ContainsFunc([]float64{365, 252},
+			func(days float64) bool { return isWhole(years * scale * days) }) && !isWhole(12*years)) {
 			return i
 		}
 	}

@@ -52,7 +52,8 @@ func (t *table) ownNames() (names []string) {
 }
 
 func withoutExtension(name string) string {
-	for slices.Contains([]string{".csv", ".tsv", ".txt", ".dat", ".xlsx", ".gz", ".zip"}, strings.ToLower(path.Ext(name))) {
+	for slices.Contains([]string{".csv", ".tsv", ".txt", ".dat", ".xlsx", ".gz", ".zip"},
+		strings.ToLower(path.Ext(name))) {
 		name = strings.TrimSuffix(name, path.Ext(name))
 	}
 	return name
@@ -61,8 +62,10 @@ func withoutExtension(name string) string {
 // checkMatched refuses a heading that no file has, since a typo would lose its maturity in silence.
 func checkMatched(n *tablefile.Naming, tables []*table) error {
 	for _, r := range n.Roles {
-		if !n.ByPlace && r.Word == "" && !slices.ContainsFunc(tables, func(t *table) bool { return slices.Contains(t.matched, r.Key) }) {
-			return core.Invalidf("--columns: no column is headed %q; the others in %s are %s", cell.Clip(r.Key), tables[0].source.Name, cell.List(tables[0].source.Ignored))
+		if !n.ByPlace && r.Word == "" && !slices.ContainsFunc(tables,
+			func(t *table) bool { return slices.Contains(t.matched, r.Key) }) {
+			return core.Invalidf("--columns: no column is headed %q; the others in %s are %s",
+				cell.Clip(r.Key), tables[0].source.Name, cell.List(tables[0].source.Ignored))
 		}
 	}
 	return nil

@@ -59,7 +59,8 @@ func (d *Data) choose(t *table, o Options) (*core.Panel, error) {
 }
 
 func noDatesLeft(all []tablefile.Row) error {
-	return core.Invalidf("no dates with values are left; the data runs from %s to %s, so check --from, --to and --maturities", day(all[0].Date), day(all[len(all)-1].Date))
+	return core.Invalidf("no dates with values are left; the data runs from %s to %s, so check --from, "+
+		"--to and --maturities", day(all[0].Date), day(all[len(all)-1].Date))
 }
 
 func (t *table) columns(wanted []float64) ([]int, error) {
@@ -70,7 +71,8 @@ func (t *table) columns(wanted []float64) ([]int, error) {
 	for _, m := range wanted {
 		i := findMaturity(t.maturities, m)
 		if i < 0 {
-			return nil, core.Invalidf("the data has no maturity %s; it has %s", core.MaturityLabel(m), spell.List(core.MaturityLabels(t.maturities)))
+			return nil, core.Invalidf("the data has no maturity %s; it has %s",
+				core.MaturityLabel(m), spell.List(core.MaturityLabels(t.maturities)))
 		}
 		columns = append(columns, i)
 	}

@@ -17,7 +17,8 @@ var periodsAYear = map[string]float64{"annual": 1, "semiannual": 2, "quarterly":
 
 // setQuote records what kind of yields the table holds: as the options say, or else the file.
 func (t *table) setQuote(o Options) {
-	stated := map[heading.Kind]string{heading.Zero: "zero", heading.Par: "par", heading.Bill: "bill", heading.Discount: "discount"}[t.stated.Kind]
+	stated := map[heading.Kind]string{heading.Zero: "zero",
+		heading.Par: "par", heading.Bill: "bill", heading.Discount: "discount"}[t.stated.Kind]
 	quote, compounding, usual := cmp.Or(o.Quote, stated, "zero"), t.stated.Compounding, "continuous"
 	if quote == "par" && stated != "par" {
 		compounding = "" // it is that of other yields
@@ -56,8 +57,10 @@ func (t *table) doubtCompounding() {
 		{"comments speak", heading.Describe(strings.Join(t.grid.Comments, "\n")).Compounding},
 		{"name speaks", t.describedByName().Compounding},
 	} {
-		if other.compounding != "" && other.compounding != t.source.Compounding && slices.Contains(t.source.Assumed, "compounding") {
-			t.Warnf("read with %s compounding, though its %s of %s; give --compounding", t.source.Compounding, other.where, other.compounding)
+		if other.compounding != "" && other.compounding != t.source.Compounding &&
+			slices.Contains(t.source.Assumed, "compounding") {
+			t.Warnf("read with %s compounding, though its %s of %s; give --compounding",
+				t.source.Compounding, other.where, other.compounding)
 		}
 	}
 }
@@ -88,7 +91,8 @@ func (t *table) doubtQuote() {
 	case name.Kind > heading.Zero:
 		t.Warnf("read as zero yields, though its name speaks of %s"+remedy, name.Kind)
 	case t.stated.Traded || name.Sector == heading.Swap:
-		t.Warnf("read as zero yields, though it speaks of bonds or swaps, whose quotes are par yields and can differ by tens of basis points; give --quote par or --quote zero")
+		t.Warnf("read as zero yields, though it speaks of bonds or swaps, " +
+			"whose quotes are par yields and can differ by tens of basis points; give --quote par or --quote zero")
 	}
 }
 
@@ -152,7 +156,8 @@ func (d *Data) compoundContinuously(t *table, compounding string) error {
 			r.Values[i] = curve.Continuous(v, perYear)
 		}
 	}
-	d.Notes = append(d.Notes, t.source.Name+": converted from "+compounding+" to continuous compounding; --compounding continuous leaves the values as they are")
+	d.Notes = append(d.Notes, t.source.Name+": converted from "+compounding+" to continuous compounding; "+
+		"--compounding continuous leaves the values as they are")
 	return nil
 }
 
@@ -165,7 +170,8 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 		}
 	}
 	slices.Sort(maturities)
-	b := curve.Bootstrapper{Maturities: maturities, PerYear: cmp.Or(periodsAYear[compounding], 2), SimpleBills: compounding != "continuous"}
+	b := curve.Bootstrapper{Maturities: maturities, PerYear: cmp.Or(periodsAYear[compounding], 2),
+		SimpleBills: compounding != "continuous"}
 	own, quotes := make([]int, len(maturities)), make([]float64, len(maturities))
 	for j, m := range maturities {
 		own[j] = slices.Index(t.maturities, m)
@@ -205,7 +211,8 @@ func (d *Data) bootstrap(t, bills *table, compounding string, o Options) error {
 		" compounding; --quote zero --compounding continuous leaves the values as they are")
 	if sparse > 0 {
 		d.Warnings = append(d.Warnings, t.source.Name+": on "+spell.Count(sparse, "date")+
-			" the par yields are too far apart for an exact bootstrap, so long zero yields may be off by several basis points; add maturities in between")
+			" the par yields are too far apart for an exact bootstrap, "+
+			"so long zero yields may be off by several basis points; add maturities in between")
 	}
 	return nil
 }
@@ -234,10 +241,13 @@ func impossibleYield(t *table, r tablefile.Row, i int) error {
 // coupons so dear that the bootstrap fails only at a later one.
 func impossibleParYield(t *table, r tablefile.Row, failed int) error {
 	for i, v := range slices.Backward(r.Values[:failed]) {
-		if beside := nearestOther(r.Values[:failed+1], i); v == 0 && beside > zeroJump || 5*math.Abs(v) < beside && i > 0 && 5*math.Abs(v) < r.Values[i-1] {
+		if beside := nearestOther(r.Values[:failed+1], i); v == 0 && beside > zeroJump ||
+			5*math.Abs(v) < beside && i > 0 && 5*math.Abs(v) < r.Values[i-1] {
 			return core.Invalidf("the %s par yield%s is %.4g%% beside %.4g%%, which leaves no price for the %s bond; "+
-				"if it stands for a missing value, empty those cells or skip the column with --columns, and otherwise correct it",
-				core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date), 100*v, 100*beside, core.MaturityLabel(t.maturities[failed]))
+				"if it stands for a missing value, empty those cells or skip the column with --columns, "+
+				"and otherwise correct it",
+				core.MaturityLabel(t.maturities[i]), dated(" of ",
+					r.Date), 100*v, 100*beside, core.MaturityLabel(t.maturities[failed]))
 		}
 	}
 	return impossibleYield(t, r, failed)

@@ -35,7 +35,9 @@ func keep(columns []column, test func(column) bool) (kept []column) {
 }
 
 func sharesMaturity(c column, others []column) bool {
-	return slices.ContainsFunc(others, func(other column) bool { return other.Maturity == c.Maturity && other.Unitless == c.Unitless })
+	return slices.ContainsFunc(others, func(other column) bool {
+		return other.Maturity == c.Maturity && other.Unitless == c.Unitless
+	})
 }
 
 // selectColumns keeps one family of yields, or those that --columns names.
@@ -76,7 +78,8 @@ func (t *table) acceptNamed(named []column) []column {
 	warned := false
 	for i, c := range yields {
 		if (c.Kind == heading.Forward || c.Kind == heading.Inflation) && !warned {
-			t.Warnf("read %q as yields, as --columns says, though the file calls them %s; a model of yields will not suit them", cell.Clip(c.name), c.Kind)
+			t.Warnf("read %q as yields, as --columns says, though the file calls them %s; "+
+				"a model of yields will not suit them", cell.Clip(c.name), c.Kind)
 			warned = true
 		}
 		if !c.Kind.GivesYields() {
@@ -110,7 +113,8 @@ func (s *selection) chooseFamily(found []column, quote string) {
 	all := func(columns []column, test func(column) bool) bool { return len(keep(columns, test)) == len(columns) }
 	isShort := func(c column) bool { return !c.Unitless && c.Maturity <= 1 }
 	// Bills, deposits and bonds make one curve of quotes, though only some headings say so.
-	if pars != nil && len(zeros) == len(unstated) && len(found) <= maxMaturities && all(unstated, func(c column) bool { return !sharesMaturity(c, pars) }) &&
+	if pars != nil && len(zeros) == len(unstated) && len(found) <= maxMaturities &&
+		all(unstated, func(c column) bool { return !sharesMaturity(c, pars) }) &&
 		(all(pars, isShort) || all(unstated, func(c column) bool { return isShort(c) || c.Traded })) {
 		zeros, pars = nil, of(heading.Unstated, heading.Par)
 	}
@@ -126,7 +130,8 @@ func (s *selection) chooseFamily(found []column, quote string) {
 		s.yields = of(heading.Discount)
 	}
 	if s.parameters == nil && (s.yields == nil || s.yields[0].Kind <= heading.Par) {
-		s.yields = append(s.yields, keep(of(heading.Bill), func(c column) bool { return !sharesMaturity(c, s.yields) })...)
+		s.yields = append(s.yields, keep(of(heading.Bill),
+			func(c column) bool { return !sharesMaturity(c, s.yields) })...)
 	}
 }
 
@@ -174,10 +179,12 @@ func (t *table) settleConvention(s *selection, o Options) error {
 		differ := func(a, b string) bool { return a != "" && b != "" && a != b }
 		first := s.convention
 		if differ(first.Units, c.Units) || differ(first.Compounding, c.Compounding) && o.Compounding == "" {
-			return core.Invalidf("the heading %q states other units or compounding than %q; put them in separate files", cell.Clip(c.name), cell.Clip(others[0].name))
+			return core.Invalidf("the heading %q states other units or compounding than %q; "+
+				"put them in separate files", cell.Clip(c.name), cell.Clip(others[0].name))
 		}
 		if first.Kind != c.Kind && min(first.Kind, c.Kind) > heading.Unstated && o.Quote == "" {
-			return core.Invalidf("%q holds %s, and the columns before it %s; give --quote, put them in separate files", cell.Clip(c.name), c.Kind, first.Kind)
+			return core.Invalidf("%q holds %s, and the columns before it %s; give --quote, put them in separate files",
+				cell.Clip(c.name), c.Kind, first.Kind)
 		}
 		s.convention, names = orElse(first, c.Convention), append(names, c.name)
 	}
@@ -188,7 +195,8 @@ func (t *table) settleConvention(s *selection, o Options) error {
 	if spelled, complete := heading.TreasuryStyle(names); s.convention.Kind == heading.Unstated && complete {
 		s.convention.Kind, s.convention.Compounding = heading.Par, cmp.Or(s.convention.Compounding, "semiannual")
 	} else if s.convention.Kind == heading.Unstated && spelled && o.Quote == "" {
-		t.Warnf("read as zero yields, though the headings are spelled like those of the US Treasury's par yields; give --quote par or --quote zero")
+		t.Warnf("read as zero yields, though the headings are spelled like those of the US Treasury's par yields; " +
+			"give --quote par or --quote zero")
 		s.convention.Traded = false // one warning is enough
 	}
 	return nil

@@ -23,7 +23,8 @@ func TestLayoutsOfSeries(t *testing.T) {
 		"German":        "Preise und Arbeit\nDatum;cpi;jobless;Hinweis\n28.02.1919;102;4,6;vorläufig\n31.01.1919;101,5;4,8;\n",
 		"two parts":     "Year,Month,cpi,jobless\n1919,Jan,101.5,4.8\n1919,Feb,102,4.6\n",
 		"dates across":  "Country,Series,1919M01,1919M02\nUtopia,cpi,101.5,102\nUtopia,jobless,4.8,4.6\n",
-		"one a row": "LOCATION,SUBJECT,Subject name,TIME,Value,Flag Codes\nUTO,cpi,Prices,1919-01,101.5,\nUTO,cpi,Prices,1919-02,102,E\n" +
+		"one a row": "LOCATION,SUBJECT,Subject name,TIME,Value,Flag " +
+			"Codes\nUTO,cpi,Prices,1919-01,101.5,\nUTO,cpi,Prices,1919-02,102,E\n" +
 			"UTO,jobless,Unemployment,1919-01,4.8,\nUTO,jobless,Unemployment,1919-02,4.6,\n",
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -32,7 +33,8 @@ func TestLayoutsOfSeries(t *testing.T) {
 				t.Fatal(err)
 			}
 			want := &SeriesFile{Dates: []time.Time{date("1919-01-31"), date("1919-02-28")}, Notes: file.Notes,
-				Series: []core.Series{{Name: "cpi", Values: []float64{101.5, 102}}, {Name: "jobless", Values: []float64{4.8, 4.6}}}}
+				Series: []core.Series{{Name: "cpi", Values: []float64{101.5, 102}},
+					{Name: "jobless", Values: []float64{4.8, 4.6}}}}
 			if diff := cmp.Diff(want, file, cmpopts.EquateApprox(0, 1e-14)); diff != "" {
 				t.Error(diff)
 			}
@@ -43,13 +45,15 @@ func TestLayoutsOfSeries(t *testing.T) {
 func TestWorkbookDatesAround1900(t *testing.T) {
 	book := tabletest.Workbook("A", "date,cpi\n1899-12-01,1\n1900-02-01,2\n1900-03-01,3\n1930-01-01,4")
 	file := must(ReadSeries(tabletest.Save(t, book), Options{}))
-	if want := []time.Time{date("1899-12-01"), date("1900-02-01"), date("1900-03-01"), date("1930-01-01")}; !slices.Equal(file.Dates, want) {
+	if want := []time.Time{date("1899-12-01"), date("1900-02-01"), date("1900-03-01"),
+		date("1930-01-01")}; !slices.Equal(file.Dates, want) {
 		t.Errorf("got %v, want %v", file.Dates, want)
 	}
 }
 
 func TestSeriesThatAreLeftOut(t *testing.T) {
-	file := must(ReadSeries(tabletest.Save(t, tabletest.Workbook("A", "date,cpi,note\n2020-01,1,see,7\n2020-02,2,1,8\n2020-03,2,x,8")), Options{}))
+	file := must(ReadSeries(tabletest.Save(t, tabletest.Workbook("A",
+		"date,cpi,note\n2020-01,1,see,7\n2020-02,2,1,8\n2020-03,2,x,8")), Options{}))
 	tabletest.Says(t, file.Warnings, "no effect (note, 4 (no heading))")
 
 	path := tabletest.Save(t, tabletest.Workbook("Monthly", "date,cpi\n2020-01,1", "Quarterly", "date,gdp\n2020Q1,2"))

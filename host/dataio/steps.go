@@ -30,7 +30,10 @@ func weekdays(from, to time.Time) int {
 }
 
 func spaced(name string, perYear float64) frequency {
-	return frequency{name, perYear, func(from, to time.Time) int { return int(math.Round(float64(days(from, to)) * perYear / daysAYear)) }}
+	return frequency{name, perYear, func(from, to time.Time) int {
+		return int(math.Round(float64(days(from,
+			to)) * perYear / daysAYear))
+	}}
 }
 
 func detectFrequency(dates []time.Time) frequency {
@@ -48,8 +51,10 @@ func detectFrequency(dates []time.Time) frequency {
 	if gaps[0] == 1 && median <= 3 {
 		return frequency{"weekdays", 261, weekdays}
 	}
-	for _, f := range []frequency{spaced("weekly", 52), spaced("monthly", 12), spaced("quarterly", 4), spaced("half-yearly", 2), spaced("yearly", 1)} {
-		if math.Abs(median*f.perYear/daysAYear-1) < 0.15 && keepsTime(dates, f.perYear) && !(f.perYear == 12 && inWholeWeeks(gaps)) {
+	for _, f := range []frequency{spaced("weekly", 52), spaced("monthly", 12), spaced("quarterly", 4),
+		spaced("half-yearly", 2), spaced("yearly", 1)} {
+		if math.Abs(median*f.perYear/daysAYear-1) < 0.15 && keepsTime(dates, f.perYear) &&
+			!(f.perYear == 12 && inWholeWeeks(gaps)) {
 			return f
 		}
 	}
@@ -59,7 +64,9 @@ func detectFrequency(dates []time.Time) frequency {
 // keepsTime reports whether a clock that moves by whole periods stays with the calendar. It runs away
 // on dates that are four weeks apart, and on daily rows after monthly ones.
 func keepsTime(dates []time.Time, perYear float64) bool {
-	length, number := daysAYear/perYear, func(date time.Time) int { return (12*date.Year() + int(date.Month()) - 1) / int(12/perYear) }
+	length, number := daysAYear/perYear, func(date time.Time) int {
+		return (12*date.Year() + int(date.Month()) - 1) / int(12/perYear)
+	}
 	if perYear == 52 {
 		length, number = 7, func(date time.Time) int { return period(date, "week") }
 	}
@@ -93,7 +100,8 @@ func (d *Data) setSteps(rule string) error {
 	step := func(t int) float64 { return float64(max(1, f.count(dates[t], dates[t+1]))) / f.perYear }
 	switch rule {
 	case "":
-		d.Step, d.clock = fmt.Sprintf("1/%g of a year a period, with gaps counted", f.perYear), fmt.Sprintf("%g periods a year", f.perYear)
+		d.Step, d.clock = fmt.Sprintf("1/%g of a year a period, with gaps counted",
+			f.perYear), fmt.Sprintf("%g periods a year", f.perYear)
 		if f.name == irregular {
 			d.Step, d.clock = "actual days / 365.25", "time in actual days"
 		}
@@ -102,16 +110,20 @@ func (d *Data) setSteps(rule string) error {
 	default:
 		equal, ok := parseFraction(rule)
 		if !ok {
-			return core.Invalidf("--dt %q must be a positive number of years, a fraction such as 1/252, or calendar", rule)
+			return core.Invalidf("--dt %q must be a positive number of years, a fraction such as 1/252, or calendar",
+				rule)
 		}
 		if len(dates) > 1 {
 			actual := float64(days(dates[0], dates[len(dates)-1])) / daysAYear / float64(len(dates)-1)
 			if equal > 2*actual || equal < actual/2 {
-				d.Warnings = append(d.Warnings, fmt.Sprintf("--dt %s is far from the dates' mean spacing of %.3g years, so speeds and volatilities "+
+				d.Warnings = append(d.Warnings, fmt.Sprintf("--dt %s is far from the dates' mean spacing of %.3g "+
+					"years, so speeds and volatilities "+
 					"will be on the wrong scale; leave --dt out to follow the dates", rule, actual))
 			}
 		}
-		d.Step, d.clock, step = rule+" of a year between all dates", "steps of "+rule+" of a year", func(int) float64 { return equal }
+		d.Step, d.clock, step = rule+" of a year between all dates", "steps of "+rule+" of a year", func(int) float64 {
+			return equal
+		}
 	}
 	d.Panel.Steps = make([]float64, len(dates)-1)
 	for t := range d.Panel.Steps {

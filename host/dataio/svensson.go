@@ -24,7 +24,9 @@ func (t *table) addSvenssonYields(s *selection, o Options) error {
 		kept, wanted = nil, o.ModelMaturities
 	}
 	if wanted == nil && listed == nil {
-		wanted = slices.DeleteFunc(slices.Clone(usualMaturities), func(m float64) bool { return m < s.shortest && m < slices.Max(usualMaturities) })
+		wanted = slices.DeleteFunc(slices.Clone(usualMaturities), func(m float64) bool {
+			return m < s.shortest && m < slices.Max(usualMaturities)
+		})
 	}
 	var added []float64
 	for _, m := range slices.Sorted(slices.Values(wanted)) {
@@ -75,16 +77,19 @@ func (t *table) addSvenssonYields(s *selection, o Options) error {
 		t.rows[i].Values = yields[i]
 	}
 	if 2*mismatched > checked {
-		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; ask for listed maturities only", listMaturities(added))
+		return core.Invalidf("its Svensson parameters do not reproduce its yields, so they cannot give %s; "+
+			"ask for listed maturities only", listMaturities(added))
 	}
 	t.Notef("computed %s from the Svensson parameters", listMaturities(added))
 	t.source.computed = true
 	if s.shortest > 1 && added[0] < s.shortest {
-		t.Warnf("%s is below %s, the shortest maturity that the file lists, where the curve is a guess; ask for longer maturities",
+		t.Warnf("%s is below %s, the shortest maturity that the file lists, where the curve is a guess; "+
+			"ask for longer maturities",
 			core.MaturityLabel(added[0]), core.MaturityLabel(s.shortest))
 	}
 	if extrapolated > 0 && o.Maturities == nil {
-		t.Notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated", spell.Count(extrapolated, "date"))
+		t.Notef("the model's maturities reach beyond the longest yield listed on %s, where the curve is extrapolated",
+			spell.Count(extrapolated, "date"))
 	} else if extrapolated > 0 {
 		t.Warnf("%s is beyond the longest yield listed on %s, where the curve is a guess; ask for shorter maturities",
 			core.MaturityLabel(added[len(added)-1]), spell.Count(extrapolated, "date"))

@@ -75,7 +75,8 @@ func zigzags(maturities, yields []float64, found []zigzag) []zigzag {
 		places = [5]int{i, places[0], places[1], places[2], places[3]}
 		moves, previous = [4]float64{y - previous, moves[0], moves[1], moves[2]}, y
 		for n, least := 2, math.Abs(moves[0]); n <= len(moves) && moves[n-1]*moves[n-2] < 0; n++ {
-			if least = min(least, math.Abs(moves[n-1])); least > floors[n] && (n > 2 || maturities[i] <= reach*maturities[places[n]]) {
+			if least = min(least, math.Abs(moves[n-1])); least > floors[n] &&
+				(n > 2 || maturities[i] <= reach*maturities[places[n]]) {
 				found = append(found, zigzag{places[n], i, n, least, moves[0] > 0})
 			}
 		}

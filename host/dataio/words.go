@@ -18,7 +18,8 @@ const maxMaturity = heading.MaxYears
 func ParseMaturity(text string) (float64, error) {
 	years, _ := heading.Length(text)
 	if years == 0 {
-		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 10Y, 30D or 10BD", text, maxMaturity)
+		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 10Y, "+
+			"30D or 10BD", text, maxMaturity)
 	}
 	return years, nil
 }

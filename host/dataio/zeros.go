@@ -49,7 +49,8 @@ func (t *table) doubtZeros(o Options) {
 				jumps = nearestOther(rows[first].Values, i) > zeroJump
 			}
 			if zeros > 0 && jumps {
-				places, count = append(places, core.MaturityLabel(m)+stretch(rows[first].Date, rows[last].Date)), count+zeros
+				places, count = append(places, core.MaturityLabel(m)+stretch(rows[first].Date,
+					rows[last].Date)), count+zeros
 			}
 			zeros, before = 0, after
 		}
@@ -65,7 +66,9 @@ func (t *table) doubtZeros(o Options) {
 		end(math.NaN())
 	}
 	if count > 0 {
-		t.Warnf("zeros may stand for missing values in %s: %s; they are kept as yields of 0 and will distort a fit, so empty those cells", spell.Count(count, "cell"), cell.List(places))
+		t.Warnf("zeros may stand for missing values in %s: %s; "+
+			"they are kept as yields of 0 and will distort a fit, so empty those cells", spell.Count(count,
+			"cell"), cell.List(places))
 	}
 }
 

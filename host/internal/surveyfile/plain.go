@@ -30,7 +30,9 @@ func (t *table) findPlainColumns() (places [len(plainColumns)]int, err error) {
 	var taken []int
 	for i, wanted := range plainColumns {
 		free := t.Unread(taken...)
-		found := slices.DeleteFunc(slices.Clone(free), func(c int) bool { return !strings.EqualFold(t.Name(c), wanted.name) })
+		found := slices.DeleteFunc(slices.Clone(free), func(c int) bool {
+			return !strings.EqualFold(t.Name(c), wanted.name)
+		})
 		if len(found) == 0 {
 			found = slices.DeleteFunc(free, func(c int) bool { return !wanted.words.In(t.Name(c)) || t.HoldsDates(c) })
 		}
@@ -38,13 +40,15 @@ func (t *table) findPlainColumns() (places [len(plainColumns)]int, err error) {
 		case len(found) == 1:
 			places[i], taken = found[0], append(taken, found[0])
 		case len(found) > 1:
-			return places, core.Invalidf("any of %s could be the column %s; give just one of them that heading", t.List(found), wanted.name)
+			return places, core.Invalidf("any of %s could be the column %s; give just one of them that heading",
+				t.List(found), wanted.name)
 		case i == len(plainColumns)-1:
 			places[i] = -1
 		case t.Headings == nil:
 			return places, tablefile.Absentf("%s has no headings above it; %s", t.Grid.Place(t.First), layouts)
 		default:
-			return places, tablefile.Absentf("none of its headings (%s) is %q; %s", t.List(t.Unread()), wanted.name, layouts)
+			return places, tablefile.Absentf("none of its headings (%s) is %q; %s",
+				t.List(t.Unread()), wanted.name, layouts)
 		}
 	}
 	return places, nil
@@ -78,7 +82,8 @@ func (t *table) readPlain() error {
 			kind.Noise = r.Values[1] / 1e4
 		}
 		if kind.To < kind.From || kind.Tenor == 0 || noise >= 0 && r.Values[1] <= 0 {
-			return core.Invalidf("%s: to must not come before from, and tenor and any noise_bp must be above 0", t.Grid.Place(r.Origin))
+			return core.Invalidf("%s: to must not come before from, and tenor and any noise_bp must be above 0",
+				t.Grid.Place(r.Origin))
 		}
 		if math.IsNaN(r.Values[0]) {
 			empty = append(empty, t.Grid.Place(r.Origin))

@@ -119,7 +119,8 @@ func (t *table) add(r tablefile.Row, kind estimate.Survey, date time.Time, value
 			t.Grid.Place(r.Origin), s.Name, date.Format(time.DateOnly))
 	}
 	if s.Noise != kind.Noise {
-		return core.Invalidf("%s: noise_bp differs from that of earlier rows of %s; give one value for each kind of forecast",
+		return core.Invalidf("%s: noise_bp differs from that of earlier rows of %s; "+
+			"give one value for each kind of forecast",
 			t.Grid.Place(r.Origin), s.Name)
 	}
 	s.Dates, s.Values = append(s.Dates, date), append(s.Values, value)
@@ -136,5 +137,6 @@ func (t *table) checkSizes() error {
 			return nil
 		}
 	}
-	return core.Invalidf("every forecast is under 0.2%%, so they look like decimals; give them in percent, with %% signs if they are that low")
+	return core.Invalidf("every forecast is under 0.2%%, so they look like decimals; " +
+		"give them in percent, with %% signs if they are that low")
 }

@@ -35,7 +35,8 @@ func TestPhiladelphiaLayouts(t *testing.T) {
 	// A bill at a discount of 7.2% costs 1 − 0.072·91/360 = 0.9818.
 	bill := math.Log(1/0.9818) * 365 / 91
 	want := []estimate.Survey{
-		{Name: "TBILL4", From: 0.375, To: 0.625, Tenor: 0.25, Dates: []time.Time{february, may}, Values: []float64{bill, 0}},
+		{Name: "TBILL4", From: 0.375, To: 0.625, Tenor: 0.25, Dates: []time.Time{february, may},
+			Values: []float64{bill, 0}},
 		{Name: "BILL10", To: 9.875, Tenor: 0.25, Dates: []time.Time{february}, Values: []float64{bill}}}
 	for name, text := range map[string]string{
 		"spare columns":  "date,TBILL2,TBILL4,BILL10,CPI1\n2011-01-01,5,7.2,7.2,2\n2011-04-01,5,0,,2\n",
@@ -44,7 +45,8 @@ func TestPhiladelphiaLayouts(t *testing.T) {
 		"two parts":      "YEAR,QUARTER,TBILL4,BILL10\r\n2011,1,7.2,7.2\r\n2011,2,0,#N/A\r\n",
 		"the bank's way": "DATE,TBILL4,BILL10\n2011:01,7.2,7.2\n2011:02,0,\n",
 		"dates across":   ",2011Q1,2011Q2\nTBILL4,7.2,0\nBILL10,7.2,NA\n",
-		"a sheet a kind": tabletest.Workbook("NGDP", "YEAR,QUARTER,NGDP1\n2011,1,900", "TBILL", "YEAR,QUARTER,TBILL4\n2010,4,#N/A\n2011,1,7.2\n2011,2,0", "BILL10", "YEAR,QUARTER,BILL10\n2011,1,7.2\n2011,2,#N/A"),
+		"a sheet a kind": tabletest.Workbook("NGDP",
+			"YEAR,QUARTER,NGDP1\n2011,1,900", "TBILL", "YEAR,QUARTER,TBILL4\n2010,4,#N/A\n2011,1,7.2\n2011,2,0", "BILL10", "YEAR,QUARTER,BILL10\n2011,1,7.2\n2011,2,#N/A"),
 	} {
 		t.Run(name, func(t *testing.T) { tabletest.Says(t, readText(t, text, want).Warnings, "") })
 	}
@@ -52,7 +54,8 @@ func TestPhiladelphiaLayouts(t *testing.T) {
 
 func TestPlainLayouts(t *testing.T) {
 	want := []estimate.Survey{
-		{Name: "3M_in_6M", From: 0.5, To: 0.5, Tenor: 0.25, Dates: []time.Time{february, may}, Values: []float64{0.04, -0.005}},
+		{Name: "3M_in_6M", From: 0.5, To: 0.5, Tenor: 0.25, Dates: []time.Time{february, may},
+			Values: []float64{0.04, -0.005}},
 		{Name: "1Y_in_0Y_to_5Y", To: 5, Tenor: 1, Dates: []time.Time{february}, Values: []float64{0.05}, Noise: 0.0075}}
 	const headings = "date,from,to,tenor,percent,noise_bp\n"
 	const percents = "2011-02-15,6M,6M,3M,4%,\n2011-02-15,0,5Y,1Y,5%,75\n2011-05-15,6M,6M,3M,-0.5%,\n"
@@ -61,7 +64,8 @@ func TestPlainLayouts(t *testing.T) {
 		"percent signs": headings + percents,
 		"workbook":      tabletest.Workbook("Poll", "Our poll\n"+headings+percents),
 		"German":        "date;from;to;tenor;percent;noise_bp\n15.02.2011;0,5;0,5;3M;4,0;\n15.02.2011;0;5;1Y;5,0;75\n15.05.2011;6M;6M;3M;-0,5;\n",
-		"other words": "Source,Deadline,Date,From (months),To (months),Tenor,Forecast (%),Noise (bp)\nus,2/1/2011,2/15/2011,6,6,3M,4,\n" +
+		"other words": "Source,Deadline,Date,From (months),To (months),Tenor,Forecast (%),Noise " +
+			"(bp)\nus,2/1/2011,2/15/2011,6,6,3M,4,\n" +
 			"us,2/1/2011,2/15/2011,0,60,1Y,5,75\nthem,5/2/2011,5/15/2011,6,6,3M,-0.5,\n",
 	} {
 		t.Run(name, func(t *testing.T) { tabletest.Says(t, readText(t, text, want).Warnings, "") })
@@ -101,7 +105,8 @@ func TestRefusals(t *testing.T) {
 		"YEAR,TBILL3\n2001,4\n":                            "add the column QUARTER",
 		"YEAR,QUARTER,ID,TBILL3\n2001,1,7,4\n2001,1,8,5\n": "line 3: the forecast TBILL3 appears twice",
 
-		tabletest.Workbook("Mean", "date,TBILL3\n2011Q1,4", "Median", "date,TBILL3\n2011Q1,4"): "Mean, Median all hold the forecast TBILL3",
+		tabletest.Workbook("Mean", "date,TBILL3\n2011Q1,4",
+			"Median", "date,TBILL3\n2011Q1,4"): "Mean, Median all hold the forecast TBILL3",
 	} {
 		t.Run(cause, func(t *testing.T) {
 			_, err := Read(tabletest.Save(t, text))

@@ -82,7 +82,9 @@ func (l *Layout) LooksLikeYearAndMonth() bool {
 	}
 	date, _ := cell.ParseDate(cell.At(l.Sample()[0], l.Key), l.order)
 	months := l.SampleValues(l.Key + 1)
-	return date.Certainty() == 1 && len(months) > 1 && !slices.ContainsFunc(months, func(v float64) bool { return v != math.Round(v) || v < 1 || v > 12 })
+	return date.Certainty() == 1 && len(months) > 1 && !slices.ContainsFunc(months, func(v float64) bool {
+		return v != math.Round(v) || v < 1 || v > 12
+	})
 }
 
 // takesFlags reports whether the flags for reading yields reach this kind of file.

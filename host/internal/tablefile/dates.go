@@ -66,7 +66,8 @@ func (l *Layout) findDateParts(top [][]string, dated int) map[int]string {
 		}
 		return parts
 	}
-	roles := map[string]string{heading.Years: YearRole, heading.Quarters: QuarterRole, heading.Months: MonthRole, heading.Days: DayRole}
+	roles := map[string]string{heading.Years: YearRole, heading.Quarters: QuarterRole, heading.Months: MonthRole,
+		heading.Days: DayRole}
 	for r, cells := range top[:max(0, len(top)-1)] {
 		places := map[string]int{}
 		for c, text := range cells[:min(len(cells), SearchColumns)] {
@@ -74,7 +75,8 @@ func (l *Layout) findDateParts(top [][]string, dated int) map[int]string {
 				places[word] = c + 1
 			}
 		}
-		if year := places[YearRole] - 1; year >= 0 && (dated < 0 || dated == year) && places[MonthRole]+places[QuarterRole] > 0 {
+		if year := places[YearRole] - 1; year >= 0 && (dated < 0 || dated == year) &&
+			places[MonthRole]+places[QuarterRole] > 0 {
 			for word, place := range places {
 				parts[place-1] = word
 			}
@@ -139,7 +141,8 @@ func (l *Layout) findOwnDates(top [][]string) []int {
 	}
 	last := len(kept) - 1
 	endsInDates := last > 0 && !slices.ContainsFunc(data[0][kept[last]+1:], IsValueOrMark)
-	if l.datesFollow = endsInDates && slices.ContainsFunc(data[0][:kept[0]], IsValueOrMark) && !cell.IsInteger(data[0][0]); endsInDates && !l.datesFollow && kept[last] != l.Key {
+	if l.datesFollow = endsInDates && slices.ContainsFunc(data[0][:kept[0]], IsValueOrMark) &&
+		!cell.IsInteger(data[0][0]); endsInDates && !l.datesFollow && kept[last] != l.Key {
 		return kept[:last]
 	}
 	return kept
@@ -244,6 +247,7 @@ func (r *Remarks) doubtCalendar(dates cell.Dates) {
 	used := len(slices.DeleteFunc(slices.Clone(onDay[:]), func(count int) bool { return count == 0 }))
 	span := slices.MaxFunc(dates.Times, time.Time.Compare).Sub(slices.MinFunc(dates.Times, time.Time.Compare))
 	if used == 5 && onDay[time.Saturday] > 0 && int(span.Hours()/24) < 2*len(dates.Times) {
-		r.Warnf("read as %s, the dates include Saturdays and skip some weekday, so they may count from another day, as in R, Stata or Python; write them as yyyy-mm-dd", dates.Description)
+		r.Warnf("read as %s, the dates include Saturdays and skip some weekday, so they may count from another day, "+
+			"as in R, Stata or Python; write them as yyyy-mm-dd", dates.Description)
 	}
 }

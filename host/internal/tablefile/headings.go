@@ -43,7 +43,8 @@ func (l *Layout) readHeadings(top [][]string, filledWidth int) {
 		}
 		l.Headings, l.Width = append(l.Headings, HeadingRow{row, cells}), max(l.Width, len(cells))
 		l.Title += cell.At(cells, l.Key) + "\n"
-		headed = headed || heading.IsDate(cell.At(cells, l.Key)) && l.Count(cells, isDate) == 0 || maturities >= max(1, (filled+1)/2, min(2, numbers))
+		headed = headed || heading.IsDate(cell.At(cells, l.Key)) && l.Count(cells, isDate) == 0 ||
+			maturities >= max(1, (filled+1)/2, min(2, numbers))
 	}
 }
 
@@ -59,7 +60,8 @@ func (l *Layout) align(cells []string, filledWidth int) []string {
 		return l.moveOffDates(cells)
 	}
 	texts := trimEmpty(cells)
-	if (len(texts) == filledWidth-1 || len(cells) == l.DataWidth-1 && l.Grid.Delimited()) && heading.Read(cell.At(cells, l.Key)).Maturity > 0 &&
+	if (len(texts) == filledWidth-1 || len(cells) == l.DataWidth-1 && l.Grid.Delimited()) &&
+		heading.Read(cell.At(cells, l.Key)).Maturity > 0 &&
 		len(trimEmpty(cells[:l.Key])) == 0 {
 		return slices.Insert(texts, l.Key, "") // R leaves out the heading of its row names
 	}
@@ -80,7 +82,8 @@ func (l *Layout) align(cells []string, filledWidth int) []string {
 // spreadBanners repeats texts such as "Spot" and "Forward" over the merged cells that they head.
 func (l *Layout) spreadBanners(cells []string, width int) []string {
 	banners := l.Count(cells, isFilled)
-	if banners < 2 || len(l.OwnDates) > 1 || l.Grid.Spaced() || l.Count(cells, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) > 0 ||
+	if banners < 2 || len(l.OwnDates) > 1 || l.Grid.Spaced() ||
+		l.Count(cells, func(text string) bool { return strings.ContainsAny(text, "0123456789") }) > 0 ||
 		l.Count(cells, func(text string) bool { return heading.Describe(text).Kind != heading.Unstated }) == 0 {
 		return cells
 	}
@@ -100,7 +103,8 @@ func (l *Layout) moveOffDates(cells []string) []string {
 		if c+1 >= len(cells) || l.datesFollow || cells[c] == "" {
 			continue
 		}
-		if cells[c+1] == "" && !heading.IsDate(cells[c]) || heading.Read(cells[c]).Rank > heading.Bare && heading.Read(cells[c+1]).Rank == heading.None {
+		if cells[c+1] == "" && !heading.IsDate(cells[c]) ||
+			heading.Read(cells[c]).Rank > heading.Bare && heading.Read(cells[c+1]).Rank == heading.None {
 			cells[c], cells[c+1] = "", cells[c]
 		}
 	}
@@ -126,7 +130,8 @@ func (l *Layout) isFaultyData(cells []string) bool {
 	}
 	filled := l.Count(cells, isFilled)
 	numbers := l.Count(cells, func(text string) bool { return cell.IsNumber(text) && !isDate(text) })
-	return numbers > 0 && (label != "" || numbers == filled) || cell.StartsWithDigit(label) && filled > 0 || grid.LooksLikeData(cell.At(cells, 0))
+	return numbers > 0 && (label != "" || numbers == filled) || cell.StartsWithDigit(label) && filled > 0 ||
+		grid.LooksLikeData(cell.At(cells, 0))
 }
 
 // labelsNumbers knows the heading rows that hold numbers, such as "Multiplier,1,1" or EIOPA's "UFR,3.3".

@@ -9,7 +9,10 @@ import (
 )
 
 // The table must begin within so many rows, and its dates within so many columns.
-const SearchRows, SearchColumns = 200, 200
+const (
+	SearchRows    = 200
+	SearchColumns = 200
+)
 
 // Layout says where the parts of a table are. A transposed table has been turned round.
 type Layout struct {
@@ -48,7 +51,8 @@ func FindDated(g *grid.Grid, order cell.Order, names *Naming) (*Layout, error) {
 		return nil, err
 	}
 	if l.First = slices.IndexFunc(top, l.IsDataRow); l.First < 0 && l.IsPlaced() {
-		return nil, NoTablef("no row has a date in column %d, where --columns puts it, and a number beside it; check the list, or give --date-format", l.Key+1)
+		return nil, NoTablef("no row has a date in column %d, where --columns puts it, and a number beside it; "+
+			"check the list, or give --date-format", l.Key+1)
 	} else if l.First < 0 {
 		return nil, NoTablef("no date has a number beside it; it needs lines such as 2024-01-31,5.42,4.73")
 	}
@@ -69,7 +73,8 @@ func (l *Layout) measure(top [][]string) error {
 	l.readHeadings(top, filled)
 	switch {
 	case l.IsPlaced() && len(names.Roles) > max(l.DataWidth, l.Width):
-		return WithAdvice(Absentf("--columns lists %d columns and the table has %d; check the file", len(names.Roles), l.DataWidth), l.BlankAdvice())
+		return WithAdvice(Absentf("--columns lists %d columns and the table has %d; check the file",
+			len(names.Roles), l.DataWidth), l.BlankAdvice())
 	case l.IsPlaced():
 		l.Width = max(len(names.Roles), len(top[l.First]))
 	case l.Headings == nil || !l.Grid.Delimited():
@@ -97,7 +102,8 @@ func (l *Layout) findDates() (top [][]string, err error) {
 		l.Transposed = true
 		return TopRows(l.Grid), nil
 	case l.OwnDates != nil:
-		l.Key, l.datesFollow = l.OwnDates[0], l.IsPlaced() && l.OwnDates[0] > 0 && l.OwnDates[len(l.OwnDates)-1] == len(l.Names.Roles)-1
+		l.Key, l.datesFollow = l.OwnDates[0], l.IsPlaced() && l.OwnDates[0] > 0 &&
+			l.OwnDates[len(l.OwnDates)-1] == len(l.Names.Roles)-1
 		return top, nil
 	case !found:
 		column = -1

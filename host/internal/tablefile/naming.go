@@ -11,8 +11,14 @@ import (
 
 // The roles other than a series of yields or a curve parameter.
 const (
-	SkipRole, DateRole, MaturityRole, YieldRole = "-", "date", "maturity", "yield"
-	YearRole, QuarterRole, MonthRole, DayRole   = "year", "quarter", "month", "day"
+	SkipRole     = "-"
+	DateRole     = "date"
+	MaturityRole = "maturity"
+	YieldRole    = "yield"
+	YearRole     = "year"
+	QuarterRole  = "quarter"
+	MonthRole    = "month"
+	DayRole      = "day"
 )
 
 // Role is what --columns says that a column holds: one of the words above, or else a series.
@@ -32,7 +38,8 @@ type Naming struct {
 
 func parseRole(text string) (Role, bool) {
 	word := cell.Fold(text)
-	if slices.Contains([]string{SkipRole, DateRole, MaturityRole, YieldRole, YearRole, QuarterRole, MonthRole, DayRole}, word) {
+	if slices.Contains([]string{SkipRole, DateRole, MaturityRole, YieldRole, YearRole, QuarterRole, MonthRole,
+		DayRole}, word) {
 		return Role{Word: word}, true
 	}
 	m := heading.Read(text)
@@ -62,14 +69,16 @@ func ParseNaming(text string) (*Naming, error) {
 	}
 	switch {
 	case pending != "" && fault == "?":
-		return nil, core.Invalidf("--columns: put a maturity such as 3M or 10Y in place of each ?, or - to skip that column")
+		return nil, core.Invalidf("--columns: put a maturity such as 3M or 10Y in place of each ?, " +
+			"or - to skip that column")
 	case pending != "":
 		return nil, core.Invalidf(`--columns: cannot make out %q; name all columns by place, as in date,3M,-,10Y, or all by heading, as in "GT2=2Y,GT10=10Y"`,
 			cell.Clip(strings.TrimSuffix(pending, ",")))
 	case n.ByPlace && !n.HasDates() && !n.Has(MaturityRole):
 		return nil, ErrNoDatesNamed
 	case n.ByPlace && n.Has(MaturityRole) != n.Has(YieldRole):
-		return nil, core.Invalidf("--columns needs both maturity and yield for a table with one yield a row, as in date,maturity,yield")
+		return nil, core.Invalidf("--columns needs both maturity and yield for a table with one yield a row, " +
+			"as in date,maturity,yield")
 	}
 	return n, nil
 }

@@ -89,13 +89,14 @@ func (s *scanner) readKey(cells []string) (cell.Date, bool) {
 		return cell.Date{}, s.hasKey(cells)
 	}
 	date, ok := cell.ParseDate(cell.At(cells, s.Key), s.order)
-	return date, ok && !(date.Certainty() == 1 && s.isSectionTitle(cells))
+	return date, ok && (date.Certainty() > 1 || !s.isSectionTitle(cells))
 }
 
 // CheckCells refuses a table that would take too much memory.
 func CheckCells(rows, columns int) error {
 	if rows*columns > grid.MaxCells {
-		return core.Invalidf("%d dates by %d columns is over the limit of %d values; use fewer", rows, columns, grid.MaxCells)
+		return core.Invalidf("%d dates by %d columns is over the limit of %d values; use fewer",
+			rows, columns, grid.MaxCells)
 	}
 	return nil
 }
@@ -141,12 +142,15 @@ func (s *scanner) readValues(r Row, cells []string) error {
 func (s *scanner) checkWidth(origin int, cells []string) error {
 	switch {
 	case !s.Grid.Delimited() || len(cells) == 1:
-	case s.Timed && len(cells) > s.usedWidth && !cell.IsNumber(cells[s.usedWidth]) && !s.Grid.Spaced(): // a note at the side
+	case s.Timed && len(cells) > s.usedWidth && !cell.IsNumber(cells[s.usedWidth]) &&
+		!s.Grid.Spaced(): // a note at the side
 	case len(cells) > s.usedWidth && slices.ContainsFunc(cells[s.usedWidth:], cell.IsNumber):
-		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
+		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; "+
+			"remove the extra one, or if numbers have decimal commas, separate cells with semicolons",
 			s.Grid.Place(origin), len(cells), s.usedWidth))
 	case len(cells) != s.Width && s.Grid.Spaced():
-		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; write NA for each missing value", s.Grid.Place(origin), len(cells), s.Width))
+		return s.widthError(origin, core.Invalidf("%s has %d cells and the headings have %d; "+
+			"write NA for each missing value", s.Grid.Place(origin), len(cells), s.Width))
 	case len(cells) <= s.lastColumn:
 		s.shortRows = append(s.shortRows, origin)
 	}
@@ -174,7 +178,8 @@ func (l *Layout) usedWidth() int {
 // passOver deals with a row that has no key: a blank, a note, a repeated heading, a total, or a fault.
 func (s *scanner) passOver(origin int, cells []string) error {
 	if grid.LooksLikeData(cell.At(cells, 0)) || s.Timed && countFilled(cells) == 1 && isUnsplit(cells[0]) {
-		return core.Invalidf("%s does not separate its cells as the other lines do (%s); use one delimiter throughout", s.Grid.Place(origin), s.Grid.Format)
+		return core.Invalidf("%s does not separate its cells as the other lines do (%s); use one delimiter throughout",
+			s.Grid.Place(origin), s.Grid.Format)
 	}
 	numbers, words := 0, 0
 	for _, f := range s.fields {
@@ -244,10 +249,12 @@ func (s *scanner) finish() (description string, err error) {
 		}
 	}
 	if len(s.shortRows) == len(s.rows) {
-		return "", WithAdvice(core.Invalidf("every line has fewer cells than the %d headings, so values may stand under the wrong ones; line them up", s.usedWidth), s.BlankAdvice())
+		return "", WithAdvice(core.Invalidf("every line has fewer cells than the %d headings, "+
+			"so values may stand under the wrong ones; line them up", s.usedWidth), s.BlankAdvice())
 	}
 	if s.repacked && !s.IsPlaced() {
-		s.Warnf("the headings have more cells than the data, so their empty cells were dropped; check that each maturity has its own values, or give --columns")
+		s.Warnf("the headings have more cells than the data, so their empty cells were dropped; " +
+			"check that each maturity has its own values, or give --columns")
 	}
 	if s.summaries != nil {
 		s.Warnf("left out rows at the end that have numbers but no %s: %s; give them one if they are data",
@@ -260,7 +267,8 @@ func (s *scanner) finish() (description string, err error) {
 		s.Notef("took %s such as -999 to mean missing", spell.Count(s.codes, "value"))
 	}
 	if s.shortRows != nil {
-		s.Warnf("found %s with fewer cells than the headings (the first is %s) and took the last cells to be missing; check that nothing is cut off",
+		s.Warnf("found %s with fewer cells than the headings (the first is %s) and took the last cells to be "+
+			"missing; check that nothing is cut off",
 			spell.Count(len(s.shortRows), "line"), s.Grid.Place(s.shortRows[0]))
 	}
 	return description, nil
@@ -286,7 +294,8 @@ func SortRows(rows []Row, g *grid.Grid) error {
 	slices.SortFunc(rows, ByDate)
 	for i := 1; i < len(rows); i++ {
 		if a, b := rows[i-1], rows[i]; a.Date.Equal(b.Date) {
-			return core.Invalidf("duplicate date %s, on %s and %s; remove one", a.Date.Format(time.DateOnly), g.Place(min(a.Origin, b.Origin)), g.Place(max(a.Origin, b.Origin)))
+			return core.Invalidf("duplicate date %s, on %s and %s; remove one",
+				a.Date.Format(time.DateOnly), g.Place(min(a.Origin, b.Origin)), g.Place(max(a.Origin, b.Origin)))
 		}
 	}
 	return nil

@@ -58,7 +58,8 @@ func ReadAll[T any](f *File, kind string, read func(*grid.Grid) (T, error)) (fou
 		case len(f.grids) == 1:
 			return nil, nil, Within(f.Name, err)
 		case !absent:
-			return nil, nil, fmt.Errorf("%s: %w (to read another sheet, choose it %s)", f.Name, err, f.howToChoose("SHEET"))
+			return nil, nil, fmt.Errorf("%s: %w (to read another sheet, choose it %s)",
+				f.Name, err, f.howToChoose("SHEET"))
 		case g.Len() == 0:
 			continue
 		case errors.Is(err, ErrNoTable):
@@ -96,7 +97,8 @@ func ReadOne[T any](f *File, kind string, read func(*grid.Grid) (T, error)) (one
 
 // Tie asks the user to choose among sheets.
 func (f *File) Tie(kind string, sheets []string) error {
-	return core.Invalidf("%s: the sheets %s all hold %s; choose one %s", f.Name, cell.List(sheets), kind, f.howToChoose(sheets[0]))
+	return core.Invalidf("%s: the sheets %s all hold %s; choose one %s",
+		f.Name, cell.List(sheets), kind, f.howToChoose(sheets[0]))
 }
 
 func (f *File) howToChoose(sheet string) string {

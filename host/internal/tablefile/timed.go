@@ -105,7 +105,8 @@ func examine(top [][]string, column int, order cell.Order, heads func(string) bo
 		}
 		isEarly := k.firstRow < 0 || k.headingRow < 0 && k.labels+k.numbers+k.dates <= mostTitles
 		// Under a full row of headings, a row with numbers is data, whatever its label.
-		if k.headingRow >= 0 && slices.ContainsFunc(cells, cell.IsNumber) && countFilled(top[k.headingRow]) >= countFilled(cells) {
+		if k.headingRow >= 0 && slices.ContainsFunc(cells, cell.IsNumber) &&
+			countFilled(top[k.headingRow]) >= countFilled(cells) {
 			isEarly = false
 		}
 		if isEarly && !isTime(text) && countFilled(cells) > 1 && heads(text) && row+1 < len(top) {
@@ -115,10 +116,8 @@ func examine(top [][]string, column int, order cell.Order, heads func(string) bo
 		if !slices.ContainsFunc(cells[:column], IsValueOrMark) && !slices.ContainsFunc(cells[column+1:], IsValueOrMark) {
 			continue
 		}
-		// Counts of days grow to the size of years and of serial dates, but do not start there.
-		_, isDate := cell.ParseDate(text, order)
 		switch {
-		case isDate && k.labels+k.numbers == 0:
+		case k.isDate(top, text, order):
 			k.dates++
 		case !isTime(text):
 			k.others += min(1, k.firstRow+1)
@@ -134,6 +133,18 @@ func examine(top [][]string, column int, order cell.Order, heads func(string) bo
 		}
 	}
 	return k
+}
+
+// isDate tells dates from counts of days, which reach the size of years and of serial numbers.
+func (k keyColumn) isDate(top [][]string, text string, order cell.Order) bool {
+	if _, ok := cell.ParseDate(text, order); !ok || k.labels+k.numbers > 0 {
+		return false
+	}
+	if k.headingRow < 0 || !cell.IsNumber(text) || slices.ContainsFunc(top[k.headingRow], isTime) {
+		return true
+	}
+	unit := heading.StatedUnit(top[k.headingRow][k.index])
+	return unit != heading.Days && unit != heading.BusinessDays
 }
 
 func (k *keyColumn) countTime(text string) {
@@ -220,7 +231,8 @@ func isSureDate(text string) bool {
 // they are reported and not taken for headings.
 func (l *Layout) includeFaultyRows(top [][]string) {
 	// Spaces hide the empty corner of a grid, whose bare headings then look like a short row of data.
-	if next := l.First + 1; l.Grid.Spaced() && l.keyHeading < 0 && next < len(top) && len(top[next]) == len(top[l.First])+1 {
+	if next := l.First + 1; l.Grid.Spaced() && l.keyHeading < 0 && next < len(top) &&
+		len(top[next]) == len(top[l.First])+1 {
 		l.First = next
 		return
 	}
@@ -239,7 +251,8 @@ func (l *Layout) includeFaultyRows(top [][]string) {
 		case label == "":
 			isData = hasNumbers && l.keyHeading >= 0 && isHeadings(top[l.keyHeading])
 		case hasNumbers:
-			isData = l.keyHeading >= 0 || isUnderHeadings || cell.StartsWithDigit(label) && len(cells) == len(top[l.First])
+			isData = l.keyHeading >= 0 || isUnderHeadings ||
+				cell.StartsWithDigit(label) && len(cells) == len(top[l.First])
 		default:
 			isData = isTime(label) && (l.keyHeading >= 0 || isUnderHeadings && l.Count(cells, isTime) == 0)
 		}

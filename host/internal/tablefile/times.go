@@ -62,6 +62,9 @@ func (l *Layout) Times(rows []Row, column int, unit string) (Times, error) {
 		if !times.Add(text, unit) {
 			return times, l.CellError(r, column, "is not a length of time, such as 6M or 10; correct it")
 		}
+		if unit != "" && times.Years[len(times.Years)-1] > heading.MaxYears {
+			return times, l.CellError(r, column, "is too long a time in "+unit+"; correct it, or the unit in its heading")
+		}
 		if n, isBare := cell.ParseNumber(text); isBare {
 			if err := style.Add(n, text); err != nil {
 				return times, core.Invalidf("%s: %w", l.Place(r, column), err)
@@ -81,7 +84,8 @@ func (l *Layout) HoldsUnits(column int) bool {
 		_, isUnit := heading.Length("1 " + text)
 		return !isUnit || cell.StartsWithDigit(text)
 	}
-	return column > 0 && texts != nil && !slices.ContainsFunc(texts, isOther) && len(l.SampleValues(column-1)) == len(texts)
+	return column > 0 && texts != nil && !slices.ContainsFunc(texts, isOther) &&
+		len(l.SampleValues(column-1)) == len(texts)
 }
 
 // TimeUnit is the unit of time that a column's headings name, or "".

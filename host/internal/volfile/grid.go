@@ -40,7 +40,7 @@ func (t *table) timeHeading(column int) string {
 func (t *table) readGrid(columns []int) (label string, err error) {
 	corner, banner := t.Heading(t.Key), t.banner()
 	label = corner + "\n" + banner
-	if all := label + "\n" + t.Title; strikeWords.In(all) && !atMoneyWords.In(all) || offsetWords.In(label) {
+	if strikeWords.In(label) && !atMoneyWords.In(label) || offsetWords.In(label) || byStrikeWords.In(t.Title) {
 		return "", tablefile.Absentf("its grid runs over strikes, and only at-the-money quotes are read; %s", layouts)
 	}
 	var fields []tablefile.Field
@@ -91,7 +91,8 @@ func (t *table) banner() string {
 			continue // a title
 		}
 		for _, text := range cells[min(t.Key+1, len(cells)):] {
-			if text != "" && !isTime(text) && (headsTimes(text) || len(texts) == 0 && !slices.ContainsFunc(cells, isTime)) {
+			if text != "" && !isTime(text) && (headsTimes(text) ||
+				len(texts) == 0 && !slices.ContainsFunc(cells, isTime)) {
 				texts = append(texts, text)
 			}
 		}
@@ -100,8 +101,9 @@ func (t *table) banner() string {
 }
 
 var (
-	rowWords    = heading.Words("row|rows|down|vertical*")
-	columnWords = heading.Words("column|columns|across|horizontal*")
+	byStrikeWords = heading.Words("by strike|by strikes|smile|skew")
+	rowWords      = heading.Words("row|rows|down|vertical*")
+	columnWords   = heading.Words("column|columns|across|horizontal*")
 )
 
 // sideLabels are what a merged cell beside the rows, or a title such as "Rows: tenor", says of each side.
@@ -111,7 +113,8 @@ func (t *table) sideLabels() (rows, columns string) {
 			rows += "\n" + texts[0]
 		}
 	}
-	for _, part := range strings.FieldsFunc(strings.Join(t.Preamble(), "\n"), func(r rune) bool { return strings.ContainsRune(",;.\n", r) }) {
+	for _, part := range strings.FieldsFunc(strings.Join(t.Preamble(), "\n"),
+		func(r rune) bool { return strings.ContainsRune(",;.\n", r) }) {
 		switch isRows, isColumns := rowWords.In(part), columnWords.In(part); {
 		case isRows && !isColumns:
 			rows += "\n" + part
@@ -161,7 +164,8 @@ func (t *table) hasRowForEachTenor(downText, acrossText string, down, across []f
 			cell.Clip(strings.TrimSpace(downText)))
 		return true
 	case monthsAcross:
-		t.Warnf("read the grid with a row for each expiry, though only the times across the top start under a year" + remedy)
+		t.Warnf("read the grid with a row for each expiry, though only the times across the top start under a " +
+			"year" + remedy)
 	}
 	return false
 }

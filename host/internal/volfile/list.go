@@ -2,6 +2,7 @@ package volfile
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -68,16 +69,9 @@ func (t *table) readList() (label string, err error) {
 
 // timeColumns finds the expiries and the tenors. They are one column where it has both, as in 1Yx5Y.
 func (t *table) timeColumns() (expiry, tenor int, err error) {
-	headed := func(test func(string) bool) []int {
-		return slices.DeleteFunc(t.Headed(func(text string) bool { return headsTimes(text) && test(text) }), func(c int) bool {
-			// "Option type" heads no times, but under "tenor" alone any other text is a fault.
-			mayBeTimes := slices.ContainsFunc(t.SampleTexts(c), isTime) || expiryWords.Is(t.Name(c)) || tenorWords.Is(t.Name(c))
-			return t.HoldsDates(c) || !mayBeTimes
-		})
-	}
-	expiries := headed(func(text string) bool { return expiryWords.In(text) && !swapWords.In(text) })
-	tenors := headed(func(text string) bool { return swapWords.In(text) || tenorWords.In(text) && !expiryWords.In(text) })
-	terms := headed(func(text string) bool { return !expiryWords.In(text) && !tenorWords.In(text) })
+	expiries := t.headedTimes(func(text string) bool { return expiryWords.In(text) && !swapWords.In(text) })
+	tenors := t.headedTimes(func(text string) bool { return swapWords.In(text) || tenorWords.In(text) && !expiryWords.In(text) })
+	terms := t.headedTimes(func(text string) bool { return !expiryWords.In(text) && !tenorWords.In(text) })
 	_, _, paired := heading.ReadTimePair(t.SampleTexts(t.Key)[0])
 	switch {
 	case len(expiries) == 1 && len(tenors) == 1:
@@ -96,6 +90,35 @@ func (t *table) timeColumns() (expiry, tenor int, err error) {
 		"as lengths of time such as 6M; %s", t.List(t.Headed(func(string) bool { return true })), layouts)
 }
 
+// headedTimes lists the columns of times whose headings pass a test. One that repeats the first in
+// another form, as 0.5 does 6M, is left out.
+func (t *table) headedTimes(test func(heading string) bool) (columns []int) {
+	for _, c := range t.Headed(headsTimes) {
+		// "Option type" heads no times, but under "tenor" alone any other text is a fault.
+		isNamed := expiryWords.Is(t.Name(c)) || tenorWords.Is(t.Name(c))
+		mayBeTimes := !t.HoldsDates(c) && (isNamed || slices.ContainsFunc(t.SampleTexts(c), isTime))
+		if mayBeTimes && test(t.Heading(c)) && (columns == nil || !t.haveSameTimes(columns[0], c)) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+func (t *table) haveSameTimes(a, b int) bool {
+	const tolerance = 0.02 // years, for day counts
+	return !slices.ContainsFunc(t.Sample(), func(cells []string) bool {
+		first, second, ok := t.timesIn(cells, a, b)
+		return !ok || math.Abs(first-second) > tolerance*max(1, first)
+	})
+}
+
+// timesIn reads two cells of a row, in years.
+func (t *table) timesIn(cells []string, a, b int) (first, second float64, ok bool) {
+	var times tablefile.Times
+	okFirst, okSecond := times.Add(cell.At(cells, a), t.TimeUnit(a)), times.Add(cell.At(cells, b), t.TimeUnit(b))
+	return times.Years[0], times.Years[1], okFirst && okSecond
+}
+
 func isTime(text string) bool {
 	_, ok := heading.ReadTime(text)
 	return ok
@@ -104,9 +127,7 @@ func isTime(text string) bool {
 // checkIsLength refuses a column of maturities that could count from today as well as from the expiry.
 func (t *table) checkIsLength(expiry, term int) error {
 	for _, cells := range t.Sample() {
-		var times tablefile.Times
-		if times.Add(cell.At(cells, expiry), t.TimeUnit(expiry)) && times.Add(cell.At(cells, term), t.TimeUnit(term)) &&
-			times.Years[1] <= times.Years[0] {
+		if start, length, ok := t.timesIn(cells, expiry, term); ok && length <= start {
 			t.Notef("took column %s for the tenors, which run from the expiry", cell.Clip(t.Name(term)))
 			return nil
 		}
@@ -122,7 +143,8 @@ func (t *table) volColumns(expiry, tenor int) ([]int, error) {
 		return t.SampleValues(c) == nil || t.HoldsDates(c) || text == "" || unlikeVolWords.In(text) && !volWords.In(text)
 	})
 	prefer := func(test func(string) bool) {
-		if kept := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(t.Heading(c)) }); len(kept) > 0 {
+		kept := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(t.Heading(c)) })
+		if len(kept) > 0 {
 			columns = kept
 		}
 	}
@@ -140,7 +162,8 @@ func (t *table) volColumns(expiry, tenor int) ([]int, error) {
 	case len(columns) == 2 && bidWords.In(t.Heading(columns[0])) && askWords.In(t.Heading(columns[1])):
 		t.Notef("took the middle of %s", t.List(columns))
 	case len(columns) > 1:
-		return nil, core.Invalidf("any of %s could hold the at-the-money volatilities; head just one of them atm_normal_vol", t.List(columns))
+		return nil, core.Invalidf("any of %s could hold the at-the-money volatilities; "+
+			"head just one of them atm_normal_vol", t.List(columns))
 	}
 	return columns, nil
 }
@@ -167,7 +190,8 @@ func (t *table) atTheMoney(rows []tablefile.Row, used []int) (kept []tablefile.R
 		case away == nil:
 		case len(kept) > 0:
 			rows = kept
-			t.Warnf("left out %s that column %s puts away from the money (%s), since only at-the-money volatilities are fitted; "+
+			t.Warnf("left out %s that column %s puts away from the money (%s), "+
+				"since only at-the-money volatilities are fitted; "+
 				"remove those rows", spell.Count(len(away), "quote"), name, cell.List(away))
 		case letterK.Is(text):
 			t.Warnf("column %s looks like strikes and has no effect, so every quote is taken to be at the money; "+
@@ -217,13 +241,16 @@ func (t *table) readColumn(rows []tablefile.Row, column int, unit, what string) 
 	return times.Years, t.doubtBare(times, unit, what)
 }
 
+var blackKinds = heading.Words("shifted black|shifted lognormal|log normal|black vol|black 76|lognormal vol")
+
 // kindsNamed is what a column of text, such as the model or the units, says of the rows' volatilities.
 func (t *table) kindsNamed(rows []tablefile.Row) (words string) {
 	for _, c := range t.Unread() {
 		for _, r := range rows {
 			text := t.Cell(r, c)
-			isKind := isBlack(text) || normalWords.In(text) || heading.Describe(text).Units != "" && !cell.IsNumber(text)
-			if isKind && len(strings.Fields(text)) <= 2 && !strings.Contains(words, text) && len(t.SampleTexts(c)) == len(t.Sample()) {
+			isKind := blackWords.Is(text) || blackKinds.Is(text) || normalWords.In(text) || heading.Describe(text).Units != "" && !cell.IsNumber(text)
+			if isKind && len(strings.Fields(text)) <= 2 && !strings.Contains(words, text) &&
+				len(t.SampleTexts(c)) == len(t.Sample()) {
 				words += "\n" + text
 			}
 		}

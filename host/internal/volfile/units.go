@@ -19,7 +19,8 @@ var (
 	blackWords  = heading.Words("black|lognormal|lognorm|log|shifted|sln|ln|bvol|displaced")
 	dailyWords  = heading.Words("per day|bp day|bps day|daily bp|daily bps|daily vol*")
 	// otherWords name what else a broker lays out by expiry and tenor.
-	otherWords = heading.Words("premium|premiums|premia|price|prices|strike*|forward*|fwd|rates|shift|shifts|weight*|vega|change*")
+	otherWords = heading.Words("premium|premiums|premia|prices|strikes|forwards|forward rates|swap rates|" +
+		"shifts|weights|vega|vegas|changes")
 )
 
 func isBlack(text string) bool { return blackWords.In(text) }
@@ -35,7 +36,8 @@ func (t *table) toDecimals(label, fileName, given string) error {
 	if len(t.quotes) == 0 {
 		return tablefile.Absentf("it has headings, but every value is missing")
 	}
-	stated := cmp.Or(t.style.Units(), t.Grid.DeclaredUnits(), heading.DescribeColumn(label).Units, heading.Describe(t.Title).Units)
+	stated := cmp.Or(t.style.Units(), t.Grid.DeclaredUnits(), heading.DescribeColumn(label).Units,
+		heading.Describe(t.Title).Units)
 	units := cmp.Or(given, stated, "bp")
 	t.assumed = !isNormal && given == "" && stated == ""
 	for i := range t.quotes {
@@ -49,16 +51,19 @@ func (t *table) toDecimals(label, fileName, given string) error {
 		return err
 	}
 	const highestUsual = 300 // bp
-	doubt := fmt.Sprintf("read in %s, its volatilities are about %.0f bp, which is the size of Black (lognormal) ones", units, median)
+	doubt := fmt.Sprintf("read in %s, its volatilities are about %.0f bp, which is the size of Black (lognormal) ones",
+		units, median)
 	switch {
 	case median > highestUsual && !isNormal && units != "bp" && given == "":
 		return core.Invalidf("%s; give normal volatilities, and say normal in the heading if these are", doubt)
 	case median > highestUsual && units != "bp":
 		t.Warnf("%s; check that they are normal volatilities", doubt)
 	case !isNormal && isBlack(filepath.Base(fileName)):
-		t.Warnf("read as normal volatilities, though its name speaks of Black ones; say normal in the heading if they are")
+		t.Warnf("read as normal volatilities, though its name speaks of Black ones; " +
+			"say normal in the heading if they are")
 	case stated != "" && stated != units:
-		t.Warnf("read in %s as --vol-units says, though the file says %s; leave --vol-units out to follow the file", units, stated)
+		t.Warnf("read in %s as --vol-units says, though the file says %s; leave --vol-units out to follow the file",
+			units, stated)
 	}
 	if t.style.Percents+t.style.Fractions > 0 && t.style.Others > 0 {
 		t.Warnf("only some values are percentages, and all were read in %s; check that they share one unit", units)
@@ -73,10 +78,11 @@ func statedKind(texts ...string) (isNormal bool, err error) {
 	for _, text := range texts {
 		switch {
 		case isBlack(text):
-			return false, tablefile.Absentf("its headings speak of Black (lognormal) volatilities; give normal ones, in basis points")
+			return false, tablefile.Absentf("its headings speak of Black (lognormal) volatilities; " +
+				"give normal ones, in basis points")
 		case normalWords.In(text):
 			return true, nil
-		case otherWords.In(text) && !volWords.In(all):
+		case otherWords.In(text) && !volWords.In(all) && !normalWords.In(all):
 			return false, tablefile.Absentf("its headings speak of other numbers, such as prices or rates; " +
 				"say normal volatility in the heading if that is what they are")
 		}
@@ -96,8 +102,9 @@ func medianBP(quotes []Quote) float64 {
 func (t *table) checkSizes(median float64, units string) error {
 	for i, q := range t.quotes {
 		if size := 1e4 * q.NormalVol; !(size >= max(1, median/30) && size <= min(1500, 30*median) && median >= 5) {
-			return core.Invalidf("%s: read in %s, the volatility is %.4g bp, which is implausible; give normal (not Black) "+
-				"volatilities in basis points, such as 65, or name their units with --vol-units", t.places[i], units, size)
+			return core.Invalidf("%s: read in %s, the volatility is %.4g bp, which is implausible; "+
+				"give normal (not Black) volatilities in basis points, such as 65, "+
+				"or name their units with --vol-units", t.places[i], units, size)
 		}
 	}
 	return nil
@@ -112,7 +119,8 @@ func (f *File) DoubtKind(rate float64) []string {
 	if !f.assumed || median >= highestUsual || median >= lowestUsual && asBlack >= highestUsual {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s: took its numbers, of about %.0f, for normal volatilities in basis points; with rates at %.2g%% "+
+	return []string{fmt.Sprintf("%s: took its numbers, of about %.0f, for normal volatilities in basis points; "+
+		"with rates at %.2g%% "+
 		"they could be Black volatilities in percent, which would make the model far too calm; "+
 		"give --vol-units bp if they are normal ones", f.name, median, 100*rate)}
 }

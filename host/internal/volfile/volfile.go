@@ -52,7 +52,9 @@ func Read(path, units string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := tablefile.ReadOne(f, "normal volatilities", func(g *grid.Grid) (*table, error) { return read(g, f.Name, units) })
+	t, err := tablefile.ReadOne(f, "normal volatilities", func(g *grid.Grid) (*table, error) {
+		return read(g, f.Name, units)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +104,10 @@ func (t *table) add(place string, q Quote) error {
 		return nil
 	case len(t.quotes) == mostQuotes:
 		return core.Invalidf("it has more than the limit of %d quotes", mostQuotes)
-	case slices.ContainsFunc(t.quotes, func(other Quote) bool { return other.Expiry == q.Expiry && other.Tenor == q.Tenor }):
+	case slices.ContainsFunc(t.quotes, func(other Quote) bool {
+		return other.Expiry == q.Expiry &&
+			other.Tenor == q.Tenor
+	}):
 		return core.Invalidf("%s: %s x %s is quoted twice; keep one day's at-the-money quotes, each once",
 			place, core.MaturityLabel(q.Expiry), core.MaturityLabel(q.Tenor))
 	}

@@ -42,7 +42,8 @@ func TestLayouts(t *testing.T) {
 		"letters of units": "Expiry (M),Tenor (Y),Vol\n6,1,50\n6,10,62.5\n24,10,70\n",
 		"two tenors":       "OptionTenor,SwapTenor,Volatility\n" + listRows,
 		"two maturities":   "Option maturity,Swap maturity,Quote\n" + listRows,
-		"remarks":          "Made up\nexpiry,tenor,vol,remark\n6M,1Y,50,stale\n6M,10Y,62.5,\n2Y,10Y,70,2 dealers\nSource: none\n",
+		"remarks": "Made up\nexpiry,tenor,vol,remark\n6M,1Y,50,stale\n6M,10Y,62.5,\n2Y,10Y,70,2 " +
+			"dealers\nSource: none\n",
 		"dates beside":     "Date,Expiry,Expiry date,Tenor,Vol\n2025-06-16,6M,2025-12-16,1Y,50\n2025-06-16,6M,2025-12-16,10Y,62.5\n2025-06-16,2Y,2027-06-16,10Y,70\n",
 		"one cell":         "Swaption,Normal vol\n6Mx1Y,50\n6M x 10Y,62.5\n2y10y,70\n",
 		"bid and ask":      "expiry,tenor,bid,ask\n6M,1Y,49,51\n6M,10Y,62,63\n2Y,10Y,69,71\n",
@@ -64,8 +65,10 @@ func TestLayouts(t *testing.T) {
 		"turned at side":   ",,6M,2Y\nSwap tenor,1Y,50,\n,10Y,62.5,70\n",
 		"turned by title":  "Rows: swap tenor; columns: option expiry\n,6M,2Y\n" + turnedRows,
 		"units beside":     "Expiry,Unit,Tenor,Unit,Vol\n6,M,1,Y,50\n6,M,10,Y,62.5\n2,Y,10,Y,70\n",
+		"a desk's title":   "Interest rates desk: swaptions struck at the forward\nexpiry,1Y,10Y\n" + gridRows,
 		"grid, remarks":    "Expiry,1Y,10Y,Remark\n6M,50,62.5,stale\n2Y,,70,\n",
-		"broker's book": tabletest.Workbook("Black vols", "Expiry,1Y\n1Y,22", "Premium", "Straddle premium\nExpiry,1Y\n1Y,60", "Curve", "Tenor,Zero\n1Y,2\n2Y,3",
+		"broker's book": tabletest.Workbook("Black vols",
+			"Expiry,1Y\n1Y,22", "Premium", "Straddle premium\nExpiry,1Y\n1Y,60", "Curve", "Tenor,Zero\n1Y,2\n2Y,3",
 			"Normal", ",EUR swaptions\n,Expiry,1Y,10Y\n,6M,0.5%,0.625%\n,2Y,,0.7%"),
 	} {
 		t.Run(name, func(t *testing.T) { tabletest.Says(t, readText(t, text, "", usual).Warnings, "") })
@@ -77,9 +80,11 @@ func TestWhatIsLeftOutIsNamed(t *testing.T) {
 	for warning, text := range map[string]string{
 		"no effect (weight)":               "expiry,tenor,normal_vol_bp,weight\n0.5,1,50,1\n0.5,10,62.5,0\n2,10,70,2\n",
 		"1 column have no effect (weight)": "weight,expiry,tenor,vol\n1,0.5,1,50\n2,0.5,10,62.5\n3,2,10,70\n",
+		"no effect (ExpiryYears)":          "Expiry,ExpiryYears,Tenor,Vol\n6M,0.5,1Y,50\n6M,0.5,10Y,62.5\n2Y,2,10Y,70\n",
 		"no effect (black_vol)":            "expiry,tenor,black_vol,normal_vol\n0.5,1,20,50\n0.5,10,21,62.5\n2,10,22,70\n",
 		"no effect (-50, +50)":             "expiry,tenor,-50,ATM,+50\n0.5,1,48,50,53\n0.5,10,60,62.5,65\n2,10,68,70,73\n",
-		"left out 2 quotes that column offset_bp puts away from the money (line 3, line 6)": "expiry,tenor,offset_bp,normal_vol_bp\n" +
+		"left out 2 quotes that column offset_bp puts away from the money (line 3, " +
+			"line 6)": "expiry,tenor,offset_bp,normal_vol_bp\n" +
 			"0.5,1,0,50\n0.5,1,50,55\n0.5,10,0,62.5\n2,10,0,70\n5,5,-100,80\n",
 		"column K looks like strikes": "expiry,tenor,K,vol\n0.5,1,2.1,50\n0.5,10,3,62.5\n2,10,3.1,70\n",
 		"no length of time: Average":  "Expiry,1Y,10Y\n" + gridRows + "Average,50,66\n",
@@ -91,7 +96,8 @@ func TestWhatIsLeftOutIsNamed(t *testing.T) {
 func TestDoubts(t *testing.T) {
 	turned := readText(t, "Swap tenor,2Y,3Y\n1Y,91,88\n", "", []Quote{{2, 1, 0.0091}, {3, 1, 0.0088}})
 	tabletest.Says(t, turned.Warnings, "a row for each tenor, though \"Swap tenor\" could also")
-	tabletest.Says(t, readText(t, ",6M,2Y\n"+turnedRows, "", nil).Warnings, "only the times across the top start under a year")
+	tabletest.Says(t, readText(t, ",6M,2Y\n"+turnedRows, "", nil).Warnings,
+		"only the times across the top start under a year")
 	tabletest.Says(t, readText(t, listHeadings+"3,1,50\n12,1,60\n24,1,70\n", "", nil).Warnings, "look like months")
 	tabletest.Says(t, readText(t, "expiry,tenor,vol\n1,1,11.48\n", "percent", nil).Warnings, "the size of Black")
 	tabletest.Says(t, readText(t, listHeadings+"1,1,0.7\n", "percent", nil).Warnings, "though the file says bp")
@@ -124,7 +130,8 @@ func TestSheetForEachDay(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for text, cause := range map[string]string{
-		listHeadings + "1,1,0.005\n2,1,0.006\n":               "line 2, column normal_vol_bp: read in bp, the volatility is 0.005 bp",
+		listHeadings + "1,1,0.005\n2,1,0.006\n": "line 2, column normal_vol_bp: read in bp, " +
+			"the volatility is 0.005 bp",
 		listHeadings + "1,1,1.05\n2,1,1.1\n":                  "the volatility is 1.05 bp",
 		listHeadings + "1,1,50\n2,1,0.6\n3,1,70\n":            "line 3",
 		listHeadings + "1,1,35%\n":                            "3500 bp",

@@ -32,7 +32,7 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 	if i := slices.IndexFunc(column, func(d Date) bool { return !predatesSerials(d) }); i > 0 && column[i].form == serial {
 		kind = serial
 	}
-	isUnlike := func(d Date) bool { return d.form != kind && !(kind == serial && predatesSerials(d)) }
+	isUnlike := func(d Date) bool { return d.form != kind && (kind != serial || !predatesSerials(d)) }
 	if i := slices.IndexFunc(column, isUnlike); i >= 0 {
 		// Such a mix is often a spreadsheet's doing, which swapped day and month in the cells it converted.
 		return Dates{}, &DateError{i, "is written unlike the dates before it; write all dates one way"}

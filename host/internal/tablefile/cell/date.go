@@ -81,7 +81,7 @@ const (
 // number is under [LeastSerial].
 const EarlyDateMark = " (shown as a date)"
 
-// LeastSerial, a day in 1927, is the least number that passes for a date by its size alone.
+// LeastSerial is the least number that passes for a date by its size alone: a day in 1927.
 const LeastSerial = 10000
 
 // ParseDate reads a day, month, quarter or year. A time of day is dropped.

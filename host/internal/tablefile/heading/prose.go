@@ -8,9 +8,11 @@ import (
 )
 
 var (
-	continuousWords = Words("continuously compounded|continuous compounding|compounding continuous|compounded continuously|nacc|" +
+	continuousWords = Words("continuously compounded|continuous compounding|compounding continuous|" +
+		"compounded continuously|nacc|" +
 		"cont comp*|stetige verzinsung|连续复利|連続複利")
-	semiannualWords = Words("semiannually compounded|semi annually compounded|semiannual compounding|semi annual compounding|compounding semiannual|" +
+	semiannualWords = Words("semiannually compounded|semi annually compounded|semiannual compounding|" +
+		"semi annual compounding|compounding semiannual|" +
 		"compounding semi annual|compounded semi*|nacs|bond equivalent|coupon equivalent|半年複利")
 	annualWords = Words("annually compounded|annual compounding|compounding annual|effective annual|annual effective|" +
 		"compounded annually|naca")
@@ -85,13 +87,15 @@ func kindOf(text prose) Kind {
 		text = prose(strings.ReplaceAll(string(text), " constant maturity ", " "))
 	}
 	kind, first := Unstated, len(text)
-	for k, v := range [...]Vocabulary{Zero: zeroWords, Par: parWords, Bill: billWords, Discount: factorWords, Forward: forwardWords} {
+	for k, v := range [...]Vocabulary{Zero: zeroWords, Par: parWords, Bill: billWords, Discount: factorWords,
+		Forward: forwardWords} {
 		if at := v.first(text); at >= 0 && at < first {
 			kind, first = Kind(k), at
 		}
 	}
 	_, afterPar, saysPar := strings.Cut(string(text[:min(len(text), first+1)]), " par ")
-	if next, _, _ := strings.Cut(afterPar, " "); saysPar && (next == "" || isFiller(next) || cell.StartsWithDigit(next)) || kind == Unstated && quotedWords.in(text) {
+	if next, _, _ := strings.Cut(afterPar, " "); saysPar &&
+		(next == "" || isFiller(next) || cell.StartsWithDigit(next)) || kind == Unstated && quotedWords.in(text) {
 		return Par
 	}
 	return kind

@@ -100,7 +100,9 @@ func HeadsTimes(text string) bool {
 		return false
 	}
 	list := strings.Fields(string(p))
-	isUnitAlone := len(list) <= 2 && slices.ContainsFunc(list, func(word string) bool { return len(word) > 2 && unitOf(word) != "" })
+	isUnitAlone := len(list) <= 2 && slices.ContainsFunc(list, func(word string) bool {
+		return len(word) > 2 && unitOf(word) != ""
+	})
 	return maturityWords.in(p) || timeWords.in(p) || p == " t " || p == " t y " || isUnitAlone
 }
 

@@ -72,7 +72,8 @@ func Says(t *testing.T, remarks []string, text string) {
 // Refuses checks that an error blames the input, and names its file and a cause.
 func Refuses(t *testing.T, err error, cause string) {
 	t.Helper()
-	if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), "in.csv") {
+	if !errors.Is(err, core.ErrInvalid) || !strings.Contains(err.Error(), cause) ||
+		!strings.Contains(err.Error(), "in.csv") {
 		t.Errorf("got error %v, want invalid input that names the file and says %q", err, cause)
 	}
 }
