@@ -136,6 +136,9 @@ func TestColumnsChooseACurve(t *testing.T) {
 		"maturity,yield", "bid=yield", "ask=-", "term=maturity,bid=yield"} {
 		wantCurve(t, readCurveText(t, text, Options{Columns: columns}), curveMaturities, curveZeros, 1e-15)
 	}
+	const kinds = "Tenor,Zero,Par\n1Y,2,4\n2Y,2,4\n"
+	par := readCurveText(t, kinds, Options{Quote: "par", Compounding: "annual"})
+	wantCurve(t, par, []float64{1, 2}, []float64{math.Log(1.04), math.Log(1.04)}, 1e-12)
 	const sideBySide = "Tenor,USD,,Tenor,EUR\n1Y,4,,6M,2\n3Y,4,,2Y,2.5\n5Y,4,,10Y,3\n"
 	wantCurve(t, readCurveText(t, sideBySide, Options{Columns: "EUR=yield"}), curveMaturities, curveZeros, 1e-15)
 	_, err := ReadCurve(tabletest.Save(t, text), Options{Columns: "mid=yield"})

@@ -8,7 +8,7 @@
 //     holds something else.
 //  3. [FindDated] or [FindTimed] locates the table in a grid: the key column that labels its rows,
 //     its headings and its titles.
-//  4. The kind chooses its columns by their headings, with a vocabulary from package heading.
+//  4. The kind chooses its columns by their headings, with vocabularies from package heading and a [Choice].
 //  5. [Layout.Scan] reads their numbers, and [Layout.Times] their lengths of time.
 //  6. [Layout.ReportUnread] names the columns that were not used.
 //

@@ -16,13 +16,6 @@ import (
 )
 
 var (
-	atMoneyWords = heading.Words("atm|atmf|at the money")
-	offsetWords  = heading.Words("offset*|spread|moneyness|relative|rel|otm")
-	strikeWords  = heading.Words("strike*")
-	letterK      = heading.Words("k")
-	midWords     = heading.Words("mid|middle")
-	bidWords     = heading.Words("bid")
-	askWords     = heading.Words("ask|offer")
 	// unlikeVolWords head numbers that stand beside volatilities.
 	unlikeVolWords = heading.Words("strike*|forward|fwd|rate|price|premium|weight*|shift|change|chg|error|model|vega")
 	valueWords     = heading.Words("value|quote|last|bp|bps")
@@ -142,77 +135,27 @@ func (t *table) volColumns(expiry, tenor int) ([]int, error) {
 		text := t.Heading(c)
 		return t.SampleValues(c) == nil || t.HoldsDates(c) || text == "" || unlikeVolWords.In(text) && !volWords.In(text)
 	})
-	prefer := func(test func(string) bool) {
-		kept := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return !test(t.Heading(c)) })
-		if len(kept) > 0 {
-			columns = kept
-		}
-	}
-	isQuote := slices.Concat(volWords, normalWords, blackWords, atMoneyWords, midWords, bidWords, askWords).In
-	prefer(isQuote)
-	prefer(func(text string) bool { return !offsetWords.In(text) && !unlikeVolWords.In(text) })
-	prefer(func(text string) bool { return !isBlack(text) })
-	for _, words := range []heading.Vocabulary{normalWords, atMoneyWords, midWords, volWords, valueWords} {
-		prefer(words.In)
-	}
-	prefer(func(text string) bool { return !bidWords.In(text) && !askWords.In(text) })
+	choice := &tablefile.Choice{Layout: t.Layout, Columns: columns}
+	quoteWords := slices.Concat(volWords, normalWords, blackWords, atMoneyWords)
+	choice.PreferHeaded(func(text string) bool { return quoteWords.In(text) || tablefile.NamesSide(text) })
+	choice.AvoidHeaded(slices.Concat(offsetWords, unlikeVolWords).In)
+	choice.AvoidHeaded(isBlack)
+	choice.PreferHeaded(normalWords.In)
+	choice.PreferHeaded(atMoneyWords.In)
+	choice.PreferMiddle()
+	choice.PreferHeaded(volWords.In)
+	choice.PreferHeaded(valueWords.In)
+	columns = choice.Columns
 	switch {
 	case len(columns) == 0:
 		return nil, tablefile.Absentf("no column beside the expiries and tenors has them; head one normal_vol_bp")
-	case len(columns) == 2 && bidWords.In(t.Heading(columns[0])) && askWords.In(t.Heading(columns[1])):
+	case choice.IsBidAndAsk():
 		t.Notef("took the middle of %s", t.List(columns))
 	case len(columns) > 1:
 		return nil, core.Invalidf("any of %s could hold the at-the-money volatilities; "+
 			"head just one of them atm_normal_vol", t.List(columns))
 	}
 	return columns, nil
-}
-
-// atTheMoney leaves out the rows that a column of strikes or offsets puts away from the money. It
-// also returns those columns.
-func (t *table) atTheMoney(rows []tablefile.Row, used []int) (kept []tablefile.Row, columns []int, err error) {
-	for _, c := range t.Unread(used...) {
-		text := t.Heading(c)
-		isOffset := offsetWords.In(text) && !bidWords.In(text)
-		if !isOffset && (!strikeWords.In(text) && !letterK.Is(text) || atMoneyWords.In(text)) {
-			continue
-		}
-		columns = append(columns, c)
-		var away []string
-		kept = slices.DeleteFunc(slices.Clone(rows), func(r tablefile.Row) bool {
-			isAway := !isAtTheMoney(t.Cell(r, c), text, isOffset)
-			if isAway {
-				away = append(away, t.Grid.Place(r.Origin))
-			}
-			return isAway
-		})
-		switch name := cell.Clip(t.Name(c)); {
-		case away == nil:
-		case len(kept) > 0:
-			rows = kept
-			t.Warnf("left out %s that column %s puts away from the money (%s), "+
-				"since only at-the-money volatilities are fitted; "+
-				"remove those rows", spell.Count(len(away), "quote"), name, cell.List(away))
-		case letterK.Is(text):
-			t.Warnf("column %s looks like strikes and has no effect, so every quote is taken to be at the money; "+
-				"remove any that is not, and the column", name)
-		default:
-			return nil, nil, core.Invalidf("column %s gives strikes, and marks none as at the money; "+
-				"only at-the-money quotes are read, so keep those and remove the column", name)
-		}
-	}
-	return rows, columns, nil
-}
-
-var moneynessWords = heading.Words("moneyness")
-
-func isAtTheMoney(text, columnHeading string, isOffset bool) bool {
-	n, isNumber := cell.ParseNumber(text)
-	if !isNumber {
-		return atMoneyWords.Is(text)
-	}
-	isRatio := moneynessWords.Is(columnHeading) && (n.Value == 1 || n.Value == 100 && n.Percent)
-	return n.Missing() || isOffset && n.Value == 0 || isRatio
 }
 
 func (t *table) readTimes(rows []tablefile.Row, expiry, tenor int) (expiries, tenors []float64, err error) {
