@@ -1,11 +1,11 @@
 // Package dataio reads yield files into a [core.Panel] of continuously compounded zero yields in
 // decimals, and says how it understood them.
 //
-// A file becomes a grid of cells, in which the dates and headings are located (layout.go). The
-// headings (columns.go) or the user (naming.go) decide which columns are yields (selection.go), and
-// only those are read (scan.go). Then the units are settled, and files are merged and converted to
-// zero yields (quote.go). No step guesses in silence: it adds a note, or refuses and names the option
-// that would settle the matter.
+// Package tablefile locates a file's table. The headings (columns.go) or the user (naming.go) decide
+// which columns are yields (selection.go), and only those are read. Then the units are settled, and
+// files are merged and converted to zero yields (quote.go). One day's curve takes the same path as
+// a table of one date (curveday.go). No step guesses in silence: it adds a note, or refuses and names
+// the option that would settle the matter.
 package dataio
 
 import (
@@ -14,8 +14,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/internal/spell"
 )
 
@@ -37,6 +37,8 @@ type Options struct {
 	BareMaturities string // months, years, days or business-days, for headings that are numbers alone
 	// Columns names the columns by place, as in "date,3M,-,10Y", or by heading, as in "GT2=2Y,GT10=10Y".
 	Columns string
+	// CurveDate is the day from which a curve's maturities count, where [ReadCurve] finds them as dates.
+	CurveDate time.Time
 
 	// Step is the time between dates: a number or fraction of a year for equal steps, "calendar"
 	// for actual days / 365.25, or empty for the data's own frequency.
@@ -53,7 +55,8 @@ type Data struct {
 	// Notes tell of assumptions and conversions; warnings, of values that look wrong.
 	Notes, Warnings []string
 
-	clock string // Step, in short
+	clock            string // Step, in short
+	foundColumnBreak bool
 }
 
 // Source describes one file.
@@ -81,17 +84,17 @@ func Read(paths []string, options Options) (*Data, error) {
 	}
 	var tables []*table
 	for _, path := range paths {
-		name, grids, err := openGrids(path, options.Sheet)
+		f, err := open(path, options)
 		if err != nil {
 			return nil, err
 		}
-		found, err := readTables(name, grids, options)
+		found, err := readTables(f, (*table).read, options)
 		if err != nil {
 			return nil, err
 		}
 		tables = append(tables, found...)
 	}
-	if err := options.naming().checkMatched(tables); err != nil {
+	if err := checkMatched(options.naming(), tables); err != nil {
 		return nil, err
 	}
 	return assemble(tables, options)
@@ -102,26 +105,44 @@ func Parse(name string, r io.Reader, options Options) (*Data, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	grids, err := grid.Read(r, options.Sheet)
-	if err != nil {
-		return nil, within(name, err)
-	}
-	tables, err := readTables(name, grids, options)
+	f, err := tablefile.Parse(name, r, options.Sheet)
 	if err != nil {
 		return nil, err
 	}
-	if err := options.naming().checkMatched(tables); err != nil {
+	f.HasSheetFlag = true
+	tables, err := readTables(f, (*table).read, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkMatched(options.naming(), tables); err != nil {
 		return nil, err
 	}
 	return assemble(tables, options)
 }
 
 func assemble(tables []*table, options Options) (*Data, error) {
+	data, err := toPanel(tables, options, options)
+	if err != nil {
+		return nil, err
+	}
+	data.checkGaps()
+	data.checkValues()
+	if err := data.setSteps(options.Step); err != nil {
+		return nil, err
+	}
+	return data, nil
+}
+
+// toPanel converts and merges the tables, and keeps the dates and maturities that options select.
+// given are the options as the user gave them.
+func toPanel(tables []*table, given, options Options) (*Data, error) {
 	data := &Data{}
+	data.warnOfIdleOptions(tables, given)
 	for _, t := range tables {
 		t.doubtZeros(options)
-		notes, warnings := t.signed(t.source.Name)
-		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes, notes...), append(data.Warnings, warnings...)
+		notes, warnings := t.Signed(t.source.Name)
+		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes,
+			notes...), append(data.Warnings, warnings...)
 	}
 	data.doubtCurves(tables)
 	merged, err := data.toZeroYields(tables, options)
@@ -129,10 +150,6 @@ func assemble(tables []*table, options Options) (*Data, error) {
 		return nil, err
 	}
 	if data.Panel, err = data.choose(merged, options); err != nil {
-		return nil, err
-	}
-	data.check()
-	if err := data.setSteps(options.Step); err != nil {
 		return nil, err
 	}
 	return data, nil
@@ -147,8 +164,8 @@ func (o Options) dateOrder() cell.Order {
 	return order
 }
 
-func (o Options) naming() *naming {
-	n, _ := parseNaming(o.Columns) // check has passed it
+func (o Options) naming() *tablefile.Naming {
+	n, _ := tablefile.ParseNaming(o.Columns) // check has passed it
 	return n
 }
 
@@ -168,9 +185,10 @@ func (o Options) check() error {
 		}
 	}
 	if _, ok := cell.ParseOrder(o.DateFormat); !ok {
-		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy", o.DateFormat)
+		return core.Invalidf("unknown --date-format %q; give dmy, mdy, ymd or matlab, or a pattern such as dd/mm/yyyy",
+			o.DateFormat)
 	}
-	if _, err := parseNaming(o.Columns); err != nil {
+	if _, err := tablefile.ParseNaming(o.Columns); err != nil {
 		return err
 	}
 	if len(o.Maturities) > maxMaturities {

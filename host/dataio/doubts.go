@@ -7,8 +7,10 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 func isWhole(v float64) bool { return math.Abs(v-math.Round(v)) < 1e-6 }
@@ -19,7 +21,9 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 		return nil
 	}
 	m, _ := t.magnitude()
-	alike := keep(s.doubtful, func(c column) bool { return m.resembles(s.values(c), perUnit[t.source.Units], c.Maturity > 0) })
+	alike := keep(s.doubtful, func(c column) bool {
+		return m.resembles(s.values(c), cell.PerUnit[t.source.Units], c.Maturity > 0)
+	})
 	if alike == nil {
 		return nil
 	}
@@ -29,15 +33,21 @@ func (t *table) doubtLeftOut(s *selection, o Options) error {
 	}
 	advice := s.advice(slices.Concat(s.yields, alike))
 	if s.yields == nil && o.Maturities == nil && o.ModelMaturities == nil {
-		return withAdvice(core.Invalidf("the columns %s look like yields, so its Svensson parameters may hold only at their maturities; give --maturities", listSome(names)), advice)
+		return tablefile.WithAdvice(core.Invalidf("the columns %s look like yields, "+
+			"so its Svensson parameters may hold only at their maturities; give --maturities", cell.List(names)), advice)
 	}
 	for i, c := range s.yields {
-		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r row) bool { return !math.IsNaN(r.values[i]) })
+		isEmpty := s.parameters == nil && !slices.ContainsFunc(t.rows, func(r tablefile.Row) bool {
+			return !math.IsNaN(r.Values[i])
+		})
 		if isEmpty && !c.named && slices.ContainsFunc(alike, func(c column) bool { return c.unheaded }) {
-			return withAdvice(core.Invalidf("column %s has yields and %q has none, so the headings are out of line with the data; line them up", listSome(names), cell.Clip(c.name)), s.advice(nil))
+			return tablefile.WithAdvice(core.Invalidf("column %s has yields and %q has none, "+
+				"so the headings are out of line with the data; line them "+
+				"up", cell.List(names), cell.Clip(c.name)), s.advice(nil))
 		}
 	}
-	t.warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; to say which to read, give %s", counted(len(alike), "column"), listSome(names), advice)
+	t.Warnf("left out %s with numbers like yields (%s), so the curve may lack maturities; "+
+		"to say which to read, give %s", spell.Count(len(alike), "column"), cell.List(names), advice)
 	return nil
 }
 
@@ -50,7 +60,7 @@ func (m magnitude) resembles(values []float64, divisor float64, hasMaturity bool
 		return false
 	}
 	slices.Sort(values)
-	isCount := divisor < perUnit["bp"] && !slices.ContainsFunc(values, func(v float64) bool { return !isWhole(v) })
+	isCount := divisor < cell.PerUnit["bp"] && !slices.ContainsFunc(values, func(v float64) bool { return !isWhole(v) })
 	if !hasMaturity && (isCount || len(values) > 3 && values[0] == values[len(values)-1]) {
 		return false
 	}
@@ -65,7 +75,8 @@ func (d *Data) doubtCurves(tables []*table) {
 		all = append(all, t.series...)
 	}
 	warn := func(a, b column, difference string) {
-		d.Warnings = append(d.Warnings, fmt.Sprintf("%q and %q belong to different curves (%s), which no one model fits; read one curve, by its files or with --columns",
+		d.Warnings = append(d.Warnings, fmt.Sprintf("%q and %q belong to different curves (%s), "+
+			"which no one model fits; read one curve, by its files or with --columns",
 			cell.Clip(a.name), cell.Clip(b.name), difference))
 	}
 	for _, trait := range []func(column) string{

@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 )
 
 func published(t *testing.T, folder, names string) (paths []string) {
@@ -98,7 +100,7 @@ func TestUnitsOfEveryPublishedYear(t *testing.T) {
 				continue
 			}
 			for _, units := range []string{"percent", "decimal"} {
-				switch got := guessUnits(p.Slice(from, to), perUnit[units]); got {
+				switch got := guessUnits(p.Slice(from, to), cell.PerUnit[units]); got {
 				case units:
 					right++
 				case "":
@@ -122,7 +124,7 @@ func guessUnits(p *core.Panel, scale float64) string {
 		for j := range values {
 			values[j] *= scale
 		}
-		t.rows = append(t.rows, row{date: date, values: values})
+		t.rows = append(t.rows, tablefile.Row{Date: date, Values: values})
 	}
 	m, _ := t.magnitude()
 	return m.guess()

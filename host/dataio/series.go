@@ -1,118 +1,118 @@
 package dataio
 
 import (
-	"math"
 	"slices"
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/cell"
-	"github.com/tenor-rates/tenor/host/dataio/internal/grid"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/grid"
 )
 
 // SeriesFile holds series other than yields, such as prices or unemployment.
 type SeriesFile struct {
 	Dates []time.Time // ascending; a month or quarter written without a day is dated at its last
-	// Series are named by their headings, and hold the file's own numbers, with NaN where missing.
+	// Series are named by their headings, and hold the numbers that the file shows, with NaN where missing.
 	Series          []core.Series
 	Notes, Warnings []string
 }
 
-// ReadSeries reads each column of a file that has a heading and holds numbers. Of the options it
-// uses From, To, Sheet and DateFormat.
+// ReadSeries reads each column of a file that has a heading and holds numbers, or each series of a
+// file with one observation a row. Of the options it uses From, To, Sheet and DateFormat.
 func ReadSeries(path string, options Options) (*SeriesFile, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	name, grids, err := openGrids(path, options.Sheet)
+	f, err := tablefile.Open(path, options.Sheet)
 	if err != nil {
 		return nil, err
 	}
-	var r remarks
-	file, err := readSeries(grids, options, &r)
-	if err != nil {
-		return nil, within(name, err)
-	}
-	file.Notes, file.Warnings = r.signed(name)
-	return file, nil
-}
-
-func readSeries(grids []*grid.Grid, o Options, r *remarks) (*SeriesFile, error) {
-	l, err := onlyLayout(grids, o.dateOrder())
+	t, err := tablefile.ReadOne(f, "dated series", func(g *grid.Grid) (*table, error) {
+		t := &table{}
+		return t, t.readSeries(g, options)
+	})
 	if err != nil {
 		return nil, err
 	}
-	fields, err := l.seriesFields(r)
-	if err != nil {
-		return nil, err
-	}
-	rows, _, err := l.scanByDate(fields, r)
-	if err != nil {
-		return nil, err
-	}
-	file := &SeriesFile{Series: make([]core.Series, len(fields))}
-	for _, next := range rows {
-		if o.covers(next.date) {
-			file.Dates = append(file.Dates, next.date)
-			for i, f := range fields {
-				file.Series[i] = core.Series{Name: f.name, Values: append(file.Series[i].Values, next.values[i])}
+	file := &SeriesFile{Series: make([]core.Series, len(t.series))}
+	for _, next := range t.rows {
+		if options.covers(next.Date) {
+			file.Dates = append(file.Dates, next.Date)
+			for i, c := range t.series {
+				file.Series[i] = core.Series{Name: c.name, Values: append(file.Series[i].Values, next.Values[i])}
 			}
 		}
 	}
 	if file.Dates == nil {
-		return nil, noDatesLeft(rows)
+		return nil, tablefile.Within(f.Name, noDatesLeft(t.rows))
 	}
+	f.Include(t.Remarks)
+	file.Notes, file.Warnings = f.Signed(f.Name)
 	return file, nil
 }
 
-// onlyLayout finds the one sheet that has a table of dates.
-func onlyLayout(grids []*grid.Grid, order cell.Order) (found *layout, err error) {
-	for _, g := range grids {
-		var l *layout
-		if l, err = findLayout(g, order, nil); err == nil && found != nil && l.headings != nil && found.headings != nil {
-			return nil, core.Invalidf("both %s and %s hold dated series; choose one with --sheet", sheetName(found.grid), sheetName(g))
-		} else if err == nil && (found == nil || l.headings != nil) {
-			found = l
-		}
+// readSeries fills the table with the columns of numbers, whatever they mean.
+func (t *table) readSeries(g *grid.Grid, o Options) error {
+	found, err := tablefile.FindDated(g, o.dateOrder(), nil)
+	if err != nil {
+		return err
 	}
-	if found == nil {
-		return nil, err
+	l := layout{found}
+	t.grid = l.Grid
+	if form, isLong := l.findLongSeries(); isLong {
+		return t.readLongSeries(l, form)
 	}
-	return found, nil
-}
-
-// seriesFields leaves out columns of text, such as flags. One with any number is a series, whose
-// other cells must be numbers too.
-func (l *layout) seriesFields(r *remarks) (fields []field, err error) {
-	numbers, texts := make([]bool, l.width), make([]bool, l.width)
-	var cells, ignored []string
-	for origin := l.first; origin < l.grid.Len(); origin++ {
-		if cells = l.grid.Row(origin, cells); !l.isDataRow(cells) {
-			continue
-		}
-		for c, text := range cells[:min(len(cells), l.width)] {
-			n, ok := cell.ParseNumber(text)
-			numbers[c], texts[c] = numbers[c] || ok && !math.IsNaN(n.Value), texts[c] || !ok
-		}
-	}
-	for c := range l.width {
-		switch name := l.name(c); {
-		case l.isDateColumn(c) || l.above(c) == nil:
-		case texts[c] && !numbers[c]:
-			ignored = append(ignored, name)
+	var fields []tablefile.Field
+	var used []int
+	for _, c := range l.numberColumns() {
+		name := l.seriesName(c)
+		switch {
 		case len(fields) == maxMaturities:
-			return nil, core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
-		case slices.ContainsFunc(fields, func(f field) bool { return f.name == name }):
-			return nil, core.Invalidf("it has two columns headed %q; rename one", cell.Clip(name))
-		default:
-			fields = append(fields, field{c, name, &cell.Style{}})
+			return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
+		case slices.ContainsFunc(fields, func(f tablefile.Field) bool { return f.Name == name }):
+			return core.Invalidf("it has two columns headed %q; rename one", cell.Clip(name))
 		}
+		fields = append(fields, tablefile.Field{Column: c, Name: name, Style: &cell.Style{}, AsShown: true})
+		t.series, used = append(t.series, column{name: name}), append(used, c)
 	}
 	if fields == nil {
-		return nil, core.Invalidf("it has no column of numbers with a heading; add a line such as date,cpi")
+		return tablefile.Absentf("no column of numbers has a heading; add a line such as date,cpi")
 	}
-	if ignored != nil {
-		r.notef("ignored %s of text: %s", counted(len(ignored), "column"), listSome(ignored))
+	l.ReportUnread(&t.Remarks, used...)
+	t.rows, _, err = l.ScanByDate(fields, &t.Remarks)
+	return err
+}
+
+// numberColumns have a heading, and no more text than numbers. The text in them is a fault.
+func (l layout) numberColumns() []int {
+	numbers, texts := make([]int, l.Width), make([]int, l.Width)
+	var cells []string
+	for origin := l.First; origin < l.Grid.Len(); origin++ {
+		if cells = l.Grid.Row(origin, cells); !l.IsDataRow(cells) {
+			continue
+		}
+		for c, text := range cells[:min(len(cells), l.Width)] {
+			if n, ok := cell.ParseNumber(text); !ok {
+				texts[c]++
+			} else if !n.Missing() {
+				numbers[c]++
+			}
+		}
 	}
-	return fields, nil
+	return slices.DeleteFunc(l.Unread(), func(c int) bool { return l.Above(c) == nil || texts[c] > numbers[c] })
+}
+
+// seriesName is a column's heading, or where others share that, one that is its own.
+func (l layout) seriesName(column int) string {
+	for _, name := range append([]string{l.Name(column)}, l.Above(column)...) {
+		isShared := false
+		for c := range min(l.Width, maxMaturities) {
+			isShared = isShared || c != column && !l.IsKey(c) && slices.Contains(l.Above(c), name)
+		}
+		if !isShared {
+			return name
+		}
+	}
+	return l.Name(column)
 }

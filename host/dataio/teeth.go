@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // checkTeeth looks for a curve that zigzags, as when columns are mislabelled or come from two sources.
@@ -43,8 +45,9 @@ func (d *Data) checkTeeth() {
 			cells = append(cells, fmt.Sprintf("%s %.3g%%", core.MaturityLabel(p.Maturities[i]), 100*y))
 		}
 	}
-	d.Warnings = append(d.Warnings, fmt.Sprintf("the curve is saw-toothed on %s, most on %s (%s); no model fits that, so check that the columns have the right maturities and come from one curve",
-		counted(toothed, "date"), p.Date(worstDate), listSome(cells)))
+	when := dated(" on "+spell.Count(toothed, "date")+", most on ", p.Dates[worstDate])
+	d.Warnings = append(d.Warnings, fmt.Sprintf("the curve is saw-toothed%s (%s); no model fits that, "+
+		"so check that the yields have the right maturities and come from one curve", when, cell.List(cells)))
 }
 
 // zigzag is a run of moves between neighbouring maturities, each the reverse of the last. Its size is that of the least.
@@ -72,7 +75,8 @@ func zigzags(maturities, yields []float64, found []zigzag) []zigzag {
 		places = [5]int{i, places[0], places[1], places[2], places[3]}
 		moves, previous = [4]float64{y - previous, moves[0], moves[1], moves[2]}, y
 		for n, least := 2, math.Abs(moves[0]); n <= len(moves) && moves[n-1]*moves[n-2] < 0; n++ {
-			if least = min(least, math.Abs(moves[n-1])); least > floors[n] && (n > 2 || maturities[i] <= reach*maturities[places[n]]) {
+			if least = min(least, math.Abs(moves[n-1])); least > floors[n] &&
+				(n > 2 || maturities[i] <= reach*maturities[places[n]]) {
 				found = append(found, zigzag{places[n], i, n, least, moves[0] > 0})
 			}
 		}

@@ -6,7 +6,8 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
-	"github.com/tenor-rates/tenor/host/dataio/internal/heading"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
+	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
 // maxMaturity is the longest maturity or horizon, in years.
@@ -17,7 +18,8 @@ const maxMaturity = heading.MaxYears
 func ParseMaturity(text string) (float64, error) {
 	years, _ := heading.Length(text)
 	if years == 0 {
-		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 10Y, 30D or 10BD", text, maxMaturity)
+		return 0, core.Invalidf("%q is not a length of time; write one above 0 and up to %d years, as in 3M, 10Y, "+
+			"30D or 10BD", text, maxMaturity)
 	}
 	return years, nil
 }
@@ -44,4 +46,16 @@ func parseFraction(text string) (float64, bool) {
 	a, errA := strconv.ParseFloat(top, 64)
 	b, errB := strconv.ParseFloat(bottom, 64)
 	return a / b, errA == nil && errB == nil && core.Positive.Contains(a/b)
+}
+
+func day(date time.Time) string { return date.Format(time.DateOnly) }
+
+func listMaturities(maturities []float64) string { return cell.List(core.MaturityLabels(maturities)) }
+
+// dated puts a word such as " on " before a date, and is empty for a curve that has none.
+func dated(word string, date time.Time) string {
+	if date.IsZero() {
+		return ""
+	}
+	return word + day(date)
 }
