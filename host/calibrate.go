@@ -88,7 +88,7 @@ type Minimum struct {
 // those of a model file are tried too. With a nil curve, it uses the model's own.
 func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options CalibrateOptions) (*Calibration, error) {
 	curve = cmp.Or(curve, m.MarketCurve())
-	plan, err := m.calibrationPlan(curve, options)
+	plan, err := m.calibrationPlan(ctx, curve, options)
 	if err != nil {
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options Calib
 	if err != nil {
 		return nil, err
 	}
-	claim := outdir.Claim{Dir: options.Out, Kind: outdir.Calibration, Origin: m.path, Inputs: slices.Concat([]string{options.Vols, curve.Source}, m.inputs())}
+	claim := outdir.Claim{Dir: options.Out, Kind: outdir.Calibration, Origin: m.path, Inputs: m.inputs(options.Vols, curve.Source)}
 	if options.Out != "" {
 		if err := claim.Prepare(); err != nil {
 			return nil, err
@@ -115,17 +115,20 @@ func (m *Model) Calibrate(ctx context.Context, curve *MarketCurve, options Calib
 	if err != nil {
 		return nil, err
 	}
-	return c, atomicfile.Set{outdir.ModelFile: atomicfile.Bytes(text), outdir.ResultFile: jsonOf(c), outdir.StatesFile: nil, outdir.FittedFile: c.writeCSV,
+	return c, atomicfile.Set{outdir.ModelFile: atomicfile.Bytes(text), outdir.ResultFile: jsonOf(c), outdir.FittedFile: c.writeCSV,
 		outdir.ReportFile: func(w io.Writer) error { return c.page(plan.Curve).Write(w) }}.Write(options.Out, claim.Check)
 }
 
-func (m *Model) calibrationPlan(curve *MarketCurve, options CalibrateOptions) (plan derivative.CalibrationPlan, err error) {
+func (m *Model) calibrationPlan(ctx context.Context, curve *MarketCurve, options CalibrateOptions) (plan derivative.CalibrationPlan, err error) {
 	plan = derivative.CalibrationPlan{Model: m.impl, Fixed: options.Fix, State: wholeState(m.Describe(), options.State), CoTerminal: options.CoTerminal,
 		Progress: func(count int) {
 			m.host.advance(Progress{Task: "calibrating", Done: count, Total: 500 * (1 + count/500)})
 		}}
 	if m.file != nil {
 		plan.Start = m.params
+	}
+	if spec, err := m.spec(ctx); err == nil && options.State != nil { // the search reports any failure
+		m.checkStateUsed(spec)
 	}
 	if err := m.needsNoArbitrage("tenor calibrate"); err != nil {
 		return plan, err

@@ -56,6 +56,7 @@ var commandLines = []string{
 	"debt {fit} {strategies} --paths=100 --horizon=2Y",
 	"report {fit} {yields} --out={out}.html",
 	"calibrate vasicek:hull-white --curve={curve} --vols={vols}",
+	"calibrate {calibration} --vols={vols}",
 	"price {fit} {bonds}",
 	"price {fit} {swaption} --curve={curve}",
 	"study {fit} --like={yields} --replications=2 --out={out}",
@@ -77,7 +78,7 @@ var untriedCommands = map[string]string{
 var flagValues = map[string]string{
 	"anchor": "model", "risk anchor": "data", "simulate anchor": "data", "at": "3Y", "bare-maturities": "months", "below": "0.02",
 	"columns": "date,6M,1Y,2Y,5Y,7Y,10Y", "compounding": "annual", "convexity": "expectations", "coterminal": "3Y", "csv": "true",
-	"curve": "{other curve}", "data": "{macro}", "date-format": "dmy", "domain": "-1:1", "dt": "1/10", "error-decay": "1",
+	"curve": "{other curve}", "curve-date": "2020-01-02", "interpolation": "monotone", "data": "{macro}", "date-format": "dmy", "domain": "-1:1", "dt": "1/10", "error-decay": "1",
 	"errors": "persistent", "every": "quarter", "exact": "1Y,5Y,10Y", "extrapolate": "true", "filter": "inversion", "first": "3M=2002",
 	"fix": "lambda=0.7", "calibrate fix": "kappa=0.2", "frequency": "2", "from": "2001", "horizon": "3Y", "horizons": "2Y",
 	"instrument": "cap", "interval": "0.5", "joint": "true", "json": "true", "level": "0.8", "like": "{macro}", "macro": "{surveys}",
@@ -97,6 +98,7 @@ var permissions = map[string]string{
 	"backend":         "every back end gives the same result",
 	"extrapolate":     "it matters only past the curve's end",
 	"price tolerance": "closed forms are within any tolerance",
+	"date-format":     "it settles only those dates that can be read in two ways",
 	"compare rank":    "two rankings may agree",
 	// The yields of --like are read and checked, though only their dates and gaps are kept.
 	"simulate quote": "it says how to read a file", "simulate compounding": "likewise", "study quote": "likewise", "study compounding": "likewise",
@@ -159,6 +161,7 @@ func newShell(t *testing.T) shell {
 	for _, made := range [][2]string{
 		{"fit", "fit afns:0 {yields}"},
 		{"cir fit", "fit cir:3 {yields} --search=none"},
+		{"calibration", "calibrate vasicek:hull-white --curve={curve} --vols={vols}"},
 		{"study", "study {fit} --like={yields} --replications=2"},
 	} {
 		s.files[made[0]] = filepath.Join(dir, made[0])

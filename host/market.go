@@ -53,8 +53,8 @@ func (m *Model) pricingOrigin(ctx context.Context, start Start) (*origin, error)
 	// A shifted Gaussian model gives the same results from every state.
 	d := m.Describe()
 	stateFree := m.MarketCurve() != nil && derivative.StateFree(&e.Spec)
-	if stateFree && start.State != nil {
-		m.host.warn(present.NoEffect([]string{"state"}, "a Gaussian model that matches a market curve is the same in every state"))
+	if m.MarketCurve() != nil && start.State != nil {
+		m.checkStateUsed(&e.Spec)
 	}
 	if start.State == nil && m.MarketCurve() != nil && m.file.State == nil && (d.NeedsCurve || stateFree) {
 		start.State = make([]float64, len(d.States))

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/internal/present"
 	"github.com/tenor-rates/tenor/host/internal/setting"
@@ -48,6 +49,13 @@ func (s *sample) checkSeriesUsed() {
 func (m *Model) checkPDE(p PDE, spec *core.Spec) {
 	if spec.Rate.Blocks == nil || spec.OwnYields {
 		m.host.warnUnused(m.Name()+" is not priced by a PDE", p.fields().Given())
+	}
+}
+
+// checkStateUsed is for a state that was given to a model on a market curve.
+func (m *Model) checkStateUsed(spec *core.Spec) {
+	if derivative.StateFree(spec) {
+		m.host.warn(present.NoEffect([]string{"state"}, "a Gaussian model that matches a market curve is the same in every state"))
 	}
 }
 

@@ -67,6 +67,7 @@ func (a *app) calibrateToOptions(command *cobra.Command, name string, f *calibra
 	if err != nil {
 		return err
 	}
+	a.checkCurveFlags(command)
 	a.warn(c.Warnings...)
 	err = a.emit(c, func() {
 		a.printf("%s calibrated to %s\n", c.Name, c.Summary())

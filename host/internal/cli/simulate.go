@@ -151,7 +151,8 @@ func (a *app) simulatePanel(command *cobra.Command, name string, flags *simulate
 	if err != nil {
 		return err
 	}
-	a.unused(command, "--like draws one panel, on that file's dates", "horizon", "step", "paths", "quantiles", "match-discounts", "extrapolate")
+	a.unused(command, "--like draws one panel, on that file's dates", "horizon", "step", "paths", "quantiles", "match-discounts",
+		"extrapolate", "interpolation", "curve-date")
 	a.unused(command, "a panel is always written as CSV", "csv")
 	result := record(drawn.Origin, map[string]any{"dates": len(drawn.Panel.Dates), "maturities": drawn.Panel.Maturities})
 	switch {

@@ -36,7 +36,7 @@ func dataFlagNames(except ...string) []string { return flagsOf(new(dataFlags).ad
 // checkCurveFlags warns of the flags for reading a curve when there is none to read.
 func (a *app) checkCurveFlags(command *cobra.Command) {
 	if !command.Flags().Changed("curve") {
-		a.unused(command, "there is no --curve to read", flagsOf(addCurveFlags, "extrapolate")...)
+		a.unused(command, "there is no --curve to read", flagsOf(addCurveFlags, "extrapolate", "interpolation")...)
 	}
 }
 

@@ -49,8 +49,10 @@ const (
 // files lists those that belong to a kind of result.
 func (k Kind) files() []string {
 	switch k {
-	case Fit, Calibration:
+	case Fit:
 		return ResultFiles
+	case Calibration:
+		return []string{ModelFile, ResultFile, FittedFile, ReportFile}
 	case Filter:
 		return []string{ModelFile, ResultFile, StatesFile, FittedFile}
 	case Comparison:

@@ -60,7 +60,7 @@ func Parse(name string, r io.Reader, sheet string) (*File, error) {
 	}
 	f := &File{Name: name, grids: grids}
 	if sheet != "" && grids[0].Sheet == "" {
-		f.Warnf("the choice of sheet %q has no effect, since it is no workbook or zip archive; leave --sheet out", sheet)
+		f.Warnf("--sheet %s has no effect, since this is no workbook or zip archive; leave it out", sheet)
 	}
 	if unread := grids[0].Unread; unread != nil && sheet == "" {
 		f.Warnf("left out %s, since only xlsx, CSV and text files are read from a zip archive; "+
