@@ -200,7 +200,7 @@ func TestDoubtfulCurves(t *testing.T) {
 		"--date-format has no effect":       {plainCurve, Options{DateFormat: "dmy"}},
 		"--to has no effect":                {plainCurve, Options{To: date("2020-01-01")}},
 		"--curve-date has no effect":        {plainCurve, Options{CurveDate: date("2020-01-01")}},
-		`choice of sheet "2" has no effect`: {plainCurve, Options{Sheet: "2"}},
+		`--sheet 2 has no effect`:           {plainCurve, Options{Sheet: "2"}},
 	} {
 		t.Run(warning, func(t *testing.T) { tabletest.Says(t, readCurveText(t, c.text, c.options).Warnings, warning) })
 	}
