@@ -97,10 +97,12 @@ func (f *firstDate) deviance(state []float64) (float64, error) {
 	return sum, nil
 }
 
-// likeliest takes Gauss-Newton steps from a state, and halves those that overshoot. It is nil if that state will do.
+// likeliest takes Gauss-Newton steps from a state, and halves those that overshoot. It is nil if that state
+// is within a tenth of a standard deviation of the likeliest, which leaves a published series as it is.
 func (f *firstDate) likeliest(state []float64) (mode []float64, err error) {
-	const steps, negligible = 100, 1e-6
-	least, err := f.deviance(state)
+	const steps, negligible, noticeable = 100, 1e-6, 0.01
+	first, err := f.deviance(state)
+	least := first
 	for step := 0; err == nil && step < steps; step++ {
 		var out *core.Filtered
 		if out, err = f.pass.Run(linearisedAt(f.system, state), core.Want{States: true}); err != nil {
@@ -117,7 +119,10 @@ func (f *firstDate) likeliest(state []float64) (mode []float64, err error) {
 		if !(value < least-negligible) {
 			break
 		}
-		mode, state, least = next, next, value
+		state, least = next, value
+	}
+	if least < first-noticeable {
+		mode = state
 	}
 	return mode, optimize.IgnoreRejection(err)
 }
