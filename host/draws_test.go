@@ -2,11 +2,15 @@ package host_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/derivative"
 	"github.com/tenor-rates/tenor/core/estimate"
+	"github.com/tenor-rates/tenor/core/pricing"
+	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
@@ -37,6 +41,7 @@ func TestEveryDrawKeepsAUnitRootWithNoTrend(t *testing.T) {
 	far := testkit.Must(f.Model.Forecast(t.Context(), host.ForecastOptions{Start: host.Start{UncertainParams: true}, Horizons: []float64{100}, Maturities: []float64{10}}))
 	known := testkit.Must(f.Model.Forecast(t.Context(), host.ForecastOptions{Horizons: []float64{100}, Maturities: []float64{10}}))
 	testkit.Near(t, "mean in a century", []float64{far.Yields[0][0].Mean}, []float64{known.Yields[0][0].Mean}, 0.005)
+	testkit.Near(t, "ratio of the deviations", []float64{far.Yields[0][0].SD / known.Yields[0][0].SD}, []float64{1}, 0.15)
 }
 
 func TestDrawsKeepABiasCorrectionThatStopsAtAUnitRoot(t *testing.T) {
@@ -102,10 +107,33 @@ func TestDrawsOfAMacroModelMustKeepTodaysCurve(t *testing.T) {
 	model, params := d.model("macro:constant").Core()
 	price := testkit.Must(model.Describe().Index("lambda1"))
 	cov := core.NewMatrix(len(params), len(params))
-	cov[price][price] = 1e6
-	_, err := analysis.Draw(t.Context(), analysis.DrawPlan{Model: model, Cov: cov, Count: 50, Maturities: []float64{1, 5, 10},
-		Estimate: core.Point{Params: params, State: make([]float64, len(model.Describe().States))}})
-	d.refused(err, "parameter draws are usable")
+	cov[price][price] = 4
+	maturities, state := []float64{1, 2, 5, 10}, make([]float64, len(model.Describe().States))
+	yields := func(at core.Point) []float64 {
+		e := testkit.Must(core.Admit(t.Context(), model, at.Params, maturities))
+		return testkit.Must(testkit.Must(pricing.New(t.Context(), model, &e, maturities, nil, pricing.Settings{})).Yields(core.Matrix{at.State}))[0]
+	}
+	plan := analysis.DrawPlan{Model: model, Cov: cov, Count: 50, Maturities: maturities, Estimate: core.Point{Params: params, State: state}}
+	draws := testkit.Must(analysis.Draw(t.Context(), plan))
+	for _, at := range draws.Origins {
+		testkit.Near(t, "today's curve", yields(at), yields(plan.Estimate), 25*bp)
+	}
+	if draws.Tries < 60 {
+		t.Errorf("only %d tries, so these draws are too close to test it", draws.Tries)
+	}
+}
+
+// A draw has its own state for today's curve, but the options' volatilities are those of the estimate's.
+func TestADrawsOtherStateIsNoGainToAnOption(t *testing.T) {
+	model, _ := newDesk(t, otherFamilies...).model("cir:2").Core()
+	slow, fast := []float64{0.1, 0.05, 0.04, 0}, []float64{0.8, 0.02, 0.15, 0}
+	swaption := derivative.Instrument{Kind: derivative.Swaption, Side: derivative.Payer, Face: 1, Expiry: 2, Tenor: 5, Frequency: 1, AtTheMoney: true}
+	plan := analysis.RiskPlan{Model: model, Options: []derivative.Instrument{swaption}, Horizon: core.Month, Level: 0.99, Run: simulate.Run{Paths: 4096},
+		Origin: core.Point{Params: slices.Concat(slow, fast), State: []float64{0.05, 0.005}}}
+	known := testkit.Must(analysis.MeasureRisk(t.Context(), plan))
+	plan.Origins = []core.Point{{Params: plan.Origin.Params, State: []float64{0.04, 0.015}}}
+	drawn := testkit.Must(analysis.MeasureRisk(t.Context(), plan))
+	testkit.Near(t, "mean gain", []float64{drawn.MeanGain}, []float64{known.MeanGain}, 0.1*known.SD)
 }
 
 func TestScenariosUnderQWithDrawsStartFromOneCurveWithoutArbitrage(t *testing.T) {

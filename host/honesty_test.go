@@ -110,6 +110,29 @@ func TestAFloorOnApproximateYieldsIsItsPlainSimulation(t *testing.T) {
 	floor := []derivative.Instrument{{Kind: derivative.Floor, Face: 1, Expiry: 3, Tenor: 4, Frequency: 1, Strike: strike}}
 	p := testkit.Must(m.Price(t.Context(), host.PriceOptions{Start: host.Start{State: state}, Instruments: floor, PricesOnly: true}))
 	testkit.Near(t, "price", []float64{p.Total.Price}, []float64{want}, 3*math.Hypot(se, p.Total.Error))
+
+	r := testkit.Must(m.Risk(t.Context(), host.RiskOptions{Start: host.Start{State: state, Paths: 5000}, Options: floor, Horizon: 1e-8}))
+	testkit.Near(t, "value in risk", []float64{r.Total.Value}, []float64{want}, 6*math.Hypot(se, p.Total.Error))
+	testkit.Near(t, "gain over an instant", []float64{r.MeanGain}, []float64{0}, 0.01*bp)
+
+	// On a curve, the same paths give a floor and its floorlets the same price.
+	for k := range 4 {
+		floor = append(floor, derivative.Instrument{Kind: derivative.Floor, Face: -1, Expiry: float64(3 + k), Tenor: 1, Frequency: 1, Strike: strike})
+	}
+	shifted := testkit.Must(m.Shifted(&host.MarketCurve{Maturities: []float64{1, 10}, Yields: []float64{0.005, 0.025}}))
+	p = testkit.Must(shifted.Price(t.Context(), host.PriceOptions{Start: host.Start{State: state, Paths: 5000}, Instruments: floor, PricesOnly: true}))
+	testkit.Near(t, "a floor less its floorlets", []float64{p.Total.Price}, []float64{0}, 1e-12)
+}
+
+// An affine model's mean is exact, and must still allow for the floor under a gap.
+func TestAnAnchoredForecastsMeanAllowsForTheFloor(t *testing.T) {
+	d := newDesk(t, otherFamilies...)
+	m := d.written("format = 1\nmodel = \"cir:1\"\nparams = { kappa1 = 0.1, theta1 = 0.02, sigma1 = 0.06, lambda1 = 0 }\n" +
+		"state = { values = [0.02], observed = { 3M = 0.001 }, decay = { 3M = 0.01 } }\n")
+	start, short := host.Start{Anchor: host.AnchorData, Paths: 20_000}, []float64{0.25}
+	law := testkit.Must(m.Forecast(t.Context(), host.ForecastOptions{Start: start, Horizons: []float64{2}, Maturities: short})).Yields[0][0]
+	s := testkit.Must(m.Simulate(t.Context(), host.ScenarioOptions{Start: start, Horizon: 2, Step: 2, Maturities: short}))
+	testkit.Near(t, "mean and chance of a negative yield", []float64{law.Mean, law.Below(0)}, []float64{s.Yields[1][0].Mean, 0}, 2*bp)
 }
 
 // With its own parameters known, a filter's one-step errors have the variance of its innovations.

@@ -98,9 +98,9 @@ func (f *firstDate) deviance(state []float64) (float64, error) {
 }
 
 // likeliest takes Gauss-Newton steps from a state, and halves those that overshoot. It is nil if that state
-// is within a tenth of a standard deviation of the likeliest, which leaves a published series as it is.
+// is within half a standard deviation of the likeliest, which leaves a published series as it is.
 func (f *firstDate) likeliest(state []float64) (mode []float64, err error) {
-	const steps, negligible, noticeable = 100, 1e-6, 0.01
+	const steps, negligible, noticeable = 100, 1e-6, 0.25
 	first, err := f.deviance(state)
 	least := first
 	for step := 0; err == nil && step < steps; step++ {
