@@ -131,9 +131,10 @@ func TestADrawsOtherStateIsNoGainToAnOption(t *testing.T) {
 	plan := analysis.RiskPlan{Model: model, Options: []derivative.Instrument{swaption}, Horizon: core.Month, Level: 0.99, Run: simulate.Run{Paths: 4096},
 		Origin: core.Point{Params: slices.Concat(slow, fast), State: []float64{0.05, 0.005}}}
 	known := testkit.Must(analysis.MeasureRisk(t.Context(), plan))
-	plan.Origins = []core.Point{{Params: plan.Origin.Params, State: []float64{0.04, 0.015}}}
+	// This is the same model, with its factors the other way round.
+	plan.Origins = []core.Point{{Params: slices.Concat(fast, slow), State: []float64{0.005, 0.05}}}
 	drawn := testkit.Must(analysis.MeasureRisk(t.Context(), plan))
-	testkit.Near(t, "mean gain", []float64{drawn.MeanGain}, []float64{known.MeanGain}, 0.1*known.SD)
+	testkit.Near(t, "mean gain", []float64{drawn.MeanGain}, []float64{known.MeanGain}, 0.02*known.SD)
 }
 
 func TestScenariosUnderQWithDrawsStartFromOneCurveWithoutArbitrage(t *testing.T) {
@@ -145,5 +146,23 @@ func TestScenariosUnderQWithDrawsStartFromOneCurveWithoutArbitrage(t *testing.T)
 	for i, today := range s.Yields[0] {
 		testkit.Near(t, "today's yield and its spread", []float64{today.Mean, today.SD}, []float64{want[i], 0}, 1e-10)
 		testkit.Near(t, "martingale gap", []float64{s.Martingales[i].GapBP}, []float64{0}, 4*s.Martingales[i].SEBP+0.02)
+	}
+}
+
+func TestDrawsUnderQKeepBothTheFloorAndTodaysCurve(t *testing.T) {
+	model, _ := newDesk(t, otherFamilies...).model("cir:1").Core()
+	estimate := core.Point{Params: []float64{0.2, 0.01, 0.06, 0}, State: []float64{0.002}}
+	higher := core.Point{Params: []float64{0.2, 0.02, 0.06, 0}, State: estimate.State}
+	plan := analysis.ScenarioPlan{Model: model, Origins: []core.Point{estimate, higher}, Estimate: &estimate, Measure: simulate.Q,
+		Times: []float64{0, 5}, Maturities: []float64{0.25, 2}, Run: simulate.Run{Paths: 2048}}
+	scenarios := testkit.Must(analysis.NewScenarios(t.Context(), plan))
+	yields := testkit.Must(scenarios.Distributions(t.Context(), []float64{0.001}))
+	for i, today := range yields[0] {
+		if lowest := yields[1][i].Quantiles[0]; today.SD > 1e-12 || lowest < 0 {
+			t.Errorf("today's yield has a spread of %g, and a later one is %g", today.SD, lowest)
+		}
+	}
+	if check := testkit.Must(scenarios.Martingales(t.Context()))[0]; check.GapBP < 4*check.SEBP {
+		t.Errorf("the martingale check hides that the draws misprice the curve: %+v", check)
 	}
 }

@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/tenor-rates/tenor/core"
@@ -10,6 +11,7 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/internal/study"
 	"github.com/tenor-rates/tenor/host/modelfile"
+	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // resultFormat is the version of every result.json.
@@ -103,7 +105,46 @@ func (m *Model) runOver(ctx context.Context, data *Data, options FilterOptions) 
 	if err != nil {
 		return nil, err
 	}
-	return s.filter(ctx, options, "")
+	r, err := s.filter(ctx, options, "")
+	if err == nil {
+		r.assessment.Warnings = append(r.assessment.Warnings, r.lostCurveWarning()...)
+	}
+	return r, err
+}
+
+// lostCurveWarning names the dates whose fitted yields are off by far more than the model's errors allow.
+func (r *run) lostCurveWarning() []string {
+	const large, deviations = 75e-4, 8
+	var dates, worstDate, worstMaturity int
+	var worst float64
+	system := r.assessment.System
+	for t, row := range r.panel.Yields {
+		lost := false
+		for i, observed := range row {
+			allowed := large
+			if system != nil && len(system.NoiseVar) == len(row) {
+				allowed = max(allowed, deviations*math.Sqrt(system.NoiseVar[i]))
+			}
+			if miss := math.Abs(observed - r.assessment.Fitted[t][i]); miss > allowed {
+				if lost = true; miss > worst {
+					worst, worstDate, worstMaturity = miss, t, i
+				}
+			}
+		}
+		if lost {
+			dates++
+		}
+	}
+	if dates == 0 {
+		return nil
+	}
+	remedy := "fit the model to these data"
+	if system != nil && system.Curve != nil {
+		remedy = "try another --filter, such as iterated, or " + remedy
+	}
+	return []string{fmt.Sprintf("on %s the fitted yields miss the data by far more than the model's errors allow, at worst by %.0f bp (%s on %s). "+
+		"Do not rely on the states or premia there; %s", spell.Count(dates, "date"), bp*worst,
+		core.MaturityLabel(r.panel.Maturities[worstMaturity]), r.panel.Date(worstDate), remedy)}
 }
 
 func (s *sample) filter(ctx context.Context, options FilterOptions, method Method) (_ *run, err error) {

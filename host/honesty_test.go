@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/internal/testkit"
 )
 
@@ -172,9 +174,9 @@ func TestRegressionsOnFlatCurvesHaveNoSlope(t *testing.T) {
 	testkit.Must(0, os.WriteFile(d.at("flat.csv"), []byte(text), 0o600))
 	r := testkit.Must(d.Expectations(t.Context(), d.data(d.at("flat.csv")), host.ExpectationsOptions{}))
 	d.said("warning: .*never changes", true)
-	for _, slope := range append(r.CampbellShiller.Slope, r.FamaBliss.Slope...) {
+	for _, slope := range slices.Concat(r.CampbellShiller.Slope, r.FamaBliss.Slope, []host.Number{r.ReturnFactor.R2}) {
 		if !math.IsNaN(float64(slope)) {
-			t.Errorf("got a slope of %g", slope)
+			t.Errorf("got a slope or R² of %g", slope)
 		}
 	}
 }
@@ -188,5 +190,30 @@ func TestAFitNamesALargeMissAndOnlyNotesWhatIsUsual(t *testing.T) {
 		if !regexp.MustCompile(want).MatchString(warnings) || want == "" && warnings != "" || strings.Contains(warnings, "usual") {
 			t.Errorf("%s has the warnings %q and the notes %q", name, f.Warnings, f.Notes)
 		}
+	}
+}
+
+func TestFilteringNamesTheDateOfACurveThatIsLost(t *testing.T) {
+	d := newDesk(t)
+	path := d.simulated("afns:0", monthly(60), core.Month, 0)
+	m := d.fitted("afns:0", host.Source{Files: []string{path}}, quick(host.FitOptions{Noise: estimate.Common})).Model
+	sound := testkit.Must(m.Filter(t.Context(), d.data(path), host.FilterOptions{}))
+	sound.Panel.Yields[30][2] += 0.03
+	var text strings.Builder
+	testkit.Must(0, dataio.WritePanel(&text, sound.Panel, ""))
+	testkit.Must(0, os.WriteFile(path, []byte(text.String()), 0o600))
+	lost := testkit.Must(m.Filter(t.Context(), d.data(path), host.FilterOptions{}))
+	if len(sound.Warnings) > 0 || !strings.Contains(strings.Join(lost.Warnings, ""), " on "+sound.Panel.Date(30)) {
+		t.Errorf("the warnings are %q for sound data, and %q with one wild yield", sound.Warnings, lost.Warnings)
+	}
+}
+
+func TestEveryLookAheadFromAnUnconvergedFitWarns(t *testing.T) {
+	d := newDesk(t)
+	source := host.Source{Files: []string{d.simulated("afns:0", monthly(120), core.Month, 0)}}
+	for _, iterations := range []int{0, 1} {
+		m := d.fitted("afns:0", source, quick(host.FitOptions{MaxIterations: iterations})).Model
+		testkit.Must(m.Forecast(t.Context(), host.ForecastOptions{}))
+		d.said("warning: .*comes from a fit that did not converge", iterations == 1)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/simulate"
@@ -40,6 +42,9 @@ func (m *Model) SimulatePanel(ctx context.Context, like *Data, options PanelOpti
 	}
 	if err := m.checkOut(options.Out, outdir.SimulatedPanel, like.paths()...); err != nil {
 		return nil, err
+	}
+	if strings.EqualFold(filepath.Ext(options.Out), ".parquet") {
+		m.host.warn("--like writes CSV, although " + options.Out + " is named as Parquet; end the name in .csv")
 	}
 	o, err := m.origin(ctx, options.Start)
 	if err != nil {

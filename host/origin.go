@@ -83,6 +83,9 @@ func (m *Model) originAt(ctx context.Context, e core.Evaluation, start Start) (_
 		return nil, err
 	}
 	m.checkPDE(start.PDE, &e.Spec)
+	if record := m.Record(); record != nil && !record.Converged {
+		m.host.warn(m.label + " comes from a fit that did not converge, so this result may be far off; go on with tenor fit --resume")
+	}
 	switch {
 	case start.State != nil:
 		o.state = m.completeState(&e.Spec, start.State)

@@ -144,14 +144,26 @@ func (f *Filtered) overEarlierFit(path string) (any, error) {
 		text = earlier["fit"]
 	}
 	joined := map[string]json.RawMessage{}
-	var fit Fit
-	latest, err := json.Marshal(f)
-	if err = cmp.Or(err, json.Unmarshal(latest, &own), json.Unmarshal(text, &joined), json.Unmarshal(joined["maturities"], &fit.Maturities)); err != nil {
+	var fit struct {
+		Maturities []float64
+		Warnings   []string
+	}
+	err := cmp.Or(json.Unmarshal(text, &joined), json.Unmarshal(text, &fit))
+	// The estimates stay, so their warnings do too.
+	warned := *f
+	warned.Warnings = list(slices.Concat(fit.Warnings, slices.DeleteFunc(list(f.Warnings), func(w string) bool { return slices.Contains(fit.Warnings, w) })))
+	latest, encoding := json.Marshal(&warned)
+	if err = cmp.Or(err, encoding, json.Unmarshal(latest, &own)); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if !slices.Equal(fit.Maturities, f.Maturities) {
 		for _, byMaturity := range []string{"noise", "test", "calibration"} {
 			delete(joined, byMaturity)
+		}
+	}
+	if string(joined["loglik"]) != string(own["loglik"]) {
+		for _, criterion := range []string{"aic", "aicc", "bic"} {
+			joined[criterion] = json.RawMessage("null")
 		}
 	}
 	maps.Copy(joined, own)

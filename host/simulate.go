@@ -9,6 +9,7 @@ import (
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
+	"github.com/tenor-rates/tenor/core/pricing"
 	"github.com/tenor-rates/tenor/core/simulate"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
@@ -88,10 +89,14 @@ func (m *Model) Simulate(ctx context.Context, options ScenarioOptions) (*Scenari
 	if err != nil {
 		return nil, err
 	}
+	cause := "the model's yields only approximate its dynamics"
+	if plan.Estimate != nil && !math.IsInf(pricing.LeastRate(m.impl, &o.eval), -1) {
+		cause = "draws of the parameters cannot both keep the model's floor and price today's curve"
+	}
 	for _, c := range s.Martingales {
 		if math.Abs(c.GapBP) > 4*c.SEBP+0.2 {
-			m.host.warn(fmt.Sprintf("the martingale check at %s is off by %.2f bp, with a standard error of %.2f: the model's yields only approximate "+
-				"its dynamics, so do not price with these scenarios more finely than that", core.MaturityLabel(c.Maturity), c.GapBP, c.SEBP))
+			m.host.warn(fmt.Sprintf("the martingale check at %s is off by %.2f bp, with a standard error of %.2f: %s, "+
+				"so do not price with these scenarios more finely than that", core.MaturityLabel(c.Maturity), c.GapBP, c.SEBP, cause))
 		}
 	}
 	return s, nil

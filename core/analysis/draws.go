@@ -109,7 +109,7 @@ func (l *paramLaw) warnings() (warnings []string) {
 	if l.held.nearlyUnit {
 		warnings = append(warnings, "the slowest mean reversion under P lies just short of a unit root, as where a bias correction stops, "+
 			"and no normal law describes an estimate at such a limit. The parameter draws hold it there, so they leave out the chance that "+
-			"rates revert faster; compare a fit with --mean-reversion estimated")
+			"rates revert faster. Intervals are then too narrow, and bands of term premia can shrink to nothing; compare a fit with --mean-reversion estimated")
 	}
 	// A normal law that is cut off half a deviation from its centre leans by about this much.
 	worst, lean := -1, 0.5+2/math.Sqrt(float64(l.kept))
@@ -118,7 +118,8 @@ func (l *paramLaw) warnings() (warnings []string) {
 			worst, lean = i, shift/sd
 		}
 	}
-	if worst < 0 && l.tries < 3*l.kept+10 {
+	const leastKept = 0.55
+	if worst < 0 && float64(l.kept+5) > leastKept*float64(l.tries) {
 		return warnings
 	}
 	finding := fmt.Sprintf("%d of %d parameter draws were inadmissible, explosive, or far from today's curve or its volatility", l.tries-l.kept, l.tries)

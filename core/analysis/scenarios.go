@@ -65,19 +65,30 @@ func NewScenarios(ctx context.Context, plan ScenarioPlan) (*Scenarios, error) {
 	if err := plan.checkSize(); err != nil {
 		return nil, err
 	}
+	shift, err := plan.shiftsDraws(ctx)
 	var today []float64
-	if plan.Estimate != nil && plan.Measure != simulate.Q {
-		var err error
-		if today, err = yieldsAt(ctx, plan.Model, *plan.Estimate, plan.Maturities, plan.PDE); err != nil {
-			return nil, err
-		}
+	if err == nil && plan.Estimate != nil && !shift {
+		today, err = yieldsAt(ctx, plan.Model, *plan.Estimate, plan.Maturities, plan.PDE)
+	}
+	if err != nil {
+		return nil, err
 	}
 	s := &Scenarios{plan: plan, origins: make([]origin, len(plan.Origins))}
-	err := parallel.Each(len(s.origins), func(i int) error { return s.origins[i].prepare(ctx, &plan, plan.Origins[i], today) })
-	if err == nil && plan.Estimate != nil && plan.Measure == simulate.Q {
+	err = parallel.Each(len(s.origins), func(i int) error { return s.origins[i].prepare(ctx, &plan, plan.Origins[i], today) })
+	if err == nil && shift {
 		err = s.shiftToEstimate(ctx)
 	}
 	return s, err
+}
+
+// shiftsDraws reports whether draws are shifted to the estimate's curve. A shift would move a floor too, so
+// the draws of a model that has one start from that curve as they do under P.
+func (plan *ScenarioPlan) shiftsDraws(ctx context.Context) (bool, error) {
+	if plan.Estimate == nil || plan.Measure != simulate.Q {
+		return false, nil
+	}
+	e, err := core.Admit(ctx, plan.Model, plan.Estimate.Params, nil)
+	return err == nil && math.IsInf(pricing.LeastRate(plan.Model, &e), -1), err
 }
 
 // checkSize bounds the offsets that an anchor or a shift needs for each origin.

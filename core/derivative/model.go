@@ -256,6 +256,9 @@ func (e *evaluated) checkYields(ctx context.Context, longest float64) (warning s
 	finding := fmt.Sprintf("the model's %s yield is %+.1f bp (standard error %.1f) from the one that its dynamics imply", core.MaturityLabel(longest), gap, noise)
 	switch {
 	case e.approximate():
+		if math.Abs(gap) < 2*noise {
+			finding = fmt.Sprintf("the model's %s yield may be up to %.1f bp from the one that its dynamics imply", core.MaturityLabel(longest), math.Abs(gap)+2*noise)
+		}
 		return finding + ", because its yields are an approximation. Option prices inherit an error that their estimates leave out, " +
 			"and without a market curve they miss put-call parity by about as much; check them against a model without one", nil
 	case math.Abs(gap) > 0.2+5*noise:

@@ -31,9 +31,14 @@ func (p *problem) reportedStates(ctx context.Context, a *Assessment) (*Assessmen
 	if err == nil {
 		better.Fitted, err = better.YieldsAt(better.States)
 	}
-	// On a curve that bends sharply, another path of the filter may lose the state.
-	if err != nil || squaredMisses(p.Panel.Yields, better.Fitted) > 2*squaredMisses(p.Panel.Yields, a.Fitted) {
+	if err != nil {
 		return a, optimize.IgnoreRejection(err)
+	}
+	// On a curve that bends sharply, another path of the filter may lose the state. Its first date still holds.
+	if squaredMisses(p.Panel.Yields, better.Fitted) > 2*squaredMisses(p.Panel.Yields, a.Fitted) {
+		a.States[0], a.StateCov[0], a.Fitted[0] = better.States[0], better.StateCov[0], better.Fitted[0]
+		copy(a.Smoothed, better.Smoothed[:min(len(better.Smoothed), 1)])
+		return a, nil
 	}
 	better.LogLik = a.LogLik
 	return better, nil

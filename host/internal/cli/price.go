@@ -79,7 +79,7 @@ Each table of a portfolio file has a name and a face, and these keys:
 func (a *app) checkPriceFlags(command *cobra.Command, r *host.Prices) {
 	a.checkCurveFlags(command)
 	if !slices.ContainsFunc(r.Instruments, func(v host.Valuation) bool { return v.Kind != derivative.Bond }) {
-		a.unused(command, "the portfolio holds no option", "method")
+		a.unused(command, "the portfolio holds no option", "method", "tolerance")
 	}
 	if !slices.ContainsFunc(r.Instruments, func(v host.Valuation) bool { return strings.HasSuffix(v.Method, "Monte Carlo") }) {
 		a.unusedPaths(command, "no price is simulated")
