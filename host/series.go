@@ -45,6 +45,9 @@ func (s *sample) joinSeries(ctx context.Context) error {
 	if s.panel, err = join.Apply(s.panel, file); err != nil {
 		return fmt.Errorf("%s: %w", source.Macro, err)
 	}
+	notes, warnings := join.ScaleRemarks(file)
+	s.host.note(notes...)
+	s.host.warn(warnings...)
 	s.host.note(fmt.Sprintf("%s: joined %s to the last yields of each period of %d months", s.label, spell.List(mapped(s.bindings, dataio.Binding.String)), join.Months))
 	return checkRateUnits(s.panel)
 }

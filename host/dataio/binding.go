@@ -33,7 +33,11 @@ func (b Binding) String() string {
 	return strings.Join(append([]string{b.Role + "=" + b.Column}, b.Transforms...), ":")
 }
 
-func (f *SeriesFile) column(name string) ([]float64, error) {
+func (f *SeriesFile) column(b Binding) ([]float64, error) {
+	name := b.Column
+	if stored := f.stored[strings.ToLower(name)]; stored != nil && b.expectsDecimals() {
+		return stored, nil
+	}
 	var names []string
 	for _, s := range f.Series {
 		if names = append(names, s.Name); strings.EqualFold(s.Name, name) {

@@ -54,7 +54,7 @@ func (j Join) Apply(yields *core.Panel, file *SeriesFile) (*core.Panel, error) {
 		}
 	}
 	for _, b := range j.Bindings {
-		column, err := file.column(b.Column)
+		column, err := file.column(b)
 		values := slices.Repeat([]float64{math.NaN()}, count)
 		for t, v := range column {
 			if !math.IsNaN(v) {

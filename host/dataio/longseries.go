@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
@@ -66,10 +65,9 @@ func joinCells(cells []string, columns []int) string {
 	return strings.Join(parts, ".")
 }
 
-func (t *table) readLongSeries(l layout, form longSeries) error {
-	field := l.Field(form.value, &t.style)
-	field.AsShown = true
-	observations, _, err := l.Scan([]tablefile.Field{field}, &t.Remarks)
+func (t *seriesTable) readLong(l layout, form longSeries) error {
+	t.addField(form.value, l.Name(form.value))
+	observations, _, err := l.Scan(t.fields, &t.Remarks)
 	if err != nil {
 		return err
 	}
@@ -83,7 +81,7 @@ func (t *table) readLongSeries(l layout, form longSeries) error {
 		keys[i] = indexes[name]
 	}
 	if len(t.series) > maxMaturities {
-		return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
+		return errTooManySeries
 	}
 	t.Notef("it has one observation a row; its %d series are named by %s", len(t.series), l.List(form.keys))
 	if ignored := l.Unread(append(form.keys, form.value)...); ignored != nil {

@@ -16,6 +16,9 @@ type SeriesFile struct {
 	// Series are named by their headings, and hold the numbers that the file shows, with NaN where missing.
 	Series          []core.Series
 	Notes, Warnings []string
+
+	// stored has the decimals behind each series with cells formatted as percentages, by its name in lower case.
+	stored map[string][]float64
 }
 
 // ReadSeries reads each column of a file that has a heading and holds numbers, or each series of a
@@ -28,61 +31,84 @@ func ReadSeries(path string, options Options) (*SeriesFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, err := tablefile.ReadOne(f, "dated series", func(g *grid.Grid) (*table, error) {
-		t := &table{}
-		return t, t.readSeries(g, options)
+	t, err := tablefile.ReadOne(f, "dated series", func(g *grid.Grid) (*seriesTable, error) {
+		t := &seriesTable{sheet: g, asShown: true}
+		return t, t.read(options)
 	})
 	if err != nil {
 		return nil, err
 	}
-	file := &SeriesFile{Series: make([]core.Series, len(t.series))}
-	for _, next := range t.rows {
-		if options.covers(next.Date) {
-			file.Dates = append(file.Dates, next.Date)
-			for i, c := range t.series {
-				file.Series[i] = core.Series{Name: c.name, Values: append(file.Series[i].Values, next.Values[i])}
-			}
-		}
-	}
+	file := t.within(options)
 	if file.Dates == nil {
 		return nil, tablefile.Within(f.Name, noDatesLeft(t.rows))
+	}
+	if file.stored, err = t.storedValues(file, options); err != nil {
+		return nil, tablefile.Within(f.Name, err)
 	}
 	f.Include(t.Remarks)
 	file.Notes, file.Warnings = f.Signed(f.Name)
 	return file, nil
 }
 
-// readSeries fills the table with the columns of numbers, whatever they mean.
-func (t *table) readSeries(g *grid.Grid, o Options) error {
-	found, err := tablefile.FindDated(g, o.dateOrder(), nil)
+// seriesTable is a sheet of series that is being read.
+type seriesTable struct {
+	table
+	sheet   *grid.Grid
+	asShown bool // as in [tablefile.Field]
+	fields  []tablefile.Field
+}
+
+// within gives the series on the dates that the options cover.
+func (t *seriesTable) within(o Options) *SeriesFile {
+	file := &SeriesFile{Series: make([]core.Series, len(t.series))}
+	for _, next := range t.rows {
+		if o.covers(next.Date) {
+			file.Dates = append(file.Dates, next.Date)
+			for i, c := range t.series {
+				file.Series[i] = core.Series{Name: c.name, Values: append(file.Series[i].Values, next.Values[i])}
+			}
+		}
+	}
+	return file
+}
+
+// addField has a column read as numbers.
+func (t *seriesTable) addField(column int, name string) {
+	t.fields = append(t.fields, tablefile.Field{Column: column, Name: name, Style: &cell.Style{}, AsShown: t.asShown})
+}
+
+// read fills the table with the columns of numbers, whatever they mean.
+func (t *seriesTable) read(o Options) error {
+	found, err := tablefile.FindDated(t.sheet, o.dateOrder(), nil)
 	if err != nil {
 		return err
 	}
 	l := layout{found}
 	t.grid = l.Grid
 	if form, isLong := l.findLongSeries(); isLong {
-		return t.readLongSeries(l, form)
+		return t.readLong(l, form)
 	}
-	var fields []tablefile.Field
-	var used []int
-	for _, c := range l.numberColumns() {
+	used := l.numberColumns()
+	for _, c := range used {
 		name := l.seriesName(c)
 		switch {
-		case len(fields) == maxMaturities:
-			return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
-		case slices.ContainsFunc(fields, func(f tablefile.Field) bool { return f.Name == name }):
+		case len(t.series) == maxMaturities:
+			return errTooManySeries
+		case slices.ContainsFunc(t.series, func(other column) bool { return other.name == name }):
 			return core.Invalidf("it has two columns headed %q; rename one", cell.Clip(name))
 		}
-		fields = append(fields, tablefile.Field{Column: c, Name: name, Style: &cell.Style{}, AsShown: true})
-		t.series, used = append(t.series, column{name: name}), append(used, c)
+		t.addField(c, name)
+		t.series = append(t.series, column{name: name})
 	}
-	if fields == nil {
+	if t.series == nil {
 		return tablefile.Absentf("no column of numbers has a heading; add a line such as date,cpi")
 	}
 	l.ReportUnread(&t.Remarks, used...)
-	t.rows, _, err = l.ScanByDate(fields, &t.Remarks)
+	t.rows, _, err = l.ScanByDate(t.fields, &t.Remarks)
 	return err
 }
+
+var errTooManySeries = core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
 
 // numberColumns have a heading, and no more text than numbers. The text in them is a fault.
 func (l layout) numberColumns() []int {

@@ -1,6 +1,7 @@
 package dataio
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -35,7 +36,7 @@ func TestLayoutsOfSeries(t *testing.T) {
 			want := &SeriesFile{Dates: []time.Time{date("1919-01-31"), date("1919-02-28")}, Notes: file.Notes,
 				Series: []core.Series{{Name: "cpi", Values: []float64{101.5, 102}},
 					{Name: "jobless", Values: []float64{4.8, 4.6}}}}
-			if diff := cmp.Diff(want, file, cmpopts.EquateApprox(0, 1e-14)); diff != "" {
+			if diff := cmp.Diff(want, file, cmpopts.EquateApprox(0, 1e-14), cmpopts.IgnoreUnexported(*file)); diff != "" {
 				t.Error(diff)
 			}
 		})
@@ -73,5 +74,34 @@ func TestTwoDigitYearsBefore1950(t *testing.T) {
 	file := must(ReadSeries(tabletest.Save(t, "date,cpi\nNov-49,1\nDec-49,2\nJan-50,3\n"), Options{}))
 	if first := file.Dates[0]; first != date("1949-11-30") {
 		t.Errorf("got %v, want November 1949", first)
+	}
+}
+
+func TestBindingsOfPercentCells(t *testing.T) {
+	book := tabletest.Workbook("A", "date,Rate,cpi\n2020-01-31,4%,100\n2020-02-29,5%,101")
+	file := must(ReadSeries(tabletest.Save(t, book), Options{}))
+	yields := &core.Panel{Dates: file.Dates, Maturities: []float64{1}, Yields: core.Matrix{{0.01}, {0.01}}}
+	for text, want := range map[string]struct {
+		last          float64
+		note, warning string
+	}{
+		"x=rate:*100":      {last: 5, note: "decimals that the workbook stores"},
+		"x=rate:diff:*400": {last: 4, note: "decimals that the workbook stores"},
+		"x=rate:+1:log":    {last: math.Log(1.05), note: "decimals that the workbook stores"},
+		"x=rate":           {last: 5, warning: "where tenor 0.1 took 0.045"},
+		"x=rate:*4":        {last: 20, warning: "where tenor 0.1 took 0.045"},
+		"x=rate:*1":        {last: 5},
+		"x=rate:*0.01":     {last: 0.05},
+		"x=rate:growth":    {last: 1200 * math.Log(1.25)},
+		"x=cpi:*100":       {last: 10100},
+	} {
+		t.Run(text, func(t *testing.T) {
+			join := Join{Bindings: []Binding{ParseBinding(text)}, Months: 1}
+			values := must(join.Apply(yields, file)).Series[0].Values
+			wantClose(t, values[len(values)-1:], []float64{want.last}, 1e-12)
+			notes, warnings := join.ScaleRemarks(file)
+			tabletest.Says(t, notes, want.note)
+			tabletest.Says(t, warnings, want.warning)
+		})
 	}
 }
