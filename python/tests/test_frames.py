@@ -1,5 +1,8 @@
 """A frame is read as the file of the same content is."""
 
+import pathlib
+import zipfile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -139,3 +142,21 @@ def test_series_by_period(yields: pd.DataFrame) -> None:
                          series="jobless").loglik
 
     assert loglik(periods) == loglik(periods.to_timestamp())
+
+
+def test_a_sheet_in_a_recorded_path(yields: pd.DataFrame,
+                                    tmp_path: pathlib.Path) -> None:
+    surveys = "date,TBILL3\n2001Q1,4\n2001Q2,3.5\n"
+    book = tmp_path / "book.zip"
+    with zipfile.ZipFile(book, "w") as archive:
+        archive.writestr("a.csv", yields.to_csv())
+        archive.writestr("b.csv", (yields + 1).to_csv())
+        archive.writestr("c.csv", surveys)
+        archive.writestr("d.csv", surveys.replace("3.5", "2"))
+    fit = tenor.fit("vasicek:1", f"{book}#b.csv", surveys=f"{book}#c.csv",
+                    noise="common", every="month", search="none")
+    same(fit.premia().premia, fit.premia(yields + 1, every="month").premia)
+
+    book.unlink()
+    with pytest.raises(tenor.InputError, match="which is not there"):
+        fit.premia()

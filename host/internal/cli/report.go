@@ -1,12 +1,12 @@
 package cli
 
 import (
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/modelfile"
 )
 
@@ -51,7 +51,7 @@ func (a *app) recallData(command *cobra.Command, model string, fit *modelfile.Re
 		return nil, core.Invalidf("%s does not record its data; give the yield file after it", model)
 	}
 	for _, path := range fit.Data {
-		if _, err := os.Stat(path); err != nil {
+		if !tablefile.Exists(path) {
 			return nil, core.Invalidf("%s was fitted on %s, which is not there; give the yield file after it", model, path)
 		}
 	}

@@ -42,6 +42,13 @@ func Open(path, sheet string) (*File, error) {
 	return f, err
 }
 
+// Exists reports whether a path, which may name a sheet, leads to a file.
+func Exists(path string) bool {
+	onDisk, _ := splitSheet(path)
+	_, err := os.Stat(onDisk)
+	return err == nil
+}
+
 // splitSheet cuts the sheet off a path, unless a file's own name has the #.
 func splitSheet(path string) (onDisk, sheet string) {
 	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], '#') {

@@ -45,7 +45,9 @@ class Sample:
         if isinstance(file, Input):
             return file
         path = os.path.join(self.folder, file)
-        if not os.path.exists(path):
+        # A sheet may follow any # in the path.
+        ends = [i for i, letter in enumerate(path + "#") if letter == "#"]
+        if not any(os.path.isfile(path[:end]) for end in ends):
             raise InputError(f"the model was run on {file}, which is not "
                              "there; pass the yields as data")
         return path
