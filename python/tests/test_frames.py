@@ -155,7 +155,8 @@ def test_a_sheet_in_a_recorded_path(yields: pd.DataFrame,
         archive.writestr("d.csv", surveys.replace("3.5", "2"))
     fit = tenor.fit("vasicek:1", f"{book}#b.csv", surveys=f"{book}#c.csv",
                     noise="common", every="month", search="none")
-    same(fit.premia(), fit.premia(yields + 1, every="month"))
+    same(fit.premia(),
+         fit.premia(yields + 1, every="month", surveys=f"{book}#c.csv"))
 
     book.unlink()
     with pytest.raises(tenor.InputError, match="which is not there"):
