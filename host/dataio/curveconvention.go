@@ -16,6 +16,7 @@ import (
 var (
 	bondWords        = heading.Words("coupon|coupon rate|isin|cusip")
 	swapWords        = heading.Words("swap")
+	simpleWords      = heading.Words("simple|simply compounded")
 	frequencyWords   = heading.Words("comp*|freq*|convention")
 	compoundingWords = []struct {
 		name  string
@@ -58,7 +59,16 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	}
 	t.stated = orElse(t.stated, heading.Describe(l.Title))
 	t.stated = orElse(t.stated, l.describedBeside())
-	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(strings.Join(l.Grid.Comments, "\n")).Compounding)
+	notes := strings.Join(l.Grid.Comments, "\n") + "\n" + l.Footer()
+	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(notes).Compounding)
+	if asPanel, ok := t.describedAsPanel(l, r, o); ok {
+		t.stated, isSwap = orElse(asPanel, t.stated), false
+	}
+	isSimple := simpleWords.In(text) && own.Kind != heading.Discount
+	if isSimple && cmp.Or(o.Compounding, t.stated.Compounding) == "" {
+		t.Warnf("its heading speaks of simple interest, which is not converted, so long rates may be far out; " +
+			"give discount factors, or compounded rates with --compounding")
+	}
 	if _, isTreasury := heading.TreasuryStyle(l.SampleTexts(l.Key)); isTreasury {
 		t.stated.Traded = true
 	}
@@ -72,6 +82,18 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 			"--compounding, or with --quote zero")
 	}
 	return nil
+}
+
+// describedAsPanel is what the panel's reader makes of a dated table's one column of values, so that
+// a file means the same with one date as with many.
+func (t *table) describedAsPanel(l curveLayout, r rates, o Options) (heading.Convention, bool) {
+	if l.asOf < 0 || !l.Timed || !slices.Equal(l.valueColumns(l.Key), r.columns) {
+		return heading.Convention{}, false
+	}
+	panel := &table{source: Source{Name: t.source.Name}}
+	err := panel.read(l.Grid, o)
+	isOtherKind := t.stated.Kind == heading.Discount || !t.stated.Kind.GivesYields()
+	return panel.stated, err == nil && panel.stated.Kind != heading.Unstated && !isOtherKind
 }
 
 // describedBeside is what the columns of text say: one that never changes, or notes such as

@@ -57,7 +57,7 @@ func (t *table) readDay(l curveLayout, o Options) error {
 	for _, c := range rates.columns {
 		fields = append(fields, l.Field(c, &t.style))
 	}
-	rows, _, err := l.Scan(fields, &t.Remarks)
+	rows, err := l.ScanCurve(fields, &t.Remarks)
 	if err != nil {
 		return err
 	}

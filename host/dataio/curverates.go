@@ -15,10 +15,12 @@ var (
 	factorWords    = heading.Words("discount|df|dfs|disc")
 	rateWords      = heading.Words("rates|quote|quotes|market|zins*")
 	priceWords     = heading.Words("price|prices")
+	bondPriceWords = heading.Words("zcb price*|zc price*|zero price*|zero coupon price*|zero coupon bond price*|p 0 t")
 	inflationWords = heading.Words("inflation")
 	// These columns have numbers, but not the curve's.
 	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|" +
-		"difference|prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*")
+		"difference|prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*|" +
+		"accrual*|spr|ago|yesterday|vortag")
 )
 
 // rates are the columns that hold a curve: one, or a bid and an ask.
@@ -34,6 +36,8 @@ func (l curveLayout) kindOfRates(column int) heading.Kind {
 	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) ||
 		heading.NamesOtherQuantity(l.Name(column))):
 		return heading.Other
+	case bondPriceWords.In(text) && !heading.IsRate(text):
+		return heading.Discount
 	case factorWords.In(text) && kind != heading.Bill && kind != heading.Forward && !heading.IsRate(text):
 		return heading.Discount
 	default:
@@ -86,6 +90,9 @@ func (t *table) narrowRates(l curveLayout, choice *tablefile.Choice, quote strin
 		t.Warnf("left out %s with numbers that its heading does not explain (%s); --columns chooses the rates",
 			spell.Count(len(unexplained), "column"), l.List(unexplained))
 	}
+	if quote != "discount" { // prices are rounded, which is coarse at the short end
+		choice.AvoidHeaded(bondPriceWords.In)
+	}
 	for _, kind := range preferredKinds[quote] {
 		choice.Prefer(ofKind(kind))
 	}
@@ -94,7 +101,9 @@ func (t *table) narrowRates(l curveLayout, choice *tablefile.Choice, quote strin
 	if l.sameCurve(choice.Columns) {
 		choice.PreferMiddle()
 		choice.PreferHeaded(func(text string) bool { return compoundingIn(text) == "continuous" })
+		choice.PreferHeaded(func(text string) bool { return compoundingIn(text) != "" })
 	}
+	choice.DropCopies()
 }
 
 // preferredKinds go by --quote, and then by what needs least conversion.

@@ -144,7 +144,7 @@ func (t *table) yearsToPillars(l curveLayout, rows []tablefile.Row, o Options) (
 
 // pillarDates reads two-digit years as lying ahead.
 func (l curveLayout) pillarDates(rows []tablefile.Row, today time.Time) ([]time.Time, error) {
-	dates, err := l.Dates(rows, l.pillars)
+	dates, err := l.EndDates(rows, l.pillars)
 	for i, date := range dates.Times {
 		if dates.ShortYears && date.Year() < min(2000, cmp.Or(today.Year()-1, 1980)) {
 			dates.Times[i] = date.AddDate(100, 0, 0)
@@ -179,7 +179,7 @@ func (l curveLayout) curveDate(o Options) (time.Time, error) {
 			column = append(column, pillar)
 		}
 	}
-	dates, err := cell.Resolve(column, o.dateOrder(), l.Grid.From1904)
+	dates, err := cell.Resolve(column, cmp.Or(o.dateOrder(), cell.YearLast), l.Grid.From1904)
 	if err != nil {
 		return time.Time{}, core.Invalidf("the curve's date %q %w", cell.Clip(texts[0]), err)
 	}
@@ -194,7 +194,7 @@ func (l curveLayout) startsAtPar() bool {
 }
 
 // titleDates are the days that the text above the table gives as the curve's. Over dates that are
-// headed as maturities, any day will do.
+// headed or spaced as maturities, any day will do.
 func (l curveLayout) titleDates() []string {
 	var said, others []string
 	for _, line := range slices.Concat(l.Preamble(), []string{l.Grid.Sheet}) {
@@ -204,8 +204,29 @@ func (l curveLayout) titleDates() []string {
 			others = append(others, cell.DaysIn(line)...)
 		}
 	}
-	if said == nil && l.pillars >= 0 && heading.HeadsPillars(l.Name(l.pillars)) {
+	if said == nil && l.pillars >= 0 && (heading.HeadsPillars(l.Name(l.pillars)) || l.datesFanOut()) {
 		said = others
 	}
 	return slices.Compact(said)
+}
+
+// datesFanOut reports whether the dates lie ever further apart, as a curve's do and a history's do not.
+func (l curveLayout) datesFanOut() bool {
+	const fewest, leastGrowth = 5, 4
+	if l.pillars < 0 || len(l.Sample()) < fewest || l.isWide() {
+		return false
+	}
+	var rows []tablefile.Row
+	for origin := l.First; origin < min(l.Grid.Len(), l.First+maxMaturities); origin++ {
+		if l.IsDataRow(l.Grid.Row(origin, nil)) {
+			rows = append(rows, tablefile.Row{Origin: origin})
+		}
+	}
+	dates, err := l.pillarDates(rows, time.Time{})
+	if err != nil || len(dates) < fewest || !slices.IsSortedFunc(dates, time.Time.Compare) {
+		return false
+	}
+	last := len(dates) - 1
+	lastGaps := min(days(dates[last-2], dates[last-1]), days(dates[last-1], dates[last]))
+	return lastGaps > 300 && lastGaps > leastGrowth*days(dates[0], dates[1])
 }

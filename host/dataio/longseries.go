@@ -20,7 +20,7 @@ type longSeries struct {
 
 // findLongSeries looks for a column of values beside dates that repeat.
 func (l layout) findLongSeries() (form longSeries, found bool) {
-	values := l.Headed(observationWords.Is)
+	values := slices.DeleteFunc(l.Headed(observationWords.Is), func(c int) bool { return l.SampleValues(c) == nil })
 	if len(values) != 1 || len(l.OwnDates) > 1 {
 		return form, false
 	}

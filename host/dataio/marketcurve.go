@@ -125,6 +125,8 @@ func (t *table) readCurve(g *grid.Grid, o Options) error {
 	switch {
 	case asDay == nil || foundNoDates(asHistory):
 		return asDay
+	case errors.Is(asDay, errNoCurveDate) && l.datesFanOut():
+		return asDay
 	case errors.Is(asDay, errNoCurveDate):
 		return fmt.Errorf("%w; if the dates are those on which the rates end, give the curve's own with --curve-date",
 			asHistory)

@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -277,4 +278,59 @@ func FuzzOtherKindsOfTable(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestColumnsBesideACurve(t *testing.T) {
+	for name, text := range map[string]string{
+		"a coupon in a name": "Tenor,Name,Yield\n6M,X 4.125 12/15/25 A,2\n2Y,X 3.875 06/15/27 A,2.5\n10Y,X 4.250 05/15/35 A,3\n",
+		"the same with tabs": "6M\tX 4.125 12/15/25 A\t2\n2Y\tX 3.875 06/15/27 A\t2.5\n10Y\tX 4.250 05/15/35 A\t3\n",
+		"rounded prices":     "Maturity,Yield Last,ZC Price Last\n6M,2%,99.0\n2Y,2.5%,95.1\n10Y,3%,74.1\n",
+		"only prices":        "Maturity,ZCB price\n0.5,99.00498337491681\n2,95.1229424500714\n10,74.08182206817179\n",
+		"earlier days":       "Tenor,Today,1 week ago\n6M,2,2.1\n2Y,2.5,2.6\n10Y,3,3.1\n",
+		"copies": "Term,Bid,Ask,Bid Spr Val,Final Bid Rate,Final Ask Rate\n" +
+			"6M,1.9,2.1,0,1.9,2.1\n2Y,2.4,2.6,0,2.4,2.6\n10Y,2.9,3.1,0,2.9,3.1\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			curve := readCurveText(t, text, Options{})
+			wantCurve(t, curve, curveMaturities, curveZeros, 1e-14)
+			tabletest.Says(t, curve.Warnings, "")
+		})
+	}
+}
+
+func TestCompoundingAroundACurve(t *testing.T) {
+	footer := readCurveText(t, "Tenor,Rate\n"+plainCurve+"Rates are annually compounded.\n", Options{})
+	wantCurve(t, footer, curveMaturities, curveAnnual, 1e-14)
+	simple := readCurveText(t, "Tenor,Zero rate (simple)\n"+plainCurve, Options{})
+	tabletest.Says(t, simple.Warnings, "simple interest")
+}
+
+func TestOneDateMeansWhatManyDo(t *testing.T) {
+	for _, c := range []struct{ heading, curve string }{{"rate", "OIS"}, {"swap rate", "USD"}, {"par yield", "EUR"}} {
+		top := "date,curve,tenor," + c.heading + "\n"
+		rows := func(date string) string {
+			return fmt.Sprintf("%[1]s,%[2]s,1Y,2\n%[1]s,%[2]s,2Y,2.5\n%[1]s,%[2]s,3Y,3\n", date, c.curve)
+		}
+		one := readCurveText(t, top+rows("2025-06-16"), Options{})
+		many := readCurveText(t, top+rows("2025-06-13")+rows("2025-06-16"), Options{})
+		wantCurve(t, one, many.Maturities, many.Yields, 0)
+	}
+}
+
+func TestDatesThatFanOut(t *testing.T) {
+	const rows = "Date,Rate\n16-Jul-25,2\n16-Aug-25,2\n16-Jun-26,2\n16-Jun-27,2.5\n16-Jun-55,3\n"
+	wantCurve(t, readCurveText(t, "Zero curve 16 June 2025\n"+rows, Options{}),
+		[]float64{30.0 / 365, 61.0 / 365, 1, 2, 10957.0 / 365}, []float64{0.02, 0.02, 0.02, 0.025, 0.03}, 1e-14)
+	_, err := ReadCurve(tabletest.Save(t, rows), Options{})
+	tabletest.Refuses(t, err, "in.csv: its dates are taken for maturities")
+}
+
+func TestTwoNumbersInACell(t *testing.T) {
+	_, err := ReadCurve(tabletest.Save(t, "Tenor,Bid/Ask\n6M,1.99/2.01\n2Y,2.49/2.51\n"), Options{})
+	tabletest.Refuses(t, err, `line 2: "1.99/2.01" is not a number`)
+}
+
+func TestPillarsWithTwoDigitYears(t *testing.T) {
+	curve := readCurveText(t, "As of 06/16/25\nMaturity,Zero\n06/16/26,2\n06/16/27,2.5\n06/16/55,3\n", Options{})
+	wantCurve(t, curve, []float64{1, 2, 10957.0 / 365}, curveZeros, 1e-14)
 }

@@ -2,6 +2,7 @@ package dataio
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
@@ -32,12 +33,12 @@ func ReadSeries(path string, options Options) (*SeriesFile, error) {
 		return nil, err
 	}
 	t, err := tablefile.ReadOne(f, "dated series", func(g *grid.Grid) (*seriesTable, error) {
-		t := &seriesTable{sheet: g, asShown: true}
-		return t, t.read(options)
+		return readSeriesSheet(g, options)
 	})
 	if err != nil {
 		return nil, err
 	}
+	t.doubtThousands()
 	file := t.within(options)
 	if file.Dates == nil {
 		return nil, tablefile.Within(f.Name, noDatesLeft(t.rows))
@@ -56,6 +57,33 @@ type seriesTable struct {
 	sheet   *grid.Grid
 	asShown bool // as in [tablefile.Field]
 	fields  []tablefile.Field
+}
+
+// readSeriesSheet reads a sheet as it is, or else with the habits of statistical offices undone.
+func readSeriesSheet(g *grid.Grid, o Options) (*seriesTable, error) {
+	t := &seriesTable{sheet: g, asShown: true}
+	err := t.read(o)
+	if err == nil && decimalYears(g) == nil {
+		return t, nil
+	}
+	tidied := &seriesTable{asShown: true}
+	if tidied.sheet = tidySeries(g, &tidied.Remarks); tidied.sheet == g {
+		return t, err
+	}
+	return tidied, tidied.read(o)
+}
+
+// doubtThousands warns of a series such as 21,000 and 21,250, where the file does not show decimal commas.
+func (t *seriesTable) doubtThousands() {
+	for _, f := range t.fields {
+		example := f.Style.MayBeThousands()
+		isComma := strings.Contains(example, ",")
+		speaksAgainst := func(other tablefile.Field) bool { return other.Style.HasOtherMark(f.Style) }
+		if example != "" && (isComma && t.grid.CommaSeparated() || slices.ContainsFunc(t.fields, speaksAgainst)) {
+			t.Warnf("took %q in column %s to have decimals; if those are thousands, save the numbers without separators",
+				example, cell.Clip(f.Name))
+		}
+	}
 }
 
 // within gives the series on the dates that the options cover.

@@ -3,6 +3,7 @@ package dataio
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -103,5 +104,54 @@ func TestBindingsOfPercentCells(t *testing.T) {
 			tabletest.Says(t, notes, want.note)
 			tabletest.Says(t, warnings, want.warning)
 		})
+	}
+}
+
+func TestHabitsOfStatisticalOffices(t *testing.T) {
+	for name, c := range map[string]struct{ text, first, warning string }{
+		"months as decimals": {"Date,cpi\n1871.08,1\n1871.09,2\n1871.1,3\n1871.11,4\n1871.12,5\n", "1871-08-31", ""},
+		"quarters, likewise": {"Date,cpi\n1959.2,1\n1959.3,2\n1959.4,3\n1960.1,4\n1960.2,5\n", "1959-06-30", ""},
+		"parts of a year":    {"time,cpi\n2019.75,1\n2020,2\n2020.25,3\n2020.5,4\n2020.75,5\n", "2019-12-31", ""},
+		"rounded parts":      {"time,cpi\n2020,1\n2020.08,2\n2020.17,3\n2020.25,4\n2020.33,5\n", "2020-01-31", ""},
+		"flags":              {"date,cpi\n2020-01,1\n2020-02,2 b\n2020-03,3\n2020-04,4 (r)\n2020-05,5 ep\n", "2020-01-31", ""},
+		"no heading of dates": {";;cpi\n2020;März;1\n2020;April;2\n2020;Mai;3\n2020;Juni;4\n2020;Juli;5\n",
+			"2020-03-31", ""},
+		"years under titles": {"Source,Made up,\nName,Code,2001,2002,2003,2004,2005,\ncpi,X,1,2,3,4,5,\n", "2001-12-31", ""},
+		"years with codes": {"Name,2001 [YR2001],2002 [YR2002],2003 [YR2003],2004 [YR2004],2005 [YR2005]\ncpi,1,2,3,4,5\n",
+			"2001-12-31", ""},
+		"three frequencies": {"Title,cpi\n2020,9\n2020 Q1,8\n2020 JAN,1\n2020 FEB,2\n2020 MAR,3\n2020 APR,4\n2020 MAY,5\n",
+			"2020-01-31", "left out 2 before them"},
+		"empty labels": {"Measure,TIME_PERIOD,OBS_VALUE,Observation value\ncpi,2001,1,\ncpi,2002,2,\ncpi,2003,3,\n" +
+			"cpi,2004,4,\ncpi,2005,5,\ngdp,2005,9,\n", "2001-12-31", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			file, err := ReadSeries(tabletest.Save(t, c.text), Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantClose(t, must(file.column(ParseBinding("cpi"))), []float64{1, 2, 3, 4, 5}, 0)
+			if file.Dates[0] != date(c.first) {
+				t.Errorf("got %v, want %s", file.Dates[0], c.first)
+			}
+			tabletest.Says(t, file.Warnings, c.warning)
+		})
+	}
+}
+
+func TestMarksThatMayPartThousands(t *testing.T) {
+	for text, warning := range map[string]string{
+		"date,gdp\n2020Q1,\"21,000\"\n":    `took "21,000" in column gdp to have decimals`,
+		"date;gdp;u\n2020Q1;21.000;4,5\n":  `took "21.000"`,
+		"date;gdp;u\n2020Q1;21,000;4,5\n":  "",
+		"date,cpi,u\n2020Q1,258.678,4.5\n": "",
+	} {
+		tabletest.Says(t, must(ReadSeries(tabletest.Save(t, text), Options{})).Warnings, warning)
+	}
+}
+
+func TestNotesOnSeriesNameNoFlagOfYields(t *testing.T) {
+	file := must(ReadSeries(tabletest.Save(t, "date,cpi\n12/1/2019,1\n1/1/2020,2\n"), Options{}))
+	if len(file.Notes) != 1 || !strings.HasSuffix(file.Notes[0], "is taken for the day") {
+		t.Errorf("got %q, want the assumption alone", file.Notes)
 	}
 }

@@ -90,11 +90,13 @@ func (l *Layout) LooksLikeYearAndMonth() bool {
 // takesFlags reports whether the flags for reading yields reach this kind of file.
 func (l *Layout) takesFlags() bool { return l.Names != nil && !l.Names.Fixed }
 
+const rewriteDates = "; write the dates as yyyy-mm-dd"
+
 // withReachableRemedy takes a finding about dates and its remedy, and replaces a flag that cannot be given.
-func (l *Layout) withReachableRemedy(fault string) string {
+func (l *Layout) withReachableRemedy(fault, instead string) string {
 	finding, remedy, _ := strings.Cut(fault, "; ")
 	if l.takesFlags() || !strings.Contains(remedy, "--") {
 		return fault
 	}
-	return finding + "; write the dates as yyyy-mm-dd"
+	return finding + instead
 }

@@ -47,6 +47,22 @@ func (c *Choice) PreferMiddle() {
 	c.AvoidHeaded(NamesSide)
 }
 
+// DropCopies leaves one of the columns that have the same numbers, so that they make no tie.
+func (c *Choice) DropCopies() {
+	if len(c.Layout.Sample()) > SearchRows/4 || len(c.Columns) > SearchColumns {
+		return // the sample may not show every difference
+	}
+	var kept []int
+	var numbers [][]float64
+	for _, column := range c.Columns {
+		own := c.Layout.SampleValues(column)
+		if !slices.ContainsFunc(numbers, func(other []float64) bool { return slices.Equal(own, other) }) {
+			kept, numbers = append(kept, column), append(numbers, own)
+		}
+	}
+	c.Columns = kept
+}
+
 // IsBidAndAsk reports whether just those two are left, so that their middle is the quote.
 func (c *Choice) IsBidAndAsk() bool {
 	if len(c.Columns) != 2 {

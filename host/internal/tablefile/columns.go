@@ -20,6 +20,20 @@ func (l *Layout) Preamble() []string {
 	return slices.Concat(l.Grid.Comments, strings.Split(joinRows(TopRows(l.Grid)[:l.First]), "\n"))
 }
 
+// Footer is the text of the rows below the data.
+func (l *Layout) Footer() string {
+	var rows [][]string
+	for origin := l.Grid.Len() - 1; origin > l.First && len(rows) < SearchRows; origin-- {
+		cells := l.Grid.Row(origin, nil)
+		if l.IsDataRow(cells) {
+			break
+		}
+		rows = append(rows, cells)
+	}
+	slices.Reverse(rows)
+	return joinRows(rows)
+}
+
 // Headed lists the columns whose headings pass a test.
 func (l *Layout) Headed(test func(heading string) bool) (columns []int) {
 	for c := range l.Width {

@@ -184,7 +184,7 @@ func (l *Layout) datesOf(column int) int {
 	return l.OwnDates[max(0, next-1)]
 }
 
-// ScanByDate is [layout.scan] with the rows in order of date, each series under its own dates.
+// ScanByDate is [Layout.Scan] with the rows in order of date, each series under its own dates.
 func (l *Layout) ScanByDate(fields []Field, r *Remarks) (rows []Row, description string, err error) {
 	if len(l.OwnDates) < 2 {
 		if rows, description, err = l.Scan(fields, r); err != nil {

@@ -115,7 +115,7 @@ func (l *Layout) findDates() (top [][]string, err error) {
 	}
 	if l.Key = column; !found {
 		return nil, NoTablef("%s", l.withReachableRemedy("found no rows with dates such as 2024-01-31; "+
-			"check the export, or give --date-format for dates like 31012024"))
+			"check the export, or give --date-format for dates like 31012024", rewriteDates))
 	}
 	return top, nil
 }

@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -53,8 +54,18 @@ type scanner struct {
 	usedWidth  int
 }
 
+// ScanCurve is [Layout.Scan] for one day's curve, where any dates that label the rows are those on which rates end.
+func (l *Layout) ScanCurve(fields []Field, r *Remarks) ([]Row, error) {
+	rows, _, err := l.scan(fields, r, cmp.Or(l.order, cell.YearLast))
+	return rows, err
+}
+
 // Scan returns the rows in the file's order, and a description of the dates.
 func (l *Layout) Scan(fields []Field, r *Remarks) ([]Row, string, error) {
+	return l.scan(fields, r, l.order)
+}
+
+func (l *Layout) scan(fields []Field, r *Remarks, order cell.Order) ([]Row, string, error) {
 	count := l.Grid.Len() - l.First
 	if err := CheckCells(count, len(fields)); err != nil {
 		return nil, "", err
@@ -80,7 +91,7 @@ func (l *Layout) Scan(fields []Field, r *Remarks) ([]Row, string, error) {
 			return nil, "", err
 		}
 	}
-	description, err := s.finish()
+	description, err := s.finish(order)
 	return s.rows, description, err
 }
 
@@ -234,12 +245,12 @@ func isUnsplit(text string) bool {
 }
 
 // finish settles what only whole columns can show.
-func (s *scanner) finish() (description string, err error) {
+func (s *scanner) finish(order cell.Order) (description string, err error) {
 	if len(s.rows) == 0 {
 		return "", Absentf("no date has a number beside it")
 	}
 	if !s.Timed {
-		if description, err = s.resolveDates(); err != nil {
+		if description, err = s.resolveDates(order); err != nil {
 			return "", err
 		}
 	}
@@ -274,16 +285,16 @@ func (s *scanner) finish() (description string, err error) {
 	return description, nil
 }
 
-func (s *scanner) resolveDates() (description string, err error) {
-	dates, err := cell.Resolve(s.dates, s.order, s.Grid.From1904)
+func (s *scanner) resolveDates(order cell.Order) (description string, err error) {
+	dates, err := cell.Resolve(s.dates, order, s.Grid.From1904)
 	if fault, ok := errors.AsType[*cell.DateError](err); ok {
-		return "", s.CellError(s.rows[fault.Index], s.Key, s.withReachableRemedy(fault.Reason))
+		return "", s.CellError(s.rows[fault.Index], s.Key, s.withReachableRemedy(fault.Reason, rewriteDates))
 	}
 	for i := range s.rows {
 		s.rows[i].Date = dates.Times[i]
 	}
 	for _, assumption := range dates.Assumptions {
-		s.Notef("%s", assumption)
+		s.Notef("%s", s.withReachableRemedy(assumption, ""))
 	}
 	s.doubtCalendar(dates)
 	return dates.Description, nil

@@ -55,7 +55,7 @@ func FindTimed(g *grid.Grid, order cell.Order, names *Naming, heads func(string)
 		}
 	}
 	if best == noKey {
-		return nil, errNoTimes
+		return nil, explainNoTimes(g, top)
 	}
 	l := &Layout{Grid: g, order: order, Names: names, Key: key.index, OwnDates: []int{key.index}}
 	l.Timed, l.First, l.keyHeading = key.dates == 0, key.firstRow, key.headingRow
@@ -66,6 +66,23 @@ func FindTimed(g *grid.Grid, order cell.Order, names *Naming, heads func(string)
 		return nil, errNoTimes
 	}
 	return l, l.measure(top)
+}
+
+// explainNoTimes blames the values if rows have times, and beside them only texts such as 4.30/4.32.
+func explainNoTimes(g *grid.Grid, top [][]string) error {
+	var rows []int
+	for row, cells := range top {
+		value := cell.At(cells, 1)
+		if isTime(cell.At(cells, 0)) && !isDate(cells[0]) && cell.StartsWithDigit(value) &&
+			!IsValueOrMark(value) && !isTime(value) && !isDate(value) {
+			rows = append(rows, row)
+		}
+	}
+	if 2*len(rows) <= len(top) {
+		return errNoTimes
+	}
+	return Absentf("%s: %q is not a number; give each cell one number, with any unit but %% in the heading",
+		g.Place(rows[0]), cell.Clip(top[rows[0]][1]))
 }
 
 // FindTimedAcross is [FindTimed] for times that run across the top.

@@ -93,6 +93,15 @@ func (l *Layout) TimeUnit(column int) string { return heading.TimeUnit(l.Heading
 
 // Dates reads a column's cell in each row as a date.
 func (l *Layout) Dates(rows []Row, column int) (cell.Dates, error) {
+	return l.dates(rows, column, l.order)
+}
+
+// EndDates is [Layout.Dates] for the dates on which a curve's rates end.
+func (l *Layout) EndDates(rows []Row, column int) (cell.Dates, error) {
+	return l.dates(rows, column, cmp.Or(l.order, cell.YearLast))
+}
+
+func (l *Layout) dates(rows []Row, column int, order cell.Order) (cell.Dates, error) {
 	written := make([]cell.Date, len(rows))
 	for i, r := range rows {
 		var ok bool
@@ -100,7 +109,7 @@ func (l *Layout) Dates(rows []Row, column int) (cell.Dates, error) {
 			return cell.Dates{}, l.CellError(r, column, "is not a date; write it as yyyy-mm-dd")
 		}
 	}
-	dates, err := cell.Resolve(written, l.order, l.Grid.From1904)
+	dates, err := cell.Resolve(written, order, l.Grid.From1904)
 	if fault, ok := errors.AsType[*cell.DateError](err); ok {
 		return dates, l.CellError(rows[fault.Index], column, fault.Reason)
 	}

@@ -57,7 +57,7 @@ func Resolve(column []Date, order Order, from1904 bool) (Dates, error) {
 		}
 		out.Assumptions = append(out.Assumptions, "the dates are taken to be MATLAB day numbers")
 	}
-	if order == Matlab {
+	if order == Matlab || order == YearLast {
 		order = Detect
 	}
 	if kind == eitherOrder {

@@ -18,6 +18,8 @@ const (
 	YearFirst  Order = "ymd"
 	// Matlab says that numbers of six digits count days, even where they could be yymmdd.
 	Matlab Order = "matlab"
+	// YearLast is Detect for dates that lie years apart, so that a last part which keeps changing is no puzzle.
+	YearLast Order = "year last"
 )
 
 // ParseOrder reads dmy, mdy, ymd or matlab, or takes the order from a pattern such as dd/mm/yyyy or %m/%d/%Y.

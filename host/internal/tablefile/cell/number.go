@@ -184,6 +184,17 @@ func (s *Style) Check() error {
 	return nil
 }
 
+// MayBeThousands gives a number such as 21,000 if every mark could be separating thousands, and otherwise "".
+func (s *Style) MayBeThousands() string {
+	if s.isDecimal {
+		return ""
+	}
+	return s.example
+}
+
+// HasOtherMark reports whether the numbers surely have a decimal mark, and not that of the others.
+func (s *Style) HasOtherMark(others *Style) bool { return s.isDecimal && s.mark != others.mark }
+
 // PerUnit is how many of each unit of a rate make 1.
 var PerUnit = map[string]float64{"decimal": 1, "percent": 100, "bp": 1e4}
 

@@ -58,7 +58,24 @@ func (g *Grid) Row(row int, buffer []string) []string {
 // Rewritten returns the grid with a change made to each row as it is read.
 func (g *Grid) Rewritten(change func(cells []string)) *Grid {
 	out := *g
-	out.rewrite = change
+	out.rewrite = func(cells []string) {
+		if g.rewrite != nil {
+			g.rewrite(cells)
+		}
+		change(cells)
+	}
+	return &out
+}
+
+// Part returns the rows from one up to another. The grid must not have been transposed.
+func (g *Grid) Part(from, to int) *Grid {
+	out := *g
+	out.numbers = g.numbers[from:to]
+	if g.lines != nil {
+		out.lines = g.lines[from:to]
+	} else {
+		out.cells = g.cells[from:to]
+	}
 	return &out
 }
 
@@ -70,6 +87,9 @@ func (g *Grid) InArchive() bool { return strings.HasPrefix(g.Format, archiveForm
 
 // Spaced reports whether spaces separate the cells, so that an empty one leaves no trace.
 func (g *Grid) Spaced() bool { return g.delimiter == ' ' }
+
+// CommaSeparated reports whether commas separate the cells, so that decimal commas are unlikely.
+func (g *Grid) CommaSeparated() bool { return g.delimiter == ',' }
 
 // Place says where a row is in the file.
 func (g *Grid) Place(row int) string {

@@ -1,6 +1,7 @@
 package grid
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/tenor-rates/tenor/core"
@@ -87,13 +88,12 @@ func (g *Grid) chooseDelimiter() {
 	for _, d := range delimiters {
 		score := 0
 		for row := 0; row < len(g.lines); row += 1 + len(g.lines)/sampleLines {
-			line := g.lines[row]
-			if cells = split(line[:min(len(line), sampleBytes)], d.char, cells[:0]); len(cells) < 2 {
+			line := g.lines[row][:min(len(g.lines[row]), sampleBytes)]
+			if cells = split(line, d.char, cells[:0]); len(cells) < 2 || d.char == ' ' && isPartedOtherwise(line) {
 				continue
 			}
 			for _, text := range cells {
-				_, isLength := heading.Length(text)
-				if (isLength || isValue(text)) && !strings.HasSuffix(text, ",") {
+				if isTimeOrValue(text) && !strings.HasSuffix(text, ",") {
 					score += len(text) - strings.Count(text, " ")
 				}
 			}
@@ -105,6 +105,32 @@ func (g *Grid) chooseDelimiter() {
 			best, g.delimiter, g.Format = score, d.char, d.format
 		}
 	}
+}
+
+// isPartedOtherwise reports whether another delimiter sets off a phrase between a key and a value. The
+// numbers within the phrase, such as the coupon in a bond's name, are then no cells.
+func isPartedOtherwise(line string) bool {
+	isWord := func(text string) bool {
+		_, isMark := cell.ParseNumber(text)
+		return !isMark && !isTimeOrValue(text) && !cell.StartsWithDigit(text)
+	}
+	isPhrase := func(text string) bool {
+		words := strings.Fields(text)
+		return len(words) > 1 && slices.ContainsFunc(words, isWord)
+	}
+	for _, d := range delimiters[:len(delimiters)-1] {
+		cells := split(line, d.char, nil)
+		others := slices.DeleteFunc(slices.Clone(cells), isTimeOrValue)
+		if len(cells)-len(others) > 1 && slices.ContainsFunc(others, isPhrase) {
+			return true
+		}
+	}
+	return false
+}
+
+func isTimeOrValue(text string) bool {
+	_, isLength := heading.Length(text)
+	return isLength || isValue(text)
 }
 
 // LooksLikeData reports whether text starts with a date and a number, whatever separates them.
