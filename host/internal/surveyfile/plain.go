@@ -25,16 +25,30 @@ var plainColumns = [...]struct {
 	{"noise_bp", heading.Words("noise bp|noise bps")},
 }
 
+var (
+	horizonWords = heading.Words("horizon|ahead")
+	medianWords  = heading.Words("median") // a mean is closer to the model's expectation
+)
+
 // findPlainColumns returns the place of each of [plainColumns], with -1 for no noise.
 func (t *table) findPlainColumns() (places [len(plainColumns)]int, err error) {
 	var taken []int
+	horizons := t.Headed(horizonWords.In)
+	isOneDay := len(horizons) == 1 && t.Headed(slices.Concat(plainColumns[0].words, plainColumns[1].words).In) == nil
 	for i, wanted := range plainColumns {
+		if i < 2 && isOneDay { // a horizon is both from and to
+			places[i], taken = horizons[0], horizons
+			continue
+		}
 		free := t.Unread(taken...)
 		found := slices.DeleteFunc(slices.Clone(free), func(c int) bool {
 			return !strings.EqualFold(t.Name(c), wanted.name)
 		})
 		if len(found) == 0 {
 			found = slices.DeleteFunc(free, func(c int) bool { return !wanted.words.In(t.Name(c)) || t.HoldsDates(c) })
+		}
+		if len(found) == 2 && medianWords.In(t.Name(found[0])) != medianWords.In(t.Name(found[1])) {
+			found = slices.DeleteFunc(found, func(c int) bool { return medianWords.In(t.Name(c)) })
 		}
 		switch {
 		case len(found) == 1:

@@ -114,3 +114,9 @@ func TestRefusals(t *testing.T) {
 		})
 	}
 }
+
+func TestHorizonAndMean(t *testing.T) {
+	file := readText(t, "date,horizon_months,tenor,median,mean\n2011-02-15,6,3M,3.9,4\n", []estimate.Survey{
+		{Name: "3M_in_6M", From: 0.5, To: 0.5, Tenor: 0.25, Dates: []time.Time{february}, Values: []float64{0.04}}})
+	tabletest.Says(t, file.Warnings, "no effect (median)")
+}

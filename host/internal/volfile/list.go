@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -42,6 +41,9 @@ func (t *table) readList() (label string, err error) {
 	used := append([]int{expiry, tenor}, vols...)
 	rows, strikes, err := t.atTheMoney(rows, used)
 	if err != nil {
+		return "", err
+	}
+	if rows, err = t.lastDay(t.normalRows(rows)); err != nil {
 		return "", err
 	}
 	expiries, tenors, err := t.readTimes(rows, expiry, tenor)
@@ -142,6 +144,7 @@ func (t *table) volColumns(expiry, tenor int) ([]int, error) {
 	choice.AvoidHeaded(isBlack)
 	choice.PreferHeaded(normalWords.In)
 	choice.PreferHeaded(atMoneyWords.In)
+	choice.PreferHeaded(noOffsetWords.Is)
 	choice.PreferMiddle()
 	choice.PreferHeaded(volWords.In)
 	choice.PreferHeaded(valueWords.In)
@@ -182,21 +185,4 @@ func (t *table) readColumn(rows []tablefile.Row, column int, unit, what string) 
 		return nil, err
 	}
 	return times.Years, t.doubtBare(times, unit, what)
-}
-
-var blackKinds = heading.Words("shifted black|shifted lognormal|log normal|black vol|black 76|lognormal vol")
-
-// kindsNamed is what a column of text, such as the model or the units, says of the rows' volatilities.
-func (t *table) kindsNamed(rows []tablefile.Row) (words string) {
-	for _, c := range t.Unread() {
-		for _, r := range rows {
-			text := t.Cell(r, c)
-			isKind := blackWords.Is(text) || blackKinds.Is(text) || normalWords.In(text) || heading.Describe(text).Units != "" && !cell.IsNumber(text)
-			if isKind && len(strings.Fields(text)) <= 2 && !strings.Contains(words, text) &&
-				len(t.SampleTexts(c)) == len(t.Sample()) {
-				words += "\n" + text
-			}
-		}
-	}
-	return words
 }

@@ -13,6 +13,7 @@ import (
 var (
 	atMoneyWords   = heading.Words("atm|atmf|at the money")
 	offsetWords    = heading.Words("offset*|spread|moneyness|relative|rel|otm")
+	noOffsetWords  = heading.Words("0|0 bp|0 bps")
 	strikeWords    = heading.Words("strike*")
 	letterK        = heading.Words("k")
 	moneynessWords = heading.Words("moneyness")
@@ -28,6 +29,9 @@ func (t *table) atTheMoney(rows []tablefile.Row, used []int) (kept []tablefile.R
 			continue
 		}
 		columns = append(columns, c)
+		if !isOffset && t.strikesAreForwards(c, used) {
+			continue
+		}
 		var away []string
 		kept = slices.DeleteFunc(slices.Clone(rows), func(r tablefile.Row) bool {
 			isAway := !isAtTheMoney(t.Cell(r, c), text, isOffset)
@@ -52,6 +56,17 @@ func (t *table) atTheMoney(rows []tablefile.Row, used []int) (kept []tablefile.R
 		}
 	}
 	return rows, columns, nil
+}
+
+var forwardWords = heading.Words("forward|fwd")
+
+// strikesAreForwards reports whether the heading of the quotes, or a column of equal forward rates,
+// shows that a column's strikes are those at the money.
+func (t *table) strikesAreForwards(strikes int, used []int) bool {
+	values := t.SampleValues(strikes)
+	isSame := func(c int) bool { return c != strikes && slices.Equal(t.SampleValues(c), values) }
+	saysSo := slices.ContainsFunc(used, func(c int) bool { return atMoneyWords.In(t.Heading(c)) })
+	return len(values) == len(t.Sample()) && (saysSo || slices.ContainsFunc(t.Headed(forwardWords.In), isSame))
 }
 
 func isAtTheMoney(text, columnHeading string, isOffset bool) bool {

@@ -17,7 +17,10 @@ import (
 var (
 	normalWords = heading.Words("normal|normalised|normalized|bachelier|nvol|bpvol|norm|absolute")
 	blackWords  = heading.Words("black|lognormal|lognorm|log|shifted|sln|ln|bvol|displaced")
-	dailyWords  = heading.Words("per day|bp day|bps day|daily bp|daily bps|daily vol*")
+	// derivedWords lead from what the numbers are to what they are not, as in "normal, converted from Black".
+	derivedWords = heading.Words("from|not|source|equivalent to")
+	shiftWords   = heading.Words("shift|displacement")
+	dailyWords   = heading.Words("per day|bp day|bps day|daily bp|daily bps|daily vol*")
 	// otherWords name what else a broker lays out by expiry and tenor.
 	otherWords = heading.Words("premium|premiums|premia|prices|strikes|forwards|forward rates|swap rates|" +
 		"shifts|weights|vega|vegas|changes")
@@ -51,6 +54,7 @@ func (t *table) toDecimals(label, fileName, given string) error {
 		return err
 	}
 	const highestUsual = 300 // bp
+	hint := t.hintOfBlack(fileName)
 	doubt := fmt.Sprintf("read in %s, its volatilities are about %.0f bp, which is the size of Black (lognormal) ones",
 		units, median)
 	switch {
@@ -58,9 +62,8 @@ func (t *table) toDecimals(label, fileName, given string) error {
 		return core.Invalidf("%s; give normal volatilities, and say normal in the heading if these are", doubt)
 	case median > highestUsual && units != "bp":
 		t.Warnf("%s; check that they are normal volatilities", doubt)
-	case !isNormal && isBlack(filepath.Base(fileName)):
-		t.Warnf("read as normal volatilities, though its name speaks of Black ones; " +
-			"say normal in the heading if they are")
+	case !isNormal && hint != "":
+		t.Warnf("read as normal volatilities, though %s speaks of Black ones; say normal in the heading if they are", hint)
 	case stated != "" && stated != units:
 		t.Warnf("read in %s as --vol-units says, though the file says %s; leave --vol-units out to follow the file",
 			units, stated)
@@ -71,11 +74,27 @@ func (t *table) toDecimals(label, fileName, given string) error {
 	return nil
 }
 
+// hintOfBlack names a sign of Black volatilities that is too loose to refuse them by, or is "".
+func (t *table) hintOfBlack(fileName string) string {
+	switch {
+	case isBlack(filepath.Base(fileName)):
+		return "its name"
+	case isBlack(t.Footer()):
+		return "a note below them"
+	case t.Headed(shiftWords.Is) != nil:
+		return "a column of shifts"
+	}
+	return ""
+}
+
 // statedKind reports whether the texts call the numbers normal volatilities, and refuses those that
 // they call something else. The first text that names a kind decides.
 func statedKind(texts ...string) (isNormal bool, err error) {
 	all := strings.Join(texts, "\n")
 	for _, text := range texts {
+		if own, _, found := derivedWords.Cut(text); found && normalWords.In(own) && !isBlack(own) {
+			return true, nil
+		}
 		switch {
 		case isBlack(text):
 			return false, tablefile.Absentf("its headings speak of Black (lognormal) volatilities; " +

@@ -30,7 +30,7 @@ type File struct {
 }
 
 var (
-	expiryWords = heading.Words("expiry|expiries|expiration*|exp|option*|opt|exercise|verfall*")
+	expiryWords = heading.Words("expiry|expiries|expiration*|exp|option*|opt|exercise|verfall*|échéance*")
 	// swapWords name a tenor even beside "maturity". Tenor itself also serves expiries, as in "option tenor".
 	swapWords  = heading.Words("swap|swaps|underlying|und|tail|swaplaufzeit*")
 	tenorWords = slices.Concat(swapWords, heading.Words("tenor|tenors|length"))
@@ -53,7 +53,7 @@ func Read(path, units string) (*File, error) {
 		return nil, err
 	}
 	t, err := tablefile.ReadOne(f, "normal volatilities", func(g *grid.Grid) (*table, error) {
-		return read(g, f.Name, units)
+		return readBlocks(g, f.Name, units)
 	})
 	if err != nil {
 		return nil, err
@@ -105,8 +105,7 @@ func (t *table) add(place string, q Quote) error {
 	case len(t.quotes) == mostQuotes:
 		return core.Invalidf("it has more than the limit of %d quotes", mostQuotes)
 	case slices.ContainsFunc(t.quotes, func(other Quote) bool {
-		return other.Expiry == q.Expiry &&
-			other.Tenor == q.Tenor
+		return other.Expiry == q.Expiry && other.Tenor == q.Tenor
 	}):
 		return core.Invalidf("%s: %s x %s is quoted twice; keep one day's at-the-money quotes, each once",
 			place, core.MaturityLabel(q.Expiry), core.MaturityLabel(q.Tenor))
