@@ -22,7 +22,8 @@ var (
 		name  string
 		words heading.Vocabulary
 	}{
-		{"semiannual", heading.Words("semi|semiannual*")},
+		{"semiannual", heading.Words("semi|semiannual*|s a")},
+		{"quarterly", heading.Words("quarterly")},
 		{"annual", heading.Words("annual|annually")},
 		{"continuous", heading.Words("cont|continuous*|cc")},
 	}
@@ -59,8 +60,9 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 	}
 	t.stated = orElse(t.stated, heading.Describe(l.Title))
 	t.stated = orElse(t.stated, l.describedBeside())
-	notes := strings.Join(l.Grid.Comments, "\n") + "\n" + l.Footer()
-	t.stated.Compounding = cmp.Or(t.stated.Compounding, heading.Describe(notes).Compounding)
+	comments := heading.Describe(strings.Join(l.Grid.Comments, "\n"))
+	t.stated.Compounding = cmp.Or(t.stated.Compounding, comments.Compounding)
+	t.heedFooter(heading.Describe(l.Footer()))
 	if asPanel, ok := t.describedAsPanel(l, r, o); ok {
 		t.stated, isSwap = orElse(asPanel, t.stated), false
 	}
@@ -82,6 +84,14 @@ func (t *table) describeRates(l curveLayout, r rates, o Options) error {
 			"--compounding, or with --quote zero")
 	}
 	return nil
+}
+
+// heedFooter takes the compounding from the notes below a table, unless they speak of other rates.
+func (t *table) heedFooter(footer heading.Convention) {
+	if footer.Kind == heading.Unstated || footer.Kind == cmp.Or(t.stated.Kind, heading.Zero) {
+		t.stated.Compounding = cmp.Or(t.stated.Compounding, footer.Compounding)
+	}
+	t.stated.Traded = t.stated.Traded || footer.Kind == heading.Par
 }
 
 // describedAsPanel is what the panel's reader makes of a dated table's one column of values, so that

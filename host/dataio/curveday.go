@@ -76,6 +76,7 @@ func (t *table) readDay(l curveLayout, o Options) error {
 	if rows, err = t.setNodes(l, rows, maturities, date); err != nil {
 		return err
 	}
+	t.doubtRowAbove(l, rates.columns[0])
 	t.markBills(o)
 	t.reportIgnored(l, rates.columns, timeColumn)
 	if err := t.toDecimals(o.Units); err != nil {
@@ -85,6 +86,20 @@ func (t *table) readDay(l curveLayout, o Options) error {
 	return nil
 }
 
+// doubtRowAbove warns of a first line such as SOFR,4.31, which passes for a title where there are no headings.
+func (t *table) doubtRowAbove(l curveLayout, rates int) {
+	if l.First == 0 {
+		return
+	}
+	cells := l.Grid.Row(l.First-1, nil)
+	label, rate := cell.At(cells, l.Key), cell.At(cells, rates)
+	isHeaded := slices.ContainsFunc(l.Above(rates), func(text string) bool { return !cell.IsNumber(text) })
+	if label != "" && !headsMaturities(label) && !isHeaded && cell.IsNumber(rate) && !cell.IsInteger(rate) {
+		t.Warnf("left out %s, which has a number but no length of time (%s); give it one if it is data",
+			l.Grid.Place(l.First-1), cell.Clip(label))
+	}
+}
+
 // reportIgnored names the other columns, and warns if one of them shows rows of several currencies.
 func (t *table) reportIgnored(l curveLayout, rates []int, times int) {
 	for _, c := range l.Unread(append(slices.Clone(rates), times, l.asOf)...) {
@@ -92,14 +107,7 @@ func (t *table) reportIgnored(l curveLayout, rates []int, times int) {
 			continue
 		}
 		t.source.Ignored = append(t.source.Ignored, cell.Clip(l.Name(c)))
-		var markets []string
-		for _, text := range l.SampleTexts(c) {
-			markets = append(markets, heading.Market(text))
-		}
-		if !slices.Contains(markets, "") && countDistinct(markets) > 1 {
-			t.Warnf("column %s names several markets, whose rows were read as one curve; keep one in the file",
-				cell.Clip(l.Name(c)))
-		}
+		l.DoubtMarkets(c, &t.Remarks)
 	}
 	if t.source.Ignored != nil {
 		t.Notef("read the rates in %s, and ignored %s: %s",
@@ -158,6 +166,9 @@ func (t *table) setNodes(l curveLayout, rows []tablefile.Row, maturities []float
 		t.maturities, values = slices.Insert(t.maturities, i, maturities[k]), slices.Insert(values, i, value)
 		t.series = slices.Insert(t.series, i, column{name: label, Meaning: heading.Meaning{Convention: own.Convention}})
 		sources = slices.Insert(sources, i, r)
+	}
+	if countDistinct(instant) < len(instant) {
+		t.Warnf("several rows have the same maturity of 0; if another column adds months or days, join the two, as in 1Y6M")
 	}
 	if instant != nil {
 		t.Notef("left out %s with no time to run from today: %s", spell.Count(len(instant), "row"), cell.List(instant))

@@ -18,9 +18,10 @@ var (
 	bondPriceWords = heading.Words("zcb price*|zc price*|zero price*|zero coupon price*|zero coupon bond price*|p 0 t")
 	inflationWords = heading.Words("inflation")
 	// These columns have numbers, but not the curve's.
-	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|" +
-		"difference|prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*|" +
-		"accrual*|spr|ago|yesterday|vortag")
+	asideWords = heading.Words("weight*|shift*|shock*|stress*|up|down|delta|diff|difference|prev|previous|prior|" +
+		"high|low|open|dv|convexity|adj*|spr|ago|yesterday|vortag|inflation spot|inflation rate")
+	// So have these, unless the heading also names rates, as "Spot, no VA" and "Rate in basis points" do.
+	settingWords = heading.Words("id|no|nr|num|number|row|rank|freq*|basis|lag|count|accrual*")
 )
 
 // rates are the columns that hold a curve: one, or a bid and an ask.
@@ -35,6 +36,8 @@ func (l curveLayout) kindOfRates(column int) heading.Kind {
 	switch kind := heading.DescribeColumn(text).Kind; {
 	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) ||
 		heading.NamesOtherQuantity(l.Name(column))):
+		return heading.Other
+	case text != "" && settingWords.In(l.Name(column)) && !heading.IsValue(l.Name(column)):
 		return heading.Other
 	case bondPriceWords.In(text) && !heading.IsRate(text):
 		return heading.Discount

@@ -334,3 +334,25 @@ func TestPillarsWithTwoDigitYears(t *testing.T) {
 	curve := readCurveText(t, "As of 06/16/25\nMaturity,Zero\n06/16/26,2\n06/16/27,2.5\n06/16/55,3\n", Options{})
 	wantCurve(t, curve, []float64{1, 2, 10957.0 / 365}, curveZeros, 1e-14)
 }
+
+func TestWhatStandsAroundTheRates(t *testing.T) {
+	for text, warning := range map[string]string{
+		"Tenor,Rate in basis points\n6M,200\n2Y,250\n10Y,300\n":          "",
+		"Unit,Term,Rate\nM,6,2\nY,2,2.5\nY,10,3\n":                       "",
+		"Term,Rate,Unit\n6,2,M\n2,2.5,Y\n10,3,Y\n":                       "",
+		"Tenor,Zero\n" + plainCurve + "Swap rates: annual compounding\n": "",
+		"Tenor,Rate\n" + plainCurve + "These are par swap rates.\n":      "give --quote par or --quote zero",
+		"SOFR,1.9\n" + plainCurve:                                        "left out line 1",
+		"Years,Rate\n0,1.8\n0,1.9\n0.5,2\n2,2.5\n10,3\n":                 "the same maturity of 0",
+	} {
+		t.Run(text, func(t *testing.T) {
+			curve := readCurveText(t, text, Options{})
+			wantCurve(t, curve, curveMaturities, curveZeros, 1e-14)
+			tabletest.Says(t, curve.Warnings, warning)
+		})
+	}
+	_, err := ReadCurve(tabletest.Save(t, "Term,Spot with VA,Spot no VA\n1,2.2,2\n2,2.7,2.5\n"), Options{})
+	tabletest.Refuses(t, err, "any of Spot with VA, Spot no VA")
+	quarterly := readCurveText(t, "Tenor,Zero rate (quarterly)\n1Y,4\n", Options{})
+	wantCurve(t, quarterly, []float64{1}, []float64{4 * math.Log(1.01)}, 1e-14)
+}

@@ -116,6 +116,18 @@ func (l *Layout) Unread(used ...int) (columns []int) {
 	return columns
 }
 
+// DoubtMarkets warns if a column that is not read shows rows of several countries or currencies.
+func (l *Layout) DoubtMarkets(column int, r *Remarks) {
+	var markets []string
+	for _, text := range l.SampleTexts(column) {
+		markets = AddOnce(markets, heading.Market(text))
+	}
+	if len(markets) > 1 && !slices.Contains(markets, "") {
+		r.Warnf("column %s names several markets, whose rows were read as one; keep one in the file",
+			cell.Clip(l.Name(column)))
+	}
+}
+
 var indexWords = heading.Words("no|nr|id|row|index|number|unnamed 0")
 
 // ReportUnread names the columns that are not among those used. It is usual to keep remarks beside
@@ -128,6 +140,7 @@ func (l *Layout) ReportUnread(r *Remarks, used ...int) {
 		case l.HoldsUnits(c):
 		case l.SampleValues(c) == nil || l.HoldsDates(c) || isIndex:
 			texts = append(texts, c)
+			l.DoubtMarkets(c, r)
 		default:
 			numbers = append(numbers, c)
 		}

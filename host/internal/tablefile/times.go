@@ -53,11 +53,11 @@ func (l *Layout) Times(rows []Row, column int, unit string) (Times, error) {
 	var times Times
 	var style cell.Style
 	unit = cmp.Or(unit, l.TimeUnit(column))
-	hasOwnUnits := l.HoldsUnits(column + 1)
+	ownUnits := l.unitsOf(column)
 	for _, r := range rows {
 		text := l.Cell(r, column)
-		if hasOwnUnits {
-			text += " " + l.Cell(r, column+1)
+		if ownUnits >= 0 {
+			text += " " + l.Cell(r, ownUnits)
 		}
 		if !times.Add(text, unit) {
 			return times, l.CellError(r, column, "is not a length of time, such as 6M or 10; correct it")
@@ -78,15 +78,32 @@ func (l *Layout) Times(rows []Row, column int, unit string) (Times, error) {
 }
 
 // HoldsUnits reports whether a column gives the unit of each number before it, as in 6,M.
-func (l *Layout) HoldsUnits(column int) bool {
+func (l *Layout) HoldsUnits(column int) bool { return column > 0 && l.givesUnits(column, column-1) }
+
+func (l *Layout) givesUnits(column, numbers int) bool {
 	texts := l.SampleTexts(column)
 	isOther := func(text string) bool {
 		_, isUnit := heading.Length("1 " + text)
 		return !isUnit || cell.StartsWithDigit(text)
 	}
-	return column > 0 && texts != nil && !slices.ContainsFunc(texts, isOther) &&
-		len(l.SampleValues(column-1)) == len(texts)
+	return texts != nil && !slices.ContainsFunc(texts, isOther) && len(l.SampleValues(numbers)) == len(texts)
 }
+
+// unitsOf finds the units of a column of times, or gives -1. Those of the key may stand anywhere but
+// after other times.
+func (l *Layout) unitsOf(column int) int {
+	if l.HoldsUnits(column + 1) {
+		return column + 1
+	}
+	for _, c := range l.Headed(unitWords.In) {
+		if column == l.Key && l.givesUnits(c, column) && (c == 0 || !heading.HeadsTimes(l.Heading(c-1))) {
+			return c
+		}
+	}
+	return -1
+}
+
+var unitWords = heading.Words("unit|units|period|einheit")
 
 // TimeUnit is the unit of time that a column's headings name, or "".
 func (l *Layout) TimeUnit(column int) string { return heading.TimeUnit(l.Heading(column)) }

@@ -17,6 +17,7 @@ func (t *table) gridColumns() (columns []int) {
 	}
 	for _, c := range t.Unread() {
 		switch {
+		case c > 0 && t.hasAskBeside(c-1):
 		case isTime(t.timeHeading(c)):
 			columns = append(columns, c)
 		case headsTimes(t.Heading(c)) && slices.ContainsFunc(t.SampleTexts(c), isTime) && !t.HoldsDates(c):
@@ -24,6 +25,13 @@ func (t *table) gridColumns() (columns []int) {
 		}
 	}
 	return columns
+}
+
+// hasAskBeside reports whether a column of the grid has bids, and the next one the asks for the same time.
+func (t *table) hasAskBeside(column int) bool {
+	own, next := t.timeHeading(column), t.timeHeading(column+1)
+	pair := tablefile.Choice{Layout: t.Layout, Columns: []int{column, column + 1}}
+	return own != "" && (next == "" || next == own) && pair.IsBidAndAsk()
 }
 
 // timeHeading is the lowest of a column's headings that is a length of time, or "".
@@ -47,7 +55,16 @@ func (t *table) readGrid(columns []int) (label string, err error) {
 	for _, c := range columns {
 		fields = append(fields, tablefile.Field{Column: c, Name: t.timeHeading(c), Style: &t.style})
 	}
-	rows, _, err := t.Scan(fields, &t.Remarks)
+	// The asks follow all the other fields.
+	asks, scanned := map[int]int{}, slices.Clone(fields)
+	for j, f := range fields {
+		if t.hasAskBeside(f.Column) {
+			f.Column++
+			asks[j], scanned, columns = len(scanned), append(scanned, f), append(columns, f.Column)
+			t.Notef("took the middle of each bid and ask")
+		}
+	}
+	rows, _, err := t.Scan(scanned, &t.Remarks)
 	if err != nil {
 		return "", err
 	}
@@ -71,6 +88,9 @@ func (t *table) readGrid(columns []int) (label string, err error) {
 	for i, r := range rows {
 		for j, f := range fields {
 			q := Quote{down[i], across.Years[j], r.Values[j]}
+			if ask, ok := asks[j]; ok {
+				q.NormalVol = (q.NormalVol + r.Values[ask]) / 2
+			}
 			if turned {
 				q.Expiry, q.Tenor = q.Tenor, q.Expiry
 			}
@@ -103,7 +123,7 @@ func (t *table) banner() string {
 var (
 	byStrikeWords = heading.Words("by strike|by strikes|smile|skew")
 	rowWords      = heading.Words("row|rows|down|vertical*")
-	columnWords   = heading.Words("column|columns|across|horizontal*")
+	columnWords   = heading.Words("column|columns|col|cols|across|horizontal*")
 )
 
 // sideLabels are what a merged cell beside the rows, or a title such as "Rows: tenor", says of each side.

@@ -16,7 +16,7 @@ import (
 
 var (
 	normalWords = heading.Words("normal|normalised|normalized|bachelier|nvol|bpvol|norm|absolute")
-	blackWords  = heading.Words("black|lognormal|lognorm|log|shifted|sln|ln|bvol|displaced")
+	blackWords  = heading.Words("black|lognormal|lognorm|log|shifted|sln|ln|displaced")
 	// derivedWords lead from what the numbers are to what they are not, as in "normal, converted from Black".
 	derivedWords = heading.Words("from|not|source|equivalent to")
 	shiftWords   = heading.Words("shift|displacement")
@@ -26,7 +26,12 @@ var (
 		"shifts|weights|vega|vegas|changes")
 )
 
-func isBlack(text string) bool { return blackWords.In(text) }
+// bvolWords may stand for Black volatility, or for Bloomberg's source of quotes of any kind.
+var bvolWords = heading.Words("bvol")
+
+func isBlack(text string) bool {
+	return blackWords.In(text) || bvolWords.In(text) && !normalWords.In(text)
+}
 
 // toDecimals settles what the numbers are, and divides by their unit. label is the text that heads
 // them. The unit is never guessed, since Black volatilities in decimals look just like normal ones in percent.

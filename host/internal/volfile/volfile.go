@@ -30,9 +30,9 @@ type File struct {
 }
 
 var (
-	expiryWords = heading.Words("expiry|expiries|expiration*|exp|option*|opt|exercise|verfall*|échéance*")
+	expiryWords = heading.Words("expiry|expiries|expiration*|exp|expry|start|option*|opt|exercise|verfall*|échéance*")
 	// swapWords name a tenor even beside "maturity". Tenor itself also serves expiries, as in "option tenor".
-	swapWords  = heading.Words("swap|swaps|underlying|und|tail|swaplaufzeit*")
+	swapWords  = heading.Words("swap|swaps|swp|underlying|und|tail|swaplaufzeit*")
 	tenorWords = slices.Concat(swapWords, heading.Words("tenor|tenors|length"))
 	termWords  = heading.Words("maturity|maturities|term|laufzeit*")
 	volWords   = heading.Words("vol|vols|volatil*|nvol|bvol|bpvol|sigma|iv")

@@ -162,12 +162,16 @@ func TestRefusals(t *testing.T) {
 func TestNormalAmongOthers(t *testing.T) {
 	const normal, others = "Expiry,1Y,10Y\n" + gridRows, "Expiry,1Y,10Y\n6M,20,21\n2Y,22,23\n"
 	for name, text := range map[string]string{
-		"grids":        "Black vols\n" + others + "\nNormal vols\n" + normal + "\nATM strikes\n" + others,
-		"in a sheet":   tabletest.Workbook("A", "Normal vols\n"+normal+"\nPremiums\n"+others),
-		"rows":         "expiry,tenor,vol,type\n0.5,1,50,Normal\n0.5,1,20,Black\n0.5,10,62.5,Normal\n2,10,70,Normal\n",
-		"with strikes": "expiry,tenor,strike,ATM vol\n0.5,1,2.1,50\n0.5,10,3,62.5\n2,10,3.1,70\n",
-		"converted":    "Normal vols, converted from Black\n" + normal,
-		"from French":  "Échéance;Ténor;Volatilité normale\n6M;1Y;50\n6M;10Y;62,5\n2Y;10Y;70\n",
+		"grids":           "Black vols\n" + others + "\nNormal vols\n" + normal + "\nATM strikes\n" + others,
+		"in a sheet":      tabletest.Workbook("A", "Normal vols\n"+normal+"\nPremiums\n"+others),
+		"rows":            "expiry,tenor,vol,type\n0.5,1,50,Normal\n0.5,1,20,Black\n0.5,10,62.5,Normal\n2,10,70,Normal\n",
+		"with strikes":    "expiry,tenor,strike,ATM vol\n0.5,1,2.1,50\n0.5,10,3,62.5\n2,10,3.1,70\n",
+		"a source's name": "BVOL normal vols\n" + normal,
+		"bids and asks":   "Expiry,1Y,,10Y,\n,Bid,Ask,Bid,Ask\n6M,49,51,62,63\n2Y,,,69,71\n",
+		"short words":     "Start,Swp,Vol\n" + listRows,
+		"rows and cols":   "Tenor (rows) x Expiry (cols),6M,2Y\n" + turnedRows,
+		"converted":       "Normal vols, converted from Black\n" + normal,
+		"from French":     "Échéance;Ténor;Volatilité normale\n6M;1Y;50\n6M;10Y;62,5\n2Y;10Y;70\n",
 	} {
 		t.Run(name, func(t *testing.T) { tabletest.Says(t, readText(t, text, "", usual).Warnings, "") })
 	}
@@ -175,6 +179,7 @@ func TestNormalAmongOthers(t *testing.T) {
 		"a note below them speaks of Black": normal + "All are lognormal.\n",
 		"a column of shifts":                "expiry,tenor,vol,shift\n0.5,1,50,2\n0.5,10,62.5,2\n2,10,70,2\n",
 		"no effect (forward)":               "expiry,tenor,strike,forward,vol\n0.5,1,2,2,50\n0.5,10,3,3,62.5\n2,10,4,4,70\n",
+		"several markets":                   "ccy,expiry,tenor,vol\nEUR,0.5,1,50\nEUR,0.5,10,62.5\nUSD,2,10,70\n",
 		"no effect (-50, 50)":               "expiry,tenor,-50,0,50\n0.5,1,48,50,53\n0.5,10,60,62.5,65\n2,10,68,70,73\n",
 		"quotes of 2025-06-16, and left out 1 row": "date,expiry,tenor,vol\n2025-06-16,6M,1Y,50\n" +
 			"2025-06-16,6M,10Y,62.5\n2025-06-16,2Y,10Y,70\n2025-06-13,6M,1Y,40\n",
