@@ -48,14 +48,26 @@ func (l curveLayout) kindOfRates(column int) heading.Kind {
 	}
 }
 
+// offered are the columns of numbers.
+func (l curveLayout) offered() []int {
+	return slices.DeleteFunc(l.Unread(l.dateColumns...), func(c int) bool { return l.SampleValues(c) == nil })
+}
+
+// firstOfKind is the first column that holds a kind of rates, or -1.
+func (l curveLayout) firstOfKind(kind heading.Kind) int {
+	for _, c := range l.offered() {
+		if l.kindOfRates(c) == kind {
+			return c
+		}
+	}
+	return -1
+}
+
 // chooseRates finds the curve among the columns of numbers, and asks where the headings leave a tie.
 func (t *table) chooseRates(l curveLayout, o Options) (rates, error) {
 	top := tablefile.TopRows(l.Grid)[:l.First]
-	offered := slices.DeleteFunc(l.Unread(l.dateColumns...), func(c int) bool { return l.SampleValues(c) == nil })
-	r := rates{columns: l.Names.ColumnsOf(tablefile.YieldRole, top), factors: -1}
-	if i := slices.IndexFunc(offered, func(c int) bool { return l.kindOfRates(c) == heading.Discount }); i >= 0 {
-		r.factors = offered[i]
-	}
+	offered := l.offered()
+	r := rates{columns: l.Names.ColumnsOf(tablefile.YieldRole, top), factors: l.firstOfKind(heading.Discount)}
 	for _, role := range l.Names.Roles {
 		if l.Names.ColumnsOf(role.Word, top) == nil {
 			return r, tablefile.Absentf("no column is headed %q, as --columns has it; those with numbers are %s",

@@ -2,7 +2,6 @@ package dataio
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -13,13 +12,7 @@ import (
 	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
 )
 
-var (
-	startWords = heading.Words("start|effective|spot|fixing|reset|from")
-	asOfWords  = heading.Words("as of|asof|as at|valuation|curve date|reference date|trade date|pricing date|" +
-		"value date|close of business|cob|today|stichtag|bewertungs*|date de valeur")
-)
-
-var errNoCurveDate = errors.New("it does not give the curve's own date")
+var startWords = heading.Words("start|effective|spot|fixing|reset|from")
 
 // readMaturities returns each row's maturity in years, and the column that gave it.
 func (t *table) readMaturities(l curveLayout, rows []tablefile.Row, column int, o Options) ([]float64, int, error) {
@@ -151,82 +144,4 @@ func (l curveLayout) pillarDates(rows []tablefile.Row, today time.Time) ([]time.
 		}
 	}
 	return dates.Times, err
-}
-
-// curveDate is the day from which pillar dates count: as the options say, or a column, a first
-// discount factor of 1, or a title.
-func (l curveLayout) curveDate(o Options) (time.Time, error) {
-	var texts []string
-	switch {
-	case !o.CurveDate.IsZero():
-		return o.CurveDate, nil
-	case l.asOf >= 0:
-		texts = slices.Compact(l.SampleTexts(l.asOf))
-	case l.pillars >= 0 && l.startsAtPar():
-		texts = l.SampleTexts(l.pillars)[:1]
-	default:
-		texts = l.titleDates()
-	}
-	if len(texts) != 1 || l.pillars < 0 {
-		return time.Time{}, core.Invalidf("its dates are taken for maturities, but %w; give it with --curve-date",
-			errNoCurveDate)
-	}
-	// The pillars may show whether the day or the month comes first.
-	date, _ := cell.ParseDate(texts[0], o.dateOrder())
-	column := []cell.Date{date}
-	for _, text := range l.SampleTexts(l.pillars) {
-		if pillar, ok := cell.ParseDate(text, o.dateOrder()); ok && pillar.WrittenLike(date) {
-			column = append(column, pillar)
-		}
-	}
-	dates, err := cell.Resolve(column, cmp.Or(o.dateOrder(), cell.YearLast), l.Grid.From1904)
-	if err != nil {
-		return time.Time{}, core.Invalidf("the curve's date %q %w", cell.Clip(texts[0]), err)
-	}
-	return dates.Times[0], nil
-}
-
-func (l curveLayout) startsAtPar() bool {
-	return slices.ContainsFunc(l.Headed(factorWords.In), func(c int) bool {
-		first, _ := cell.ParseNumber(cell.At(l.Sample()[0], c))
-		return first.Value == 1
-	})
-}
-
-// titleDates are the days that the text above the table gives as the curve's. Over dates that are
-// headed or spaced as maturities, any day will do.
-func (l curveLayout) titleDates() []string {
-	var said, others []string
-	for _, line := range slices.Concat(l.Preamble(), []string{l.Grid.Sheet}) {
-		if asOfWords.In(line) {
-			said = append(said, cell.DaysIn(line)...)
-		} else {
-			others = append(others, cell.DaysIn(line)...)
-		}
-	}
-	if said == nil && l.pillars >= 0 && (heading.HeadsPillars(l.Name(l.pillars)) || l.datesFanOut()) {
-		said = others
-	}
-	return slices.Compact(said)
-}
-
-// datesFanOut reports whether the dates lie ever further apart, as a curve's do and a history's do not.
-func (l curveLayout) datesFanOut() bool {
-	const fewest, leastGrowth = 5, 4
-	if l.pillars < 0 || len(l.Sample()) < fewest || l.isWide() {
-		return false
-	}
-	var rows []tablefile.Row
-	for origin := l.First; origin < min(l.Grid.Len(), l.First+maxMaturities); origin++ {
-		if l.IsDataRow(l.Grid.Row(origin, nil)) {
-			rows = append(rows, tablefile.Row{Origin: origin})
-		}
-	}
-	dates, err := l.pillarDates(rows, time.Time{})
-	if err != nil || len(dates) < fewest || !slices.IsSortedFunc(dates, time.Time.Compare) {
-		return false
-	}
-	last := len(dates) - 1
-	lastGaps := min(days(dates[last-2], dates[last-1]), days(dates[last-1], dates[last]))
-	return lastGaps > 300 && lastGaps > leastGrowth*days(dates[0], dates[1])
 }

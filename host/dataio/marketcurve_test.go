@@ -356,3 +356,10 @@ func TestWhatStandsAroundTheRates(t *testing.T) {
 	quarterly := readCurveText(t, "Tenor,Zero rate (quarterly)\n1Y,4\n", Options{})
 	wantCurve(t, quarterly, []float64{1}, []float64{4 * math.Log(1.01)}, 1e-14)
 }
+
+func TestFactorsImplyTheCurvesDate(t *testing.T) {
+	const rows = "Date,Zero rate,Discount\n2025-08-28,2,0.996008\n2026-06-16,2.5,0.975310\n2027-06-16,3,"
+	wantCurve(t, readCurveText(t, rows+"0.941765\n", Options{}), []float64{0.2, 1, 2}, curveZeros, 1e-14)
+	_, err := ReadCurve(tabletest.Save(t, rows+"0.93\n"), Options{})
+	tabletest.Refuses(t, err, "--curve-date")
+}
