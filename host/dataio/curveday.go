@@ -102,17 +102,12 @@ func (t *table) doubtRowAbove(l curveLayout, rates int) {
 
 // reportIgnored names the other columns, and warns if one of them shows rows of several currencies.
 func (t *table) reportIgnored(l curveLayout, rates []int, times int) {
-	for _, c := range l.Unread(append(slices.Clone(rates), times, l.asOf)...) {
-		if l.HoldsUnits(c) {
-			continue
-		}
+	ignored := slices.DeleteFunc(l.Unread(append(slices.Clone(rates), times, l.asOf)...), l.HoldsUnits)
+	for _, c := range ignored {
 		t.source.Ignored = append(t.source.Ignored, cell.Clip(l.Name(c)))
 		l.DoubtMarkets(c, &t.Remarks)
 	}
-	if t.source.Ignored != nil {
-		t.Notef("read the rates in %s, and ignored %s: %s",
-			l.List(rates), spell.Count(len(t.source.Ignored), "column"), cell.List(t.source.Ignored))
-	}
+	l.NoteIgnored(&t.Remarks, "the rates in "+l.List(rates), ignored)
 }
 
 // lastDay keeps the rows of the last date that the options allow. The date is zero if no column gives it.

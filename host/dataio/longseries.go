@@ -7,7 +7,6 @@ import (
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
-	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 var observationWords = heading.Words("value|obs value|observation value|observation|val|wert|valeur|valor")
@@ -84,9 +83,7 @@ func (t *seriesTable) readLong(l layout, form longSeries) error {
 		return errTooManySeries
 	}
 	t.Notef("it has one observation a row; its %d series are named by %s", len(t.series), l.List(form.keys))
-	if ignored := l.Unread(append(form.keys, form.value)...); ignored != nil {
-		t.Notef("ignored %s: %s", spell.Count(len(ignored), "column"), l.List(ignored))
-	}
+	l.NoteIgnored(&t.Remarks, "", l.Unread(append(form.keys, form.value)...))
 	if err := t.pivot(observations, keys, t.series); err != nil {
 		return err
 	}

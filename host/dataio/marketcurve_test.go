@@ -79,6 +79,13 @@ func TestLayoutsOfACurve(t *testing.T) {
 		"a terminal's screen": "Maturity Date,Term,Market Rate,Shift (bp),Shifted Rate,Zero Rate,Discount,Source\n" +
 			"12/16/2025,6 MO,2.01,0,2.01,2,0.990050,CASH\n06/16/2027,2 " +
 			"YR,2.53,0,2.53,2.5,0.951229,SWAP\n06/16/2035,10 YR,3.01,0,3.01,3,0.740818,SWAP\n",
+		"a coupon in a name": "Tenor,Name,Yield\n6M,X 4.125 12/15/25 A,2\n2Y,X 3.875 06/15/27 A,2.5\n10Y,X 4.250 05/15/35 A,3\n",
+		"the same with tabs": "6M\tX 4.125 12/15/25 A\t2\n2Y\tX 3.875 06/15/27 A\t2.5\n10Y\tX 4.250 05/15/35 A\t3\n",
+		"rounded prices":     "Maturity,Yield Last,ZC Price Last\n6M,2%,99.0\n2Y,2.5%,95.1\n10Y,3%,74.1\n",
+		"only prices":        "Maturity,ZCB price\n0.5,99.00498337491681\n2,95.1229424500714\n10,74.08182206817179\n",
+		"earlier days":       "Tenor,Today,1 week ago\n6M,2,2.1\n2Y,2.5,2.6\n10Y,3,3.1\n",
+		"copies": "Term,Bid,Ask,Bid Spr Val,Final Bid Rate,Final Ask Rate\n" +
+			"6M,1.9,2.1,0,1.9,2.1\n2Y,2.4,2.6,0,2.4,2.6\n10Y,2.9,3.1,0,2.9,3.1\n",
 		"across the top":        "6M,2Y,10Y\n2,2.5,3\n",
 		"across, with labels":   "Made up\nMaturity,0.5,2,10\nBid,1.9,2.4,2.9\nAsk,2.1,2.6,3.1\n",
 		"headed by its date":    "Tenor,2025-06-16\n" + plainCurve,
@@ -278,24 +285,6 @@ func FuzzOtherKindsOfTable(f *testing.F) {
 			}
 		}
 	})
-}
-
-func TestColumnsBesideACurve(t *testing.T) {
-	for name, text := range map[string]string{
-		"a coupon in a name": "Tenor,Name,Yield\n6M,X 4.125 12/15/25 A,2\n2Y,X 3.875 06/15/27 A,2.5\n10Y,X 4.250 05/15/35 A,3\n",
-		"the same with tabs": "6M\tX 4.125 12/15/25 A\t2\n2Y\tX 3.875 06/15/27 A\t2.5\n10Y\tX 4.250 05/15/35 A\t3\n",
-		"rounded prices":     "Maturity,Yield Last,ZC Price Last\n6M,2%,99.0\n2Y,2.5%,95.1\n10Y,3%,74.1\n",
-		"only prices":        "Maturity,ZCB price\n0.5,99.00498337491681\n2,95.1229424500714\n10,74.08182206817179\n",
-		"earlier days":       "Tenor,Today,1 week ago\n6M,2,2.1\n2Y,2.5,2.6\n10Y,3,3.1\n",
-		"copies": "Term,Bid,Ask,Bid Spr Val,Final Bid Rate,Final Ask Rate\n" +
-			"6M,1.9,2.1,0,1.9,2.1\n2Y,2.4,2.6,0,2.4,2.6\n10Y,2.9,3.1,0,2.9,3.1\n",
-	} {
-		t.Run(name, func(t *testing.T) {
-			curve := readCurveText(t, text, Options{})
-			wantCurve(t, curve, curveMaturities, curveZeros, 1e-14)
-			tabletest.Says(t, curve.Warnings, "")
-		})
-	}
 }
 
 func TestCompoundingAroundACurve(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
-	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 // philadelphia lists the survey's forecasts of the 3-month bill, with windows counted from mid-quarter, when
@@ -56,9 +55,7 @@ func (t *table) readPhiladelphia(columns []int, kinds []estimate.Survey) error {
 			}
 		}
 	}
-	if others := t.Unread(columns...); others != nil {
-		t.Notef("read %s, and ignored %s: %s", t.List(columns), spell.Count(len(others), "column"), t.List(others))
-	}
+	t.NoteIgnored(&t.Remarks, t.List(columns), t.Unread(columns...))
 	return nil
 }
 

@@ -32,8 +32,8 @@ func (c *Choice) Prefer(test func(column int) bool) (dropped []int) {
 }
 
 // PreferHeaded is [Choice.Prefer] with a test of the headings.
-func (c *Choice) PreferHeaded(test func(heading string) bool) (dropped []int) {
-	return c.Prefer(func(column int) bool { return test(c.Layout.Heading(column)) })
+func (c *Choice) PreferHeaded(test func(heading string) bool) {
+	c.Prefer(func(column int) bool { return test(c.Layout.Heading(column)) })
 }
 
 // AvoidHeaded drops the columns whose headings pass a test, unless all do.

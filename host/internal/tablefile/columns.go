@@ -149,7 +149,15 @@ func (l *Layout) ReportUnread(r *Remarks, used ...int) {
 		r.Warnf("the numbers in %s have no effect (%s); remove what is not meant to count, or correct its heading",
 			spell.Count(len(numbers), "column"), l.List(numbers))
 	}
-	if texts != nil {
-		r.Notef("ignored %s: %s", spell.Count(len(texts), "column"), l.List(texts))
+	l.NoteIgnored(r, "", texts)
+}
+
+// NoteIgnored names the columns that were not read, if there are any, after what was.
+func (l *Layout) NoteIgnored(r *Remarks, read string, ignored []int) {
+	if read != "" {
+		read = "read " + read + ", and "
+	}
+	if len(ignored) > 0 {
+		r.Notef("%signored %s: %s", read, spell.Count(len(ignored), "column"), l.List(ignored))
 	}
 }

@@ -67,7 +67,7 @@ func (l *Layout) align(cells []string, filledWidth int) []string {
 	}
 	if len(texts) > l.DataWidth && l.Grid.Delimited() {
 		// A doubled delimiter. The dates may have had no heading.
-		packed := slices.DeleteFunc(slices.Clone(texts), func(text string) bool { return text == "" })
+		packed := withoutEmpty(texts)
 		if len(packed) == filledWidth-1 && texts[0] == "" && heading.Read(packed[0]).Maturity > 0 {
 			packed = slices.Insert(packed, 0, "")
 		}
@@ -145,8 +145,10 @@ var parameterWords = heading.Words("coupon freq|llp|convergence|ufr|alpha|cra|va
 
 func isFilled(text string) bool { return text != "" }
 
-func countFilled(cells []string) int {
-	return len(slices.DeleteFunc(slices.Clone(cells), func(text string) bool { return text == "" }))
+func countFilled(cells []string) int { return len(withoutEmpty(cells)) }
+
+func withoutEmpty(cells []string) []string {
+	return slices.DeleteFunc(slices.Clone(cells), func(text string) bool { return text == "" })
 }
 
 func joinRows(rows [][]string) (text string) {
