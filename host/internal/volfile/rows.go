@@ -24,7 +24,8 @@ func (t *table) normalRows(rows []tablefile.Row) []tablefile.Row {
 		kept := slices.DeleteFunc(slices.Clone(rows), func(r tablefile.Row) bool { return isBlackKind(t.Cell(r, c)) })
 		isOther := func(r tablefile.Row) bool { return !normalWords.In(t.Cell(r, c)) }
 		if len(kept) > 0 && len(kept) < len(rows) && !slices.ContainsFunc(kept, isOther) {
-			t.Notef("left out %s that column %s calls Black", spell.Count(len(rows)-len(kept), "quote"), cell.Clip(t.Name(c)))
+			t.Notef("left out %s that column %s calls Black",
+				spell.Count(len(rows)-len(kept), "quote"), cell.Clip(t.Name(c)))
 			return kept
 		}
 	}
