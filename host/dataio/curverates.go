@@ -15,10 +15,13 @@ var (
 	factorWords    = heading.Words("discount|df|dfs|disc")
 	rateWords      = heading.Words("rates|quote|quotes|market|zins*")
 	priceWords     = heading.Words("price|prices")
+	bondPriceWords = heading.Words("zcb price*|zc price*|zero price*|zero coupon price*|zero coupon bond price*|p 0 t")
 	inflationWords = heading.Words("inflation")
 	// These columns have numbers, but not the curve's.
-	asideWords = heading.Words("id|no|nr|num|number|row|weight*|freq*|shift*|shock*|stress*|up|down|delta|diff|" +
-		"difference|prev|previous|prior|high|low|open|dv|basis|lag|count|convexity|adj*")
+	asideWords = heading.Words("weight*|shift*|shock*|stress*|up|down|delta|diff|difference|prev|previous|prior|" +
+		"high|low|open|dv|convexity|adj*|spr|ago|yesterday|vortag|inflation spot|inflation rate")
+	// So have these, unless the heading also names rates, as "Spot, no VA" and "Rate in basis points" do.
+	settingWords = heading.Words("id|no|nr|num|number|row|rank|freq*|basis|lag|count|accrual*")
 )
 
 // rates are the columns that hold a curve: one, or a bid and an ask.
@@ -34,6 +37,10 @@ func (l curveLayout) kindOfRates(column int) heading.Kind {
 	case text != "" && (asideWords.In(l.Name(column)) || inflationWords.Is(text) ||
 		heading.NamesOtherQuantity(l.Name(column))):
 		return heading.Other
+	case text != "" && settingWords.In(l.Name(column)) && !heading.IsValue(l.Name(column)):
+		return heading.Other
+	case bondPriceWords.In(text) && !heading.IsRate(text):
+		return heading.Discount
 	case factorWords.In(text) && kind != heading.Bill && kind != heading.Forward && !heading.IsRate(text):
 		return heading.Discount
 	default:
@@ -41,14 +48,26 @@ func (l curveLayout) kindOfRates(column int) heading.Kind {
 	}
 }
 
+// offered are the columns of numbers.
+func (l curveLayout) offered() []int {
+	return slices.DeleteFunc(l.Unread(l.dateColumns...), func(c int) bool { return l.SampleValues(c) == nil })
+}
+
+// firstOfKind is the first column that holds a kind of rates, or -1.
+func (l curveLayout) firstOfKind(kind heading.Kind) int {
+	for _, c := range l.offered() {
+		if l.kindOfRates(c) == kind {
+			return c
+		}
+	}
+	return -1
+}
+
 // chooseRates finds the curve among the columns of numbers, and asks where the headings leave a tie.
 func (t *table) chooseRates(l curveLayout, o Options) (rates, error) {
 	top := tablefile.TopRows(l.Grid)[:l.First]
-	offered := slices.DeleteFunc(l.Unread(l.dateColumns...), func(c int) bool { return l.SampleValues(c) == nil })
-	r := rates{columns: l.Names.ColumnsOf(tablefile.YieldRole, top), factors: -1}
-	if i := slices.IndexFunc(offered, func(c int) bool { return l.kindOfRates(c) == heading.Discount }); i >= 0 {
-		r.factors = offered[i]
-	}
+	offered := l.offered()
+	r := rates{columns: l.Names.ColumnsOf(tablefile.YieldRole, top), factors: l.firstOfKind(heading.Discount)}
 	for _, role := range l.Names.Roles {
 		if l.Names.ColumnsOf(role.Word, top) == nil {
 			return r, tablefile.Absentf("no column is headed %q, as --columns has it; those with numbers are %s",
@@ -86,6 +105,9 @@ func (t *table) narrowRates(l curveLayout, choice *tablefile.Choice, quote strin
 		t.Warnf("left out %s with numbers that its heading does not explain (%s); --columns chooses the rates",
 			spell.Count(len(unexplained), "column"), l.List(unexplained))
 	}
+	if quote != "discount" { // prices are rounded, which is coarse at the short end
+		choice.AvoidHeaded(bondPriceWords.In)
+	}
 	for _, kind := range preferredKinds[quote] {
 		choice.Prefer(ofKind(kind))
 	}
@@ -94,7 +116,9 @@ func (t *table) narrowRates(l curveLayout, choice *tablefile.Choice, quote strin
 	if l.sameCurve(choice.Columns) {
 		choice.PreferMiddle()
 		choice.PreferHeaded(func(text string) bool { return compoundingIn(text) == "continuous" })
+		choice.PreferHeaded(func(text string) bool { return compoundingIn(text) != "" })
 	}
+	choice.DropCopies()
 }
 
 // preferredKinds go by --quote, and then by what needs least conversion.

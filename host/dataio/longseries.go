@@ -4,11 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host/internal/tablefile"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
 	"github.com/tenor-rates/tenor/host/internal/tablefile/heading"
-	"github.com/tenor-rates/tenor/internal/spell"
 )
 
 var observationWords = heading.Words("value|obs value|observation value|observation|val|wert|valeur|valor")
@@ -21,7 +19,7 @@ type longSeries struct {
 
 // findLongSeries looks for a column of values beside dates that repeat.
 func (l layout) findLongSeries() (form longSeries, found bool) {
-	values := l.Headed(observationWords.Is)
+	values := slices.DeleteFunc(l.Headed(observationWords.Is), func(c int) bool { return l.SampleValues(c) == nil })
 	if len(values) != 1 || len(l.OwnDates) > 1 {
 		return form, false
 	}
@@ -66,10 +64,9 @@ func joinCells(cells []string, columns []int) string {
 	return strings.Join(parts, ".")
 }
 
-func (t *table) readLongSeries(l layout, form longSeries) error {
-	field := l.Field(form.value, &t.style)
-	field.AsShown = true
-	observations, _, err := l.Scan([]tablefile.Field{field}, &t.Remarks)
+func (t *seriesTable) readLong(l layout, form longSeries) error {
+	t.addField(form.value, l.Name(form.value))
+	observations, _, err := l.Scan(t.fields, &t.Remarks)
 	if err != nil {
 		return err
 	}
@@ -83,12 +80,10 @@ func (t *table) readLongSeries(l layout, form longSeries) error {
 		keys[i] = indexes[name]
 	}
 	if len(t.series) > maxMaturities {
-		return core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)
+		return errTooManySeries
 	}
 	t.Notef("it has one observation a row; its %d series are named by %s", len(t.series), l.List(form.keys))
-	if ignored := l.Unread(append(form.keys, form.value)...); ignored != nil {
-		t.Notef("ignored %s: %s", spell.Count(len(ignored), "column"), l.List(ignored))
-	}
+	l.NoteIgnored(&t.Remarks, "", l.Unread(append(form.keys, form.value)...))
 	if err := t.pivot(observations, keys, t.series); err != nil {
 		return err
 	}

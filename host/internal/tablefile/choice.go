@@ -32,8 +32,8 @@ func (c *Choice) Prefer(test func(column int) bool) (dropped []int) {
 }
 
 // PreferHeaded is [Choice.Prefer] with a test of the headings.
-func (c *Choice) PreferHeaded(test func(heading string) bool) (dropped []int) {
-	return c.Prefer(func(column int) bool { return test(c.Layout.Heading(column)) })
+func (c *Choice) PreferHeaded(test func(heading string) bool) {
+	c.Prefer(func(column int) bool { return test(c.Layout.Heading(column)) })
 }
 
 // AvoidHeaded drops the columns whose headings pass a test, unless all do.
@@ -45,6 +45,22 @@ func (c *Choice) AvoidHeaded(test func(heading string) bool) {
 func (c *Choice) PreferMiddle() {
 	c.PreferHeaded(midWords.In)
 	c.AvoidHeaded(NamesSide)
+}
+
+// DropCopies leaves one of the columns that have the same numbers, so that they make no tie.
+func (c *Choice) DropCopies() {
+	if len(c.Layout.Sample()) > SearchRows/4 || len(c.Columns) > SearchColumns {
+		return // the sample may not show every difference
+	}
+	var kept []int
+	var numbers [][]float64
+	for _, column := range c.Columns {
+		own := c.Layout.SampleValues(column)
+		if !slices.ContainsFunc(numbers, func(other []float64) bool { return slices.Equal(own, other) }) {
+			kept, numbers = append(kept, column), append(numbers, own)
+		}
+	}
+	c.Columns = kept
 }
 
 // IsBidAndAsk reports whether just those two are left, so that their middle is the quote.

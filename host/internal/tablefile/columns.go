@@ -20,6 +20,20 @@ func (l *Layout) Preamble() []string {
 	return slices.Concat(l.Grid.Comments, strings.Split(joinRows(TopRows(l.Grid)[:l.First]), "\n"))
 }
 
+// Footer is the text of the rows below the data.
+func (l *Layout) Footer() string {
+	var rows [][]string
+	for origin := l.Grid.Len() - 1; origin > l.First && len(rows) < SearchRows; origin-- {
+		cells := l.Grid.Row(origin, nil)
+		if l.IsDataRow(cells) {
+			break
+		}
+		rows = append(rows, cells)
+	}
+	slices.Reverse(rows)
+	return joinRows(rows)
+}
+
 // Headed lists the columns whose headings pass a test.
 func (l *Layout) Headed(test func(heading string) bool) (columns []int) {
 	for c := range l.Width {
@@ -102,6 +116,18 @@ func (l *Layout) Unread(used ...int) (columns []int) {
 	return columns
 }
 
+// DoubtMarkets warns if a column that is not read shows rows of several countries or currencies.
+func (l *Layout) DoubtMarkets(column int, r *Remarks) {
+	var markets []string
+	for _, text := range l.SampleTexts(column) {
+		markets = AddOnce(markets, heading.Market(text))
+	}
+	if len(markets) > 1 && !slices.Contains(markets, "") {
+		r.Warnf("column %s names several markets, whose rows were read as one; keep one in the file",
+			cell.Clip(l.Name(column)))
+	}
+}
+
 var indexWords = heading.Words("no|nr|id|row|index|number|unnamed 0")
 
 // ReportUnread names the columns that are not among those used. It is usual to keep remarks beside
@@ -114,6 +140,7 @@ func (l *Layout) ReportUnread(r *Remarks, used ...int) {
 		case l.HoldsUnits(c):
 		case l.SampleValues(c) == nil || l.HoldsDates(c) || isIndex:
 			texts = append(texts, c)
+			l.DoubtMarkets(c, r)
 		default:
 			numbers = append(numbers, c)
 		}
@@ -122,7 +149,15 @@ func (l *Layout) ReportUnread(r *Remarks, used ...int) {
 		r.Warnf("the numbers in %s have no effect (%s); remove what is not meant to count, or correct its heading",
 			spell.Count(len(numbers), "column"), l.List(numbers))
 	}
-	if texts != nil {
-		r.Notef("ignored %s: %s", spell.Count(len(texts), "column"), l.List(texts))
+	l.NoteIgnored(r, "", texts)
+}
+
+// NoteIgnored names the columns that were not read, if there are any, after what was.
+func (l *Layout) NoteIgnored(r *Remarks, read string, ignored []int) {
+	if read != "" {
+		read = "read " + read + ", and "
+	}
+	if len(ignored) > 0 {
+		r.Notef("%signored %s: %s", read, spell.Count(len(ignored), "column"), l.List(ignored))
 	}
 }
