@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/core/analysis"
@@ -216,4 +217,20 @@ func TestEveryLookAheadFromAnUnconvergedFitWarns(t *testing.T) {
 		testkit.Must(m.Forecast(t.Context(), host.ForecastOptions{}))
 		d.said("warning: .*comes from a fit that did not converge", iterations == 1)
 	}
+}
+
+// These parameters come from later Japanese yields, and no pass of the extended filter follows the earlier ones.
+func TestTheFirstCurveHoldsWhenTheFilterLosesLaterOnes(t *testing.T) {
+	d := newDesk(t, otherFamilies...)
+	m := d.written(`format = 1
+model = "black:2"
+noise = { 3M = 2e-4, 1Y = 1e-5, 2Y = 1.5e-4, 5Y = 1.8e-4, 7Y = 1e-5, 10Y = 3.9e-4 }
+[params]
+` + strings.ReplaceAll("alpha=-0.00029 kappa1=0.1197 mu1=0.0948 sigma1=0.1512 q1=2.755 kappa1_p=3.713 mu1_p=-0.1322 kappa2=0.3177 mu2=-0.0592 "+
+		"sigma2=0.07695 q2=2.142 kappa2_p=1.898 mu2_p=0.0036 p=-1.658 p_p=1.168 rho=0.4806", " ", "\n"))
+	sample := dataio.Options{Maturities: []float64{0.25, 1, 2, 5, 7, 10},
+		From: time.Date(1995, 11, 1, 0, 0, 0, 0, time.UTC), To: time.Date(1995, 12, 31, 0, 0, 0, 0, time.UTC)}
+	data := d.Read(host.Source{Files: []string{testkit.DataFile(t, "jp_wright_zero_monthly.csv")}, Options: sample})
+	f := testkit.Must(m.Filter(t.Context(), data, host.FilterOptions{}))
+	testkit.Near(t, "first curve", f.Assessment.Fitted[0], f.Panel.Yields[0], 50*bp)
 }
