@@ -156,6 +156,7 @@ func (m *Model) addQuotes(plan *derivative.CalibrationPlan, options CalibrateOpt
 		m.host.note(file.Notes...)
 		middle := file.Quotes[len(file.Quotes)/2]
 		warnings = append(file.Warnings, file.DoubtKind(plan.Curve.Forward(middle.Expiry+middle.Tenor/2))...)
+		warnings = append(warnings, file.DoubtInstrument(options.Caps)...)
 		quotes = append(quotes, mapped(file.Quotes, func(q volfile.Quote) dataio.Volatility { return dataio.Volatility(q) })...)
 	}
 	plan.Quotes = mapped(quotes, func(q dataio.Volatility) derivative.Quote {

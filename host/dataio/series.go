@@ -132,8 +132,11 @@ func (t *seriesTable) read(o Options) error {
 		return tablefile.Absentf("no column of numbers has a heading; add a line such as date,cpi")
 	}
 	l.ReportUnread(&t.Remarks, used...)
-	t.rows, _, err = l.ScanByDate(t.fields, &t.Remarks)
-	return err
+	if t.rows, _, err = l.ScanByDate(t.fields, &t.Remarks); err != nil {
+		return err
+	}
+	t.unfoldYears()
+	return nil
 }
 
 var errTooManySeries = core.Invalidf("it has more than the limit of %d series; remove some", maxMaturities)

@@ -155,3 +155,23 @@ func TestNotesOnSeriesNameNoFlagOfYields(t *testing.T) {
 		t.Errorf("got %q, want the assumption alone", file.Notes)
 	}
 }
+
+func TestARowForEachYear(t *testing.T) {
+	const months = "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,HALF1\n2020,1,2,3,4,5,6,7,8,9,10,11,12,3.5\n2021,13,14,,,,,,,,,,,\n"
+	for text, last := range map[string]string{
+		months: "2021-02-28",
+		tabletest.Workbook("A", "Prices\n"+months):                                "2021-02-28",
+		"Year;Q1;Q2;Q3;Q4\n2022;9;10;11;12\n2021;5;6;7;8\n2020;1;2;3;4\n":         "2022-12-31",
+		tabletest.Workbook("A", "Year,Q1,Q2,Q3,Q4\n2020,1%,2%,3%,4%\n2021,5%,,,"): "2021-03-31",
+	} {
+		file := must(ReadSeries(tabletest.Save(t, text), Options{}))
+		if len(file.Series) != 1 || !file.Dates[len(file.Dates)-1].Equal(date(last)) {
+			t.Fatalf("got %v on %v, want one series up to %s", file.Series, file.Dates, last)
+		}
+		for i, value := range file.Series[0].Values {
+			if math.Abs(value-float64(i+1)) > 1e-12 {
+				t.Errorf("got %g on %v, want %d", value, file.Dates[i], i+1)
+			}
+		}
+	}
+}

@@ -59,6 +59,7 @@ func (t *table) readList() (label string, err error) {
 		t.Notef("left out %s with no volatility", spell.Count(missing, "row"))
 	}
 	t.ReportUnread(&t.Remarks, append(used, strikes...)...)
+	t.labels = t.instrumentsNamed(rows)
 	return t.Heading(vols[0]) + t.kindsNamed(rows), nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 
 	"github.com/tenor-rates/tenor/core"
@@ -27,6 +28,8 @@ type File struct {
 	name string
 	// assumed says that nothing states the units or the kind of the volatilities.
 	assumed bool
+	// labels are the texts that may say which instruments are quoted.
+	labels string
 }
 
 var (
@@ -44,11 +47,11 @@ func headsTimes(text string) bool {
 
 // Read reads a file. Bare times are years, unless a heading names their unit. units is bp, percent or
 // decimal; if it is empty, the file's own word holds, or else bp.
-func Read(path, units string) (*File, error) {
+func Read(location, units string) (*File, error) {
 	if units != "" && cell.PerUnit[units] == 0 {
 		return nil, core.Invalidf("unknown --vol-units %q; choose from bp, percent, decimal", units)
 	}
-	f, err := tablefile.Open(path, "")
+	f, err := tablefile.Open(location, "")
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +65,7 @@ func Read(path, units string) (*File, error) {
 		return cmp.Or(cmp.Compare(a.Expiry, b.Expiry), cmp.Compare(a.Tenor, b.Tenor))
 	})
 	f.Include(t.Remarks)
-	file := &File{Quotes: t.quotes, name: f.Name, assumed: t.assumed}
+	file := &File{Quotes: t.quotes, name: f.Name, assumed: t.assumed, labels: t.labels}
 	file.Notes, file.Warnings = f.Signed(f.Name)
 	return file, nil
 }
@@ -75,6 +78,7 @@ type table struct {
 	quotes  []Quote
 	places  []string // of the quotes
 	assumed bool
+	labels  string
 }
 
 func read(g *grid.Grid, name, units string) (*table, error) {
@@ -91,6 +95,7 @@ func read(g *grid.Grid, name, units string) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.labels += "\n" + label + "\n" + t.Title + "\n" + path.Base(g.Sheet)
 	return t, t.toDecimals(label, name, units)
 }
 

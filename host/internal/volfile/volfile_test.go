@@ -189,3 +189,15 @@ func TestNormalAmongOthers(t *testing.T) {
 	_, err := Read(tabletest.Save(t, "EUR\n"+normal+"USD\n"+normal), "")
 	tabletest.Refuses(t, err, "the grids from line 1, line 5 could all hold")
 }
+
+func TestQuotesOfTheOtherInstrument(t *testing.T) {
+	const mixed = "type,expiry,tenor,normal_vol_bp\nSwaption,1Y,5Y,80\nCap,2Y,5Y,85\n"
+	const caps = "Cap volatilities\n" + listHeadings + listRows
+	for _, c := range []struct {
+		text    string
+		asCaps  bool
+		warning string
+	}{{mixed, false, "speaks of caps"}, {mixed, true, "speaks of swaptions"}, {caps, false, "speaks of caps"}, {caps, true, ""}} {
+		tabletest.Says(t, readText(t, c.text, "", nil).DoubtInstrument(c.asCaps), c.warning)
+	}
+}
