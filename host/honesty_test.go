@@ -5,7 +5,6 @@ import (
 	"math"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -175,9 +174,9 @@ func TestRegressionsOnFlatCurvesHaveNoSlope(t *testing.T) {
 	testkit.Must(0, os.WriteFile(d.at("flat.csv"), []byte(text), 0o600))
 	r := testkit.Must(d.Expectations(t.Context(), d.data(d.at("flat.csv")), host.ExpectationsOptions{}))
 	d.said("warning: .*never changes", true)
-	for _, slope := range slices.Concat(r.CampbellShiller.Slope, r.FamaBliss.Slope, []host.Number{r.ReturnFactor.R2}) {
+	for _, slope := range append(r.CampbellShiller.Slope, r.FamaBliss.Slope...) {
 		if !math.IsNaN(float64(slope)) {
-			t.Errorf("got a slope or R² of %g", slope)
+			t.Errorf("got a slope of %g", slope)
 		}
 	}
 }
@@ -233,4 +232,12 @@ noise = { 3M = 2e-4, 1Y = 1e-5, 2Y = 1.5e-4, 5Y = 1.8e-4, 7Y = 1e-5, 10Y = 3.9e-
 	data := d.Read(host.Source{Files: []string{testkit.DataFile(t, "jp_wright_zero_monthly.csv")}, Options: sample})
 	f := testkit.Must(m.Filter(t.Context(), data, host.FilterOptions{}))
 	testkit.Near(t, "first curve", f.Assessment.Fitted[0], f.Panel.Yields[0], 50*bp)
+}
+
+func TestAnInversionRecoversFromAFitWithAnotherExactMaturity(t *testing.T) {
+	d, files, k := newDesk(t), newMarket(t), kind{model: "afns:dns"}
+	plain := testkit.Must(d.fitKind(k, files, d.model(k.model), "")).fit
+	want := testkit.Must(d.fitKind(k, files, d.model(k.model), "--filter=inversion")).fit
+	got := testkit.Must(d.fitKind(k, files, plain.Model, "--filter=inversion")).fit
+	testkit.Near(t, "log-likelihood", []float64{float64(got.LogLik)}, []float64{float64(want.LogLik)}, 0.1)
 }

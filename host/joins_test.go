@@ -188,7 +188,7 @@ func walk(t *testing.T, k kind, s fitSetting, files market, start string) {
 	if !judge(t, cell, err) {
 		return
 	}
-	t.Logf("the fit has the parameters %v and the warnings %q", j.fit.Model.Params(), j.fit.Warnings)
+	t.Logf("the fit has the log-likelihood %v, the parameters %v and the warnings %q", j.fit.LogLik, j.fit.Model.Params(), j.fit.Warnings)
 	if s.flags == "" {
 		testkit.Must(0, j.fit.Save(t.Context(), start))
 	}

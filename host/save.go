@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/core/estimate"
 	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/host/internal/outdir"
 	"github.com/tenor-rates/tenor/host/internal/present"
@@ -147,6 +148,7 @@ func (f *Filtered) overEarlierFit(path string) (any, error) {
 	var fit struct {
 		Maturities []float64
 		Warnings   []string
+		Free       int `json:"free_params"`
 	}
 	err := cmp.Or(json.Unmarshal(text, &joined), json.Unmarshal(text, &fit))
 	// The estimates stay, so their warnings do too.
@@ -161,10 +163,10 @@ func (f *Filtered) overEarlierFit(path string) (any, error) {
 			delete(joined, byMaturity)
 		}
 	}
-	if string(joined["loglik"]) != string(own["loglik"]) {
-		for _, criterion := range []string{"aic", "aicc", "bic"} {
-			joined[criterion] = json.RawMessage("null")
-		}
+	// The criteria follow the likelihood and the dates that stand beside them.
+	aic, aicc, bic := estimate.Criteria(float64(f.LogLik), fit.Free, f.Dates)
+	for name, value := range map[string]float64{"aic": aic, "aicc": aicc, "bic": bic} {
+		joined[name], _ = json.Marshal(Number(value)) // a Number always can be
 	}
 	maps.Copy(joined, own)
 	joined["fit"] = text

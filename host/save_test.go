@@ -2,15 +2,18 @@ package host_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
 	"github.com/tenor-rates/tenor/host"
+	"github.com/tenor-rates/tenor/host/dataio"
 	"github.com/tenor-rates/tenor/internal/testkit"
 	"github.com/tenor-rates/tenor/plugins/vasicek"
 )
@@ -121,5 +124,23 @@ func TestAPluginsTextStaysText(t *testing.T) {
 	testkit.Must(d.model(d.at("run")).Study(t.Context(), data, host.StudyOptions{Replications: 2, Fit: host.FitOptions{Out: d.at("study")}}))
 	if detail := d.text("study/detail.csv"); !strings.Contains(detail, ",'=1+1,") || strings.Contains(detail, ",=") || strings.Contains(detail, "'-") {
 		t.Errorf("a name must be quoted, and no number:\n%s", detail)
+	}
+}
+
+func TestAFilterInPlaceKeepsTheFitsWarningsAndCriteriaTrue(t *testing.T) {
+	d := newDesk(t)
+	path := d.simulated("afns:0", monthly(120), core.Month, 0)
+	fit := testkit.Must(d.model("vasicek:1").Fit(t.Context(), d.data(path), quick(host.FitOptions{Out: d.at("run")})))
+	earlier := d.Read(host.Source{Files: []string{path}, Options: dataio.Options{To: monthly(120)[59]}})
+	filtered := testkit.Must(d.model(d.at("run")).Filter(t.Context(), earlier, host.FilterOptions{}))
+	testkit.Must(0, filtered.Save(d.at("run")))
+	var result struct {
+		AIC      float64
+		Warnings []string
+	}
+	testkit.Must(0, json.Unmarshal([]byte(d.text("run/result.json")), &result))
+	testkit.Near(t, "AIC", []float64{result.AIC}, []float64{2 * (float64(fit.Free) - float64(filtered.LogLik))}, 1e-9)
+	if len(fit.Warnings) == 0 || !slices.Contains(result.Warnings, fit.Warnings[0]) {
+		t.Errorf("got the warnings %q, want those of the fit, %q", result.Warnings, fit.Warnings)
 	}
 }

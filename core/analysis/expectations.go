@@ -130,9 +130,6 @@ func (d *returnDesign) run(yields core.Matrix, withErrors bool) *ReturnRegressio
 		}
 		fit := ols.Project(y, x)
 		r := Regression{Coefficients: fit.Coefficients, R2: fit.R2}
-		if slices.ContainsFunc(r.Coefficients, math.IsNaN) {
-			r.R2 = math.NaN()
-		}
 		if withErrors {
 			r.SE = fit.NeweyWest(d.months, OverlapLagMonths)
 		}

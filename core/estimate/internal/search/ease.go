@@ -18,8 +18,9 @@ import (
 // start's, if it was measured.
 func (s *search) misfit(ctx context.Context, from likelihood.Start) (pt *likelihood.Point, worst float64, err error) {
 	const large, farTooSmall = 0.002, 5
-	if s.Desc.OwnNoise || s.Pricing == likelihood.Linear {
-		return nil, 0, nil // a linear filter cannot lose the state
+	// A linear filter follows whichever yields have tiny errors, unless others are declared exact.
+	if s.Desc.OwnNoise || s.Pricing == likelihood.Linear && len(s.Settings.Exact) == 0 {
+		return nil, 0, nil
 	}
 	pt, err = s.At(ctx, nil, from.X, optimize.ValueOnly, likelihood.Grids{Region: from.Region})
 	var sizes []float64
@@ -41,6 +42,9 @@ func (s *search) misfit(ctx context.Context, from likelihood.Start) (pt *likelih
 // in steps. A non-linear filter that trusts yields which the model misses throws the state far out.
 func (s *search) easeErrors(ctx context.Context, from likelihood.Start, floor float64) error {
 	noise := from.X[s.Params:]
+	if s.Pricing == likelihood.Linear && floor > 0 { // it cannot lose the state, so it needs no steps
+		from.X, floor = s.Vector(from.X[:s.Params], raised(noise, floor)), 0
+	}
 	for lowest := slices.Min(blurred(noise)); floor > lowest; floor /= 4 {
 		from.X = s.Vector(from.X[:s.Params], raised(noise, floor))
 		if err := s.wave(ctx, likelihood.WithoutNoise(s.Free()), []likelihood.Start{from}, s.rough()); err != nil {
