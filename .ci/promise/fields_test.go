@@ -11,7 +11,7 @@ import (
 
 func TestFields(t *testing.T) {
 	t.Parallel()
-	for _, s := range sessions {
+	for _, s := range recipes {
 		t.Run(s.name, func(t *testing.T) {
 			t.Parallel()
 			after := withoutStamps(install(t, *today, *today).answers(t, s.lines))
@@ -39,18 +39,18 @@ func withoutStamps(stamped documents) documents {
 	return plain
 }
 
-func TestEveryCommandHasASession(t *testing.T) {
+func TestEveryCommandHasARecipe(t *testing.T) {
 	t.Parallel()
 	eachRelease(t, "", "commands", func(t *testing.T, r release) {
 		var lines string
-		for _, s := range sessions {
+		for _, s := range recipes {
 			if slices.Contains(releasesSince(t, s.since), r) {
 				lines += "\n " + strings.Join(s.lines, " \n ") + " "
 			}
 		}
 		for _, command := range commands(t, r.install(t), "") {
 			if !strings.Contains(lines, "\n"+command+" ") {
-				t.Errorf("no session runs tenor%s", command)
+				t.Errorf("no recipe runs tenor%s", command)
 			}
 		}
 	})

@@ -36,7 +36,8 @@ func (r *Result) judgeMisses(d core.Description, residuals []Errors, data core.S
 		worst = append(worst, fmt.Sprintf("%s by %.0f bp", core.MaturityLabel(data.Maturities[i]), 1e4*residuals[i].RMSE))
 	}
 	remedy := "use more factors, or leave such maturities out"
-	if !d.OwnNoise && !d.Observed() && slices.ContainsFunc(r.Noise, func(e Estimate) bool { return e.Value != r.Noise[0].Value }) {
+	if !d.OwnNoise && !d.Observed() && d.LikelihoodOf() != "" &&
+		slices.ContainsFunc(r.Noise, func(e Estimate) bool { return e.Value != r.Noise[0].Value }) {
 		remedy = "--noise common spreads the misfit, and so does --min-noise"
 	}
 	r.Warnings = append(r.Warnings, fmt.Sprintf("the fit misses %s (root mean square), so do not rely on its yields or premia there; %s",

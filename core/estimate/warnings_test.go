@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/tenor-rates/tenor/core"
+	"github.com/tenor-rates/tenor/plugins/afns"
+	"github.com/tenor-rates/tenor/plugins/gaussian"
 )
 
 func TestStandardErrorsGetOneWarningThatAgreesWithItself(t *testing.T) {
@@ -27,5 +29,16 @@ func TestBreachesWithTheSameAdviceShareAWarning(t *testing.T) {
 	got := breaches{of("first", "impose it"), of("second", "impose it"), of("third", "use fewer factors")}.warnings()
 	if len(got) != 2 || strings.Count(got[0], "impose it") != 1 || !strings.Contains(got[0], "first") || !strings.Contains(got[0], "second") {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestALargeMissNamesOnlyRemediesThatApply(t *testing.T) {
+	data := core.Summary{Maturities: []float64{1, 10}, SD: []float64{0.03, 0.03}}
+	for model, wantsFlag := range map[core.Model]bool{open(afns.Family(), "0", nil): true, open(gaussian.Family(), "acm", nil): false} {
+		r := &Result{Noise: []Estimate{{Value: 60e-4}, {Value: 5e-4}}}
+		r.judgeMisses(model.Describe(), []Errors{{RMSE: 60e-4}, {RMSE: 5e-4}}, data)
+		if len(r.Warnings) != 1 || strings.Contains(r.Warnings[0], "--noise common") != wantsFlag {
+			t.Errorf("got the warnings %q", r.Warnings)
+		}
 	}
 }

@@ -2,14 +2,14 @@ package promise_test
 
 const quick = " --search none --noise common"
 
-// session is some command lines that work from a release on. A line may use the files of those above it.
-type session struct {
+// recipe is some command lines that work from a release on. A line may use the files of those above it.
+type recipe struct {
 	name, since string
 	lines       []string
 }
 
-// sessions hold every command, with the flags that add fields.
-var sessions = []session{
+// recipes hold every command, with the flags that add fields.
+var recipes = []recipe{
 	{name: "look", lines: []string{
 		"version", "models", "describe afns:0", "describe cir:2", "describe macro:constant", "describe black:1",
 		"data yields.csv", "data yields.csv --quote par --every quarter",
