@@ -126,7 +126,8 @@ func (r *run) lostCurveWarning() []string {
 				allowed = max(allowed, deviations*math.Sqrt(system.NoiseVar[i]))
 			}
 			if miss := math.Abs(observed - r.assessment.Fitted[t][i]); miss > allowed {
-				if lost = true; miss > worst {
+				lost = true
+				if miss > worst {
 					worst, worstDate, worstMaturity = miss, t, i
 				}
 			}

@@ -37,11 +37,7 @@ func ExpectedBands(ctx context.Context, plan BandPlan) (lower, upper core.Matrix
 	if err != nil {
 		return nil, nil, err
 	}
-	err = law.draw(ctx, plan.Fitted, max(plan.Draws, 2), plan.Seed, func(e *core.Evaluation) error {
-		states, err := curves.keptBy(ctx, e)
-		if err != nil {
-			return err
-		}
+	err = law.draw(ctx, curves, max(plan.Draws, 2), plan.Seed, func(e *core.Evaluation, states core.Matrix) error {
 		expected, err := plan.Expected(e, states)
 		if err == nil {
 			draws = append(draws, expected)

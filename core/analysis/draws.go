@@ -49,9 +49,12 @@ func (l *paramLaw) speed(e *core.Evaluation) float64 {
 	return statespace.SlowestReversion(l.desc.States, e.Spec.P.Reversion, e.Spec.Period)
 }
 
-// draw hands admissible draws to use, until that has accepted a number of them. use rejects one with
-// an error that matches [core.ErrInvalid].
-func (l *paramLaw) draw(ctx context.Context, maturities []float64, count int, seed uint64, use func(*core.Evaluation) error) error {
+// useDraw takes a draw, and the states at which it keeps the curves. It rejects one with an error that
+// matches [core.ErrInvalid].
+type useDraw func(e *core.Evaluation, states core.Matrix) error
+
+// draw hands use the admissible draws that keep some curves, until it has accepted a number of them.
+func (l *paramLaw) draw(ctx context.Context, curves *history, count int, seed uint64, use useDraw) error {
 	rng, shocks := simulate.Stream(seed, math.MaxUint64-1), make([]float64, len(l.root))
 	for l.kept < count {
 		if l.tries > 500+50*l.kept {
@@ -68,12 +71,12 @@ func (l *paramLaw) draw(ctx context.Context, maturities []float64, count int, se
 			floats.Add(draws[k], l.estimate.Params)
 		}
 		l.tries += len(draws)
-		evals, err := l.evaluate(ctx, draws, maturities)
+		evals, err := l.evaluate(ctx, draws, curves.maturities)
 		if err != nil {
 			return err
 		}
 		for i := range evals {
-			if err := l.offer(&evals[i], use); err != nil {
+			if err := l.offer(ctx, &evals[i], curves, use); err != nil {
 				return err
 			}
 		}
@@ -81,11 +84,15 @@ func (l *paramLaw) draw(ctx context.Context, maturities []float64, count int, se
 	return nil
 }
 
-func (l *paramLaw) offer(e *core.Evaluation, use func(*core.Evaluation) error) error {
+func (l *paramLaw) offer(ctx context.Context, e *core.Evaluation, curves *history, use useDraw) error {
 	if !l.admissible(e) {
 		return nil
 	}
-	switch err := use(e); {
+	states, err := curves.keptBy(ctx, e)
+	if err == nil {
+		err = use(e, states)
+	}
+	switch {
 	case err == nil:
 		l.kept++
 		floats.Add(l.sum, e.Params)

@@ -40,12 +40,9 @@ func Draw(ctx context.Context, plan DrawPlan) (draws Draws, err error) {
 	if err != nil {
 		return draws, err
 	}
-	err = law.draw(ctx, plan.Maturities, plan.Count, plan.Seed, func(e *core.Evaluation) error {
-		states, err := curves.keptBy(ctx, e)
-		if err == nil {
-			draws.Origins = append(draws.Origins, core.Point{Params: e.Params, State: states[0]})
-		}
-		return err
+	err = law.draw(ctx, curves, plan.Count, plan.Seed, func(e *core.Evaluation, states core.Matrix) error {
+		draws.Origins = append(draws.Origins, core.Point{Params: e.Params, State: states[0]})
+		return nil
 	})
 	draws.Tries, draws.Warnings = law.tries, law.warnings()
 	return draws, err

@@ -288,6 +288,10 @@ func (s *Scenarios) Martingales(ctx context.Context) ([]Martingale, error) {
 	today := map[*origin][]float64{}
 	for i := range s.origins {
 		o := &s.origins[i]
+		if plan.Estimate != nil && i > 0 { // all draws are held to the one curve
+			today[o] = today[&s.origins[0]]
+			continue
+		}
 		yields, err := yieldsAt(ctx, plan.Model, *cmp.Or(plan.Estimate, &o.Point), ends, plan.PDE)
 		if today[o] = yields; err != nil {
 			return nil, err

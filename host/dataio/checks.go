@@ -105,8 +105,8 @@ func (d *Data) checkSpikes(moves []float64) {
 	}
 	worst := slices.MaxFunc(spikes, func(a, b spike) int { return cmp.Compare(a.size, b.size) })
 	d.Warnings = append(d.Warnings, fmt.Sprintf("possible typos: %s, the largest at %s on %s: %.4g%% beside %.4g%%; "+
-		"they are kept and can distort a fit, so correct or empty any that is wrong", spell.Count(len(spikes),
-		"one-date spike"),
+		"they are kept and can distort a fit, so correct or empty any that is wrong",
+		spell.Count(len(spikes), "one-date spike"),
 		core.MaturityLabel(p.Maturities[worst.maturity]), p.Date(worst.date), 100*p.Yields[worst.date][worst.maturity], 100*worst.beside))
 }
 

@@ -104,8 +104,8 @@ func (l layout) bareRow() int {
 func orElse(a, b heading.Convention) heading.Convention {
 	return heading.Convention{Kind: cmp.Or(a.Kind, b.Kind), Compounding: cmp.Or(a.Compounding, b.Compounding),
 		Units: cmp.Or(a.Units, b.Units), Traded: a.Traded || b.Traded,
-		Curve: heading.Curve{Market: cmp.Or(a.Market, b.Market), Sector: cmp.Or(a.Sector, b.Sector), Real: a.Real ||
-			b.Real}}
+		Curve: heading.Curve{Market: cmp.Or(a.Market, b.Market), Sector: cmp.Or(a.Sector, b.Sector),
+			Real: a.Real || b.Real}}
 }
 
 // describe adds what prose says of a column, unless a publisher's code has said it all.

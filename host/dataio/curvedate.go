@@ -84,10 +84,11 @@ func (l curveLayout) impliedDate() (time.Time, bool) {
 
 // firstRows are the rows of data, as far as a curve could have them.
 func (l curveLayout) firstRows() (rows []tablefile.Row) {
-	for origin := l.First; origin < min(l.Grid.Len(), l.First+maxMaturities); origin++ {
-		if l.IsDataRow(l.Grid.Row(origin, nil)) {
-			rows = append(rows, tablefile.Row{Origin: origin})
+	for origin := range l.DataRows() {
+		if origin >= l.First+maxMaturities {
+			break
 		}
+		rows = append(rows, tablefile.Row{Origin: origin})
 	}
 	return rows
 }

@@ -141,8 +141,8 @@ func toPanel(tables []*table, given, options Options) (*Data, error) {
 	for _, t := range tables {
 		t.doubtZeros(options)
 		notes, warnings := t.Signed(t.source.Name)
-		data.Sources, data.Notes, data.Warnings = append(data.Sources, t.source), append(data.Notes,
-			notes...), append(data.Warnings, warnings...)
+		data.Sources = append(data.Sources, t.source)
+		data.Notes, data.Warnings = append(data.Notes, notes...), append(data.Warnings, warnings...)
 	}
 	data.doubtCurves(tables)
 	merged, err := data.toZeroYields(tables, options)

@@ -25,10 +25,8 @@ func (l layout) findLongSeries() (form longSeries, found bool) {
 	}
 	form.value = values[0]
 	var rows [][]string
-	for origin := l.First; origin < l.Grid.Len(); origin++ {
-		if cells := l.Grid.Row(origin, nil); l.IsDataRow(cells) {
-			rows = append(rows, cells)
-		}
+	for _, cells := range l.DataRows() {
+		rows = append(rows, cells)
 	}
 	count := func(columns ...int) int {
 		names := make([]string, len(rows))

@@ -51,7 +51,7 @@ func ReadCurve(path string, options Options) (*Curve, error) {
 // nearLastDate narrows the dates to those that can show a fault in the last one.
 func (o Options) nearLastDate(t *table) Options {
 	const context = 12
-	if t.rows[0].Date.IsZero() {
+	if !t.isDated() {
 		o.From, o.To = time.Time{}, time.Time{}
 	}
 	count := 0

@@ -246,8 +246,8 @@ func impossibleParYield(t *table, r tablefile.Row, failed int) error {
 			return core.Invalidf("the %s par yield%s is %.4g%% beside %.4g%%, which leaves no price for the %s bond; "+
 				"if it stands for a missing value, empty those cells or skip the column with --columns, "+
 				"and otherwise correct it",
-				core.MaturityLabel(t.maturities[i]), dated(" of ",
-					r.Date), 100*v, 100*beside, core.MaturityLabel(t.maturities[failed]))
+				core.MaturityLabel(t.maturities[i]), dated(" of ", r.Date),
+				100*v, 100*beside, core.MaturityLabel(t.maturities[failed]))
 		}
 	}
 	return impossibleYield(t, r, failed)

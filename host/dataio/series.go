@@ -144,11 +144,7 @@ var errTooManySeries = core.Invalidf("it has more than the limit of %d series; r
 // numberColumns have a heading, and no more text than numbers. The text in them is a fault.
 func (l layout) numberColumns() []int {
 	numbers, texts := make([]int, l.Width), make([]int, l.Width)
-	var cells []string
-	for origin := l.First; origin < l.Grid.Len(); origin++ {
-		if cells = l.Grid.Row(origin, cells); !l.IsDataRow(cells) {
-			continue
-		}
+	for _, cells := range l.DataRows() {
 		for c, text := range cells[:min(len(cells), l.Width)] {
 			if n, ok := cell.ParseNumber(text); !ok {
 				texts[c]++

@@ -31,8 +31,7 @@ func weekdays(from, to time.Time) int {
 
 func spaced(name string, perYear float64) frequency {
 	return frequency{name, perYear, func(from, to time.Time) int {
-		return int(math.Round(float64(days(from,
-			to)) * perYear / daysAYear))
+		return int(math.Round(float64(days(from, to)) * perYear / daysAYear))
 	}}
 }
 

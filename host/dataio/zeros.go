@@ -49,8 +49,8 @@ func (t *table) doubtZeros(o Options) {
 				jumps = nearestOther(rows[first].Values, i) > zeroJump
 			}
 			if zeros > 0 && jumps {
-				places, count = append(places, core.MaturityLabel(m)+stretch(rows[first].Date,
-					rows[last].Date)), count+zeros
+				places = append(places, core.MaturityLabel(m)+stretch(rows[first].Date, rows[last].Date))
+				count += zeros
 			}
 			zeros, before = 0, after
 		}
@@ -67,8 +67,8 @@ func (t *table) doubtZeros(o Options) {
 	}
 	if count > 0 {
 		t.Warnf("zeros may stand for missing values in %s: %s; "+
-			"they are kept as yields of 0 and will distort a fit, so empty those cells", spell.Count(count,
-			"cell"), cell.List(places))
+			"they are kept as yields of 0 and will distort a fit, so empty those cells",
+			spell.Count(count, "cell"), cell.List(places))
 	}
 }
 

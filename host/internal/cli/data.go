@@ -38,8 +38,6 @@ Files may be delimited text or xlsx, plain, in gzip or in zip; - is standard inp
 			a.unused(command, "tenor data shows only yields; tenor fit reads the rest", "macro", "series", "surveys")
 			if asCSV {
 				a.unused(command, "the panel holds dates, not steps", "dt")
-			}
-			if asCSV {
 				return dataio.WritePanel(a.out, data.Panel, "continuously compounded zero yields")
 			}
 			result, err := source.Summary()

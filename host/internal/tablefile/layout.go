@@ -2,6 +2,7 @@ package tablefile
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/tenor-rates/tenor/host/internal/tablefile/cell"
@@ -134,6 +135,17 @@ func (l *Layout) Sample() [][]string {
 		}
 	}
 	return l.sampled
+}
+
+// DataRows yields every row of data, with its place in the grid.
+func (l *Layout) DataRows() iter.Seq2[int, []string] {
+	return func(yield func(int, []string) bool) {
+		for origin := l.First; origin < l.Grid.Len(); origin++ {
+			if cells := l.Grid.Row(origin, nil); l.IsDataRow(cells) && !yield(origin, cells) {
+				return
+			}
+		}
+	}
 }
 
 // SampleValues are the numbers of a column in [Layout.Sample].
